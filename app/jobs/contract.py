@@ -1,0 +1,76 @@
+"""All that a feature needs to know to define a kind of job."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Generic, Protocol, TypeVar
+
+from app.base import Result, Schema
+
+RequestT = TypeVar("RequestT", bound=Schema)
+ResultT = TypeVar("ResultT", bound=Result)
+
+Json = Any
+Part = Callable[[Json, "JobContext"], Json]
+
+
+class JobContext(Protocol):
+    """A running job's link to whatever runs it.
+
+    After a crash the job's function starts again from the top, so it must make the same
+    `checkpoint` and `spread` calls in the same order.
+    """
+
+    def progress(self, fraction: float) -> None:
+        """Report progress from 0 to 1. Cheap; call it often, as it raises once cancelled."""
+
+    def checkpoint(self, compute: Callable[[], Json]) -> Json:
+        """Return `compute()`, or what it returned before a crash."""
+
+    def spread(
+        self, part: Part, inputs: Sequence[Json], progress: tuple[float, float] = (0.0, 1.0)
+    ) -> list[Json]:
+        """Run one of the kind's `parts` on each input, on any workers; results come in order.
+
+        Each finished part is a checkpoint, and moves the job's progress through `progress`.
+        """
+
+    def file(self, name: str) -> bytes | None:
+        """A file that was submitted with the job."""
+
+
+@dataclass(frozen=True)
+class JobKind(Generic[RequestT, ResultT]):
+    name: str
+    request: type[RequestT]
+    result: type[ResultT]
+    run: Callable[[RequestT, JobContext], ResultT]
+    # Long jobs queue apart, so that they cannot starve short ones.
+    is_long: Callable[[RequestT], bool] = lambda _: True
+    parts: Sequence[Part] = ()
+
+
+@dataclass
+class LocalContext:
+    """Runs a job in the calling process, with no database."""
+
+    files: Mapping[str, bytes] = field(default_factory=dict)
+    on_progress: Callable[[float], None] = lambda _: None
+
+    def progress(self, fraction: float) -> None:
+        self.on_progress(fraction)
+
+    def checkpoint(self, compute: Callable[[], Json]) -> Json:
+        return compute()
+
+    def spread(
+        self, part: Part, inputs: Sequence[Json], progress: tuple[float, float] = (0.0, 1.0)
+    ) -> list[Json]:
+        start, end = progress
+        outputs = []
+        for done, item in enumerate(inputs, start=1):
+            outputs.append(part(item, LocalContext(self.files)))
+            self.progress(start + (end - start) * done / len(inputs))
+        return outputs
+
+    def file(self, name: str) -> bytes | None:
+        return self.files.get(name)
