@@ -9,6 +9,13 @@ from pydantic import AfterValidator, Field
 from app.base import Schema
 
 DateOrder = Literal["day_first", "month_first", "year_first"]
+Separator = Literal[",", ";", "\t", "|", " "]
+
+# Python also registers codecs, such as zlib and punycode, that no text file is written in.
+_FILE_ENCODINGS = (
+    *("utf-8", "utf-16", "utf-32", "ascii", "cp", "iso", "mac", "koi8", "tis"),
+    *("gb", "big5", "shift_jis", "euc"),
+)
 
 
 def _known_zone(name: str) -> str:
@@ -21,9 +28,11 @@ def _known_zone(name: str) -> str:
 
 def _known_encoding(name: str) -> str:
     try:
-        codecs.lookup(name)
+        known = codecs.lookup(name).name.startswith(_FILE_ENCODINGS)
     except (LookupError, ValueError):
-        raise ValueError("not an encoding; use a name such as utf-8 or windows-1252") from None
+        known = False
+    if not known:
+        raise ValueError("not a file encoding; use a name such as utf-8 or windows-1252")
     return name
 
 
@@ -51,6 +60,11 @@ class TrafficColumns(TimeColumns):
     users: Name | None = Field(
         default=None, description="Column with the number of simultaneous users."
     )
+    divide_by: Name | None = Field(
+        default=None,
+        description="Column to divide `users` by, where that is a sum of samples and this is "
+        "their number, as with pmRrcConnLevSum and pmRrcConnLevSamp.",
+    )
 
 
 class PriceColumns(TimeColumns):
@@ -66,6 +80,9 @@ class SnrColumns(Schema):
 class FileOptions(Schema):
     encoding: Encoding | None = Field(
         default=None, description="Encoding of a text file, such as `windows-1251`."
+    )
+    separator: Separator | None = Field(
+        default=None, description="What separates a text file's fields; a space means any blanks."
     )
     decimal_mark: Literal[".", ","] | None = Field(
         default=None, description="The decimal mark, for numbers such as 1,234 that leave it open."
@@ -98,6 +115,10 @@ class TimedFileOptions(FileOptions):
 class PriceFileOptions(TimedFileOptions):
     columns: PriceColumns = Field(
         default_factory=PriceColumns, description="Columns to read; those left out are found."
+    )
+    one_series: bool = Field(
+        default=False,
+        description="Read all rows as one series of prices, even if a column seems to name several.",
     )
 
 

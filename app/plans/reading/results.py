@@ -25,6 +25,7 @@ class ChosenColumns(Schema):
         default=None, description="Column read as the cell's name; a list if it took several."
     )
     users: str | None = Field(default=None, description="Column read as the user count.")
+    divide_by: str | None = Field(default=None, description="Column the count was divided by.")
     price: str | None = Field(default=None, description="Column read as the price.")
     snr: str | None = Field(default=None, description="Column read as the SNR.")
 
@@ -41,6 +42,7 @@ class ReadReport(Schema):
     separator: str | None = Field(default=None, description="What separates a text file's fields.")
     decimal_mark: str = Field(default=".", description="The decimal mark of the numbers read.")
     sheet: str | None = Field(default=None, description="The workbook's sheet that was read.")
+    table: int = Field(default=1, description="Which table of the file or sheet, counted from 1.")
     header_row: int | None = Field(default=None, description="Row that names the columns.")
     date_format: str | None = Field(
         default=None, description="How the times are written, such as `DD.MM.YYYY hh:mm`."
@@ -84,7 +86,10 @@ class PriceHistory:
 
     prices: NDArray[np.float64]
     duration_s: NDArray[np.float64]
-    """How long each price holds: until the next, and the last for the median of the others."""
+    """How long each price holds: until the next, and the last for the median of the others.
+
+    Without dates the day wraps round, and prices at the same time of day share its duration.
+    """
     instant: NDArray[np.int64] | None
     local: NDArray[np.int64] | None
     has_dates: bool
