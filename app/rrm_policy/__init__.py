@@ -1,0 +1,1 @@
+"""A leasing decision as a 3GPP radio resource management policy."""
