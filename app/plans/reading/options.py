@@ -118,7 +118,7 @@ class PriceFileOptions(TimedFileOptions):
     )
     one_series: bool = Field(
         default=False,
-        description="Read all rows as one series of prices, even if a column seems to name several.",
+        description="Read all rows as one series, even if a column seems to name several.",
     )
 
 
@@ -134,6 +134,10 @@ class ReadingOptions(TimedFileOptions):
     columns: TrafficColumns = Field(
         default_factory=TrafficColumns,
         description="Columns of the history to read; those left out are found.",
+    )
+    column_per_cell: bool = Field(
+        default=False,
+        description="Read each column of numbers as the user counts of a cell named by its header.",
     )
     timezone: Zone | None = Field(
         default=None,

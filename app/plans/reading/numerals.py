@@ -1,0 +1,130 @@
+"""Reads a column of numbers, with whichever decimal mark and grouping it uses."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.plans.reading.log import Log
+from app.plans.reading.text import clean, is_missing, quote
+
+MISSING = math.nan
+UNREADABLE = math.inf
+
+_UNITS = re.compile(r"^(?:[$€£]|EUR|USD|GBP) ?| ?(?:[$€£]|EUR|USD|GBP|dB)$", re.IGNORECASE)
+_GROUPS = r"[1-9]\d{{0,2}}(?:{0}\d\d)*(?:{0}\d{{3}})+"
+_FORMS = {
+    mark: re.compile(
+        rf"[-+]?(?:\d+|{_GROUPS.format(grouping)})?(?:[{mark}]\d*)?(?:[eE][-+]?\d+)?", re.ASCII
+    )
+    for mark, grouping in ((".", "[, '\u2019]"), (",", "[. '\u2019]"))
+}
+_OPEN = re.compile(r"(?m)^[-+]?[1-9]\d{0,2}[.,]\d{3}$")
+_NOT_PLAIN = {mark: re.compile(rf"[^-+0-9eE\n {mark}]") for mark in ".,"}
+
+
+def readings(text: str) -> dict[str, float]:
+    """The value under each decimal mark that makes sense of the text."""
+    if len(text) > 100:
+        return {}
+    text = _UNITS.sub("", unicodedata.normalize("NFKC", clean(text)).replace("\u2212", "-"))
+    found = {}
+    for mark, form in _FORMS.items():
+        if form.fullmatch(text):
+            digits = re.sub(rf"[^-+\deE{mark}]", "", text).replace(",", ".")
+            if re.match(r"[-+]?\.?\d", digits):
+                found[mark] = float(digits)
+    return found
+
+
+def _marks_shown(texts: Iterable[str]) -> set[str]:
+    options = (readings(text) for text in texts if "." in text or "," in text)
+    return {mark for found in options if len(found) == 1 for mark in found}
+
+
+@dataclass
+class NumberColumn:
+    """Keeps the column as compact text until all of it has been seen and the mark is known."""
+
+    name: str
+    _blocks: list[str] = field(default_factory=list)
+
+    def add(self, texts: list[str]) -> None:
+        block = "\n".join(texts)
+        if block.count("\n") != len(texts) - 1:
+            block = "\n".join(text.replace("\n", " ") for text in texts)
+        self._blocks.append(block)
+
+    def decimal_mark(self, neighbours: Iterable[str], usual: str | None, log: Log) -> str:
+        """The mark that the column shows, or else its neighbours, or else the format's usual."""
+        shown: set[str] = set()
+        undecided = None
+        for block in self._blocks:
+            if any(mark in block and mark not in shown for mark in ".,"):
+                texts = {text for text in block.split("\n") if "." in text or "," in text}
+                shown |= _marks_shown(text for text in texts if not _OPEN.match(text))
+                both = (text for text in texts if len(set(readings(text).values())) == 2)
+                undecided = undecided or min(both, default=None)
+        if len(shown) == 1 or undecided is None:
+            return max(shown, default=".")
+        if not shown and len(nearby := _marks_shown(neighbours)) == 1:
+            return nearby.pop()
+        if not shown and usual and usual in undecided:
+            return usual
+        if not shown and self._always_has(undecided[-4]):
+            log.warn(
+                f"numbers such as {quote(undecided)} were read as having three decimals. "
+                f"If they are thousands, set {log.option('decimal_mark')}."
+            )
+            return undecided[-4]
+        small, large = sorted(readings(undecided).values(), key=abs)
+        cause = (
+            f"{quote(undecided)} in the column {quote(self.name)} can be {small:g} or {large:g}."
+        )
+        raise log.choice("decimal_mark", cause, [".", ","])
+
+    def _always_has(self, mark: str) -> bool:
+        """Whether every number has the mark, as when a tool writes three decimals throughout."""
+        whole = re.compile(r"(?m)^ *-?\d+ *$")
+        return mark in ".," and not any(map(whole.search, self._blocks))
+
+    def text_at(self, place: int) -> str:
+        for block in self._blocks:
+            size = block.count("\n") + 1
+            if place < size:
+                break
+            place -= size
+        return block.split("\n")[place]
+
+    def values(self, mark: str) -> NDArray[np.float64]:
+        """The numbers, with MISSING for markers and UNREADABLE for anything else."""
+        known = _Known(mark)
+        return np.concatenate([_convert(block, mark, known) for block in self._blocks])
+
+
+class _Known(dict[str, float]):
+    def __init__(self, mark: str) -> None:
+        self._mark = mark
+
+    def __missing__(self, text: str) -> float:
+        if len(self) > 100_000:
+            self.clear()
+        if text.replace(self._mark, "", 1).isdecimal():
+            return float(text.replace(",", "."))
+        found = readings(text)
+        other = next(iter(found.values()), MISSING if is_missing(text) else UNREADABLE)
+        self[text] = value = found.get(self._mark, other)
+        return value
+
+
+def _convert(block: str, mark: str, known: _Known) -> NDArray[np.float64]:
+    if not _NOT_PLAIN[mark].search(block):
+        try:
+            return np.array(block.replace(",", ".").split("\n"), dtype=np.float64)
+        except ValueError:
+            pass
+    return np.array(list(map(known.__getitem__, block.split("\n"))))
