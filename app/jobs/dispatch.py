@@ -1,0 +1,71 @@
+"""Takes work from DBOS's queues the moment it is announced.
+
+DBOS only polls, and polling fast enough for `?wait=` keeps an idle core busy. So its dequeuing
+loop is run here with a bell in place of its timer. This module holds every use of DBOS's private
+names, which is why the dependency is held to one minor version.
+"""
+
+import threading
+from collections.abc import Mapping
+
+from dbos import DBOS
+from dbos._dbos import _get_dbos_instance
+from dbos._queue import _INTERNAL_QUEUE_CONSTRUCTION, Queue, queue_worker_thread
+
+from app.jobs.lanes import SHORT
+
+FIRST_PAUSE_SECONDS = 0.005
+SHORT_POLL_SECONDS = 0.25
+POLL_SECONDS = 1.0
+
+
+class Bell(threading.Event):
+    """A stop event whose `wait` also ends when it is rung, and is brief for a while after."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._rung = threading.Event()
+        self._pause = FIRST_PAUSE_SECONDS
+
+    def ring(self) -> None:
+        self._rung.set()
+
+    def wait(self, timeout: float | None = None) -> bool:
+        # A job rings just before DBOS frees its slot, so one look would not be enough.
+        if self._rung.wait(self._pause):
+            self._rung.clear()
+            self._pause = FIRST_PAUSE_SECONDS
+        else:
+            self._pause = min(2 * self._pause, timeout or POLL_SECONDS)
+        return self.is_set()
+
+
+class Dispatcher:
+    def __init__(self, slots: Mapping[str, int]) -> None:
+        self._slots = slots
+        self._bells = {lane: Bell() for lane in slots}
+
+    def start(self) -> None:
+        for lane, bell in self._bells.items():
+            # Not registered in the database, where all workers would share one number of slots.
+            queue = Queue(
+                lane,
+                worker_concurrency=self._slots[lane],
+                polling_interval_sec=SHORT_POLL_SECONDS if lane == SHORT else POLL_SECONDS,
+                token=_INTERNAL_QUEUE_CONSTRUCTION,
+            )
+            arguments = (bell, _get_dbos_instance(), queue)
+            threading.Thread(target=queue_worker_thread, args=arguments, daemon=True).start()
+
+    def ring(self, *lanes: str) -> None:
+        for lane in lanes:
+            self._bells[lane].ring()
+
+    def stop(self) -> None:
+        for bell in self._bells.values():
+            bell.set()
+
+
+def requeue_work_of(worker_id: str) -> None:
+    """Unlike `resume_workflow`, this is safe when several workers do it at once."""
+    DBOS._recover_pending_workflows([worker_id])

@@ -1,0 +1,7 @@
+"""The queues. Each has slots of its own on every worker, so that none can starve another."""
+
+SHORT = "short"
+LONG = "long"
+# The parts that long jobs spread. Were they to share their parents' slots, waiting parents
+# could hold them all.
+PARTS = "parts"

@@ -1,0 +1,71 @@
+"""Jobs as callers see them."""
+
+from datetime import datetime
+from enum import StrEnum
+from functools import cache
+from typing import Any, Literal, cast
+
+from pydantic import Field, create_model
+
+from app.base import Schema
+from app.errors import Problem
+from app.jobs.contract import JobKind
+
+
+class JobStatus(StrEnum):
+    QUEUED = "queued"
+    RUNNING = "running"
+    SUCCEEDED = "succeeded"
+    FAILED = "failed"
+    CANCELLED = "cancelled"
+
+
+UNFINISHED = (JobStatus.QUEUED, JobStatus.RUNNING)
+
+
+class JobSummary(Schema):
+    id: str = Field(description="Names the job in `/v1/jobs/{id}`.")
+    kind: str = Field(description="What the job computes.")
+    status: JobStatus = Field(description="`succeeded`, `failed` and `cancelled` are final.")
+    progress: float = Field(description="Share of the work that is done, from 0 to 1.")
+    created_at: datetime = Field(description="When the job was accepted.")
+    started_at: datetime | None = Field(description="When a worker first took it.")
+    finished_at: datetime | None = Field(description="When it ended.")
+    format_version: int = Field(description="Version of the format in which the job is stored.")
+    error: Problem | None = Field(description="Why it failed; null unless it did.")
+
+
+class JobQuery(Schema):
+    status: JobStatus | None = Field(default=None, description="Only jobs with this status.")
+    kind: str | None = Field(
+        default=None, pattern=r"^[a-z_-]{1,40}$", description="Only jobs of this kind."
+    )
+    limit: int = Field(default=50, ge=1, le=1000, description="Most jobs on the page.")
+    offset: int = Field(default=0, ge=0, le=10**9, description="Jobs to skip.")
+    cursor: str | None = Field(
+        default=None,
+        pattern=r"^[0-9]{1,18}$",
+        description="The previous page's `next_cursor`. Unlike `offset`, new jobs do not shift it.",
+    )
+
+
+class JobPage(Schema):
+    jobs: list[JobSummary] = Field(description="Newest first, without requests and results.")
+    total: int = Field(description="Jobs that match the filters, on all pages.")
+    next_cursor: str | None = Field(description="`cursor` of the next page; null on the last.")
+
+
+def job_schema(kind: JobKind[Any, Any]) -> type[JobSummary]:
+    """Describes a whole job in OpenAPI. Stored jobs are never validated against it."""
+    return _job_schema(kind.name, *cast(tuple[Any, Any], (kind.request, kind.result)))
+
+
+@cache
+def _job_schema(name: str, request: Any, result: Any) -> type[JobSummary]:
+    fields: dict[str, Any] = {
+        "kind": (Literal[name], Field(description=JobSummary.model_fields["kind"].description)),
+        "request": (request, Field(description="The request, with its defaults filled in.")),
+        "result": (result | None, Field(description="Null until the job has succeeded.")),
+    }
+    title = "".join(filter(str.isalnum, name.title()))
+    return create_model(f"{title}Job", __base__=JobSummary, **fields)

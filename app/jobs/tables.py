@@ -1,0 +1,77 @@
+"""Sublease's own tables. DBOS keeps the queues and checkpoints in others beside them.
+
+Times are seconds since 1970 by the database's clock, the one clock that all machines share.
+"""
+
+import sqlalchemy as sa
+from sqlalchemy.ext.compiler import compiles
+from sqlalchemy.sql.compiler import SQLCompiler
+from sqlalchemy.sql.functions import FunctionElement
+
+FORMAT_VERSION = 1
+
+metadata = sa.MetaData()
+
+jobs = sa.Table(
+    "sublease_jobs",
+    metadata,
+    sa.Column("number", sa.BigInteger().with_variant(sa.Integer, "sqlite"), primary_key=True),
+    sa.Column("id", sa.Text, nullable=False, unique=True),
+    sa.Column("format_version", sa.Integer, nullable=False),
+    sa.Column("owner", sa.Text, nullable=False),
+    sa.Column("kind", sa.Text, nullable=False),
+    sa.Column("lane", sa.Text, nullable=False),
+    sa.Column("status", sa.Text, nullable=False),
+    sa.Column("progress", sa.Double, nullable=False, default=0),
+    sa.Column("worker_deaths", sa.Integer, nullable=False, default=0),
+    sa.Column("created_at", sa.Double, nullable=False),
+    sa.Column("started_at", sa.Double),
+    sa.Column("finished_at", sa.Double, index=True),
+    sa.Column("error", sa.Text),
+    sa.Column("request_id", sa.Text, nullable=False),
+    sa.Column("idempotency_key", sa.Text),
+    sa.Column("fingerprint", sa.Text),
+    sa.UniqueConstraint("owner", "idempotency_key"),
+    sa.Index("ix_sublease_jobs_owner", "owner", "number"),
+    sa.Index("ix_sublease_jobs_status", "status", "lane"),
+)
+
+# Apart from the jobs, so that listing and progress never touch large rows.
+documents = sa.Table(
+    "sublease_documents",
+    metadata,
+    sa.Column("job_id", sa.ForeignKey(jobs.c.id, ondelete="CASCADE"), primary_key=True),
+    sa.Column("request", sa.Text, nullable=False),
+    sa.Column("result", sa.Text),
+)
+
+files = sa.Table(
+    "sublease_files",
+    metadata,
+    sa.Column("job_id", sa.ForeignKey(jobs.c.id, ondelete="CASCADE"), primary_key=True),
+    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("position", sa.Integer, primary_key=True),
+    sa.Column("chunk", sa.LargeBinary, nullable=False),
+)
+
+workers = sa.Table(
+    "sublease_workers",
+    metadata,
+    sa.Column("id", sa.Text, primary_key=True),
+    sa.Column("expires_at", sa.Double, nullable=False),
+)
+
+
+class Now(FunctionElement[float]):
+    type = sa.Double()
+    inherit_cache = True
+
+
+@compiles(Now, "sqlite")
+def _sqlite_now(element: Now, compiler: SQLCompiler, **options: object) -> str:
+    return "((julianday('now') - julianday('1970-01-01')) * 86400)"
+
+
+@compiles(Now, "postgresql")
+def _postgresql_now(element: Now, compiler: SQLCompiler, **options: object) -> str:
+    return "date_part('epoch', clock_timestamp())"

@@ -1,0 +1,88 @@
+"""Every setting, read from `SUBLEASE_*` environment variables."""
+
+import os
+from ipaddress import ip_address
+from typing import Annotated, Literal
+
+from platformdirs import user_data_path
+from pydantic import Field, field_validator
+from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
+
+MEBIBYTE = 2**20
+CommaSeparated = Annotated[tuple[str, ...], NoDecode]
+
+
+def _all_cores_but_one() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    # Capped, because a container sees all of its host's cores whatever its quota.
+    return min(max((cores or 1) - 1, 1), 8)
+
+
+def _local_database() -> str:
+    return f"sqlite:///{user_data_path('sublease', appauthor=False) / 'sublease.sqlite'}"
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(
+        env_prefix="SUBLEASE_", env_ignore_empty=True, frozen=True, allow_inf_nan=False
+    )
+
+    host: str = "127.0.0.1"
+    port: int = Field(default=8000, ge=0, le=65535)
+    database_url: str = Field(default_factory=_local_database, repr=False)
+    embedded_worker: bool = True
+
+    api_keys: CommaSeparated = Field(default=(), repr=False)
+    allow_unauthenticated: bool = False
+    allowed_hosts: CommaSeparated = ()
+
+    max_body_bytes: int = Field(default=16 * MEBIBYTE, gt=0)
+    max_upload_bytes: int = Field(default=512 * MEBIBYTE, gt=0)
+    max_queue_depth: int = Field(default=1000, gt=0)
+
+    solve_processes: int = Field(default=2, gt=0)
+    max_waiting_solves: int = Field(default=64, ge=0)
+    solve_timeout_seconds: float = Field(default=60, gt=0)
+
+    short_job_slots: int = Field(default=2, gt=0)
+    long_job_slots: int = Field(default_factory=_all_cores_but_one, gt=0)
+    job_niceness: int = Field(default=15, ge=0, le=19)
+    max_crashes: int = Field(default=5, gt=0)
+    worker_timeout_seconds: float = Field(default=10, ge=1)
+    retention_days: float = Field(default=30, ge=0, le=36500)
+
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+
+    @property
+    def is_exposed(self) -> bool:
+        """Whether other machines could call the server without a key."""
+        try:
+            is_local = ip_address(self.host).is_loopback
+        except ValueError:
+            is_local = self.host.lower() == "localhost"
+        return not is_local and not self.api_keys
+
+    @field_validator("api_keys", "allowed_hosts", mode="before")
+    @classmethod
+    def _split(cls, value: object) -> object:
+        if not isinstance(value, str):
+            return value
+        items = [item.strip() for item in value.split(",") if item.strip()]
+        if not items:
+            raise ValueError("give at least one value, or leave the variable unset")
+        return items
+
+    @field_validator("log_level", mode="before")
+    @classmethod
+    def _lower_case(cls, value: object) -> object:
+        return value.lower() if isinstance(value, str) else value
+
+    @field_validator("database_url")
+    @classmethod
+    def _name_the_driver(cls, url: str) -> str:
+        scheme, _, rest = url.partition("://")
+        if scheme in ("postgres", "postgresql", "postgresql+psycopg"):
+            return f"postgresql+psycopg://{rest}"
+        if scheme == "sqlite" and rest.startswith("/") and rest not in ("/", "/:memory:"):
+            return url
+        raise ValueError("use sqlite:///path/to/file or postgresql://user:password@host/database")

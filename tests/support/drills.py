@@ -1,0 +1,104 @@
+"""`sublease` with one more kind of job, whose behaviour a test dictates."""
+
+import hashlib
+import os
+import signal
+import time
+from pathlib import Path
+from typing import Annotated, Literal
+
+from fastapi import APIRouter, Form, Response, UploadFile
+
+from app import cli, features
+from app.base import Result, Schema
+from app.jobs.contract import JobKind
+from app.jobs.submit import Results, Submitter, job_route
+from app.offload import run_apart
+from solver.errors import InputError
+
+
+class Drill(Schema):
+    """Makes `steps` checkpoints, then spreads `parts` parts. Each is a unit, named `step-0` etc."""
+
+    label: str = ""
+    steps: int = 0
+    parts: int = 0
+    long: bool = True
+    # Each unit appends its name and its process id to this file as it begins.
+    journal: str | None = None
+    # The unit `at` spins until the file `gate` exists, then meets its `fate`.
+    at: str | None = None
+    gate: str | None = None
+    fate: Literal["crash", "refusal", "bug"] | None = None
+
+
+class DrillResult(Result):
+    units: list[str]
+    upload_sha256: str | None
+
+
+def perform(drill, unit):
+    if drill.journal:
+        with Path(drill.journal).open("a") as journal:
+            journal.write(f"{unit} {os.getpid()}\n")
+    if unit == drill.at:
+        while drill.gate and not Path(drill.gate).exists():
+            time.sleep(0.01)
+        if drill.fate == "crash":
+            os.kill(os.getpid(), signal.SIGKILL)
+        if drill.fate == "refusal":
+            raise InputError("at", "It was told to refuse.", "Tell it otherwise.")
+        if drill.fate == "bug":
+            raise ZeroDivisionError("an internal detail")
+    return f"{drill.label}{unit}"
+
+
+def perform_part(item, context):
+    return perform(Drill(**item["drill"]), item["unit"])
+
+
+def run(drill, context):
+    units = []
+    for step in range(drill.steps):
+        context.progress(step / drill.steps / 2)
+        units.append(context.checkpoint(lambda step=step: perform(drill, f"step-{step}")))
+    items = [{"drill": drill.model_dump(), "unit": f"part-{n}"} for n in range(drill.parts)]
+    if items:
+        units += context.spread(perform_part, items, (0.5, 1))
+    upload = context.file("upload")
+    digest = None if upload is None else hashlib.sha256(upload).hexdigest()
+    return DrillResult(units=units, upload_sha256=digest)
+
+
+DRILL = JobKind("drill", Drill, DrillResult, run, lambda drill: drill.long, [perform_part])
+router = APIRouter()
+
+
+@router.post("/v1/drills", **job_route(DRILL))
+async def create_drill(drill: Drill, submit: Submitter) -> Response:
+    return await submit(DRILL, drill)
+
+
+@router.post("/v1/drills/upload", **job_route(DRILL))
+async def upload_drill(
+    upload: UploadFile, submit: Submitter, options: Annotated[str, Form()] = "{}"
+) -> Response:
+    return await submit(DRILL, Drill.model_validate_json(options), {"upload": upload})
+
+
+@router.get("/v1/drills/{job_id}/units")
+async def get_units(job_id: str, results: Results) -> list[str]:
+    return (await results.of(DRILL, job_id)).units
+
+
+@router.post("/v1/drills/apart")
+async def drill_apart(drill: Drill) -> str:
+    return await run_apart(perform, drill, "solve")
+
+
+# At import, because every child process imports the main module again.
+features.ROUTERS.append(router)
+features.JOB_KINDS.append(DRILL)
+
+if __name__ == "__main__":
+    cli.main()
