@@ -39,7 +39,9 @@ def _day(packed: int, order: DateOrder | None) -> int:
         return NO_DAY
 
 
-def find_order(packed: Days, example: str, is_hourly: bool, log: Log) -> DateOrder:
+def find_order(
+    packed: Days, named: DateOrder | None, example: str, is_hourly: bool, log: Log
+) -> DateOrder:
     """The order that makes dates of most rows; if several do, the one that leaves no gaps."""
     distinct, counts = np.unique(packed, return_counts=True)
     days = {order: day_numbers(distinct, order) for order in get_args(DateOrder)}
@@ -47,6 +49,11 @@ def find_order(packed: Days, example: str, is_hourly: bool, log: Log) -> DateOrd
     scores = {order: int(counts[valid[order]].sum()) for order in days}
     orders: list[DateOrder] = [order for order in days if scores[order] == max(scores.values())]
     best = orders[0]
+    if named and scores[named] < 0.99 * scores[best]:
+        cause = f"Many dates like {quote(example)} cannot be read {named.replace('_', ' ')}."
+        raise log.choice("date_order", cause, orders)
+    if named:
+        return named
     others = np.logical_or.reduce([valid["day_first"], valid["month_first"]]) & ~valid[best]
     if counts[others].sum() > max(1, len(packed) // 100):
         raise log.bad_file(

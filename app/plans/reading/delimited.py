@@ -99,6 +99,8 @@ def _sniff(lines: list[str], decimal_mark: str | None) -> str:
     """The separator that gives many rows of one width, by preference under a header as wide."""
     if lines and (declared := re.match(r'"?sep=([^\w"])', lines[0], re.IGNORECASE)):
         return declared[1]
+    if lines and all(line.endswith(",") for line in lines):
+        return ","
     fits = {separator: _fit(lines, separator) for separator in _SEPARATORS}
     numbers = sum(is_number(line.strip('" ')) for line in lines)
     if numbers > len(lines) / 2 and not fits[" "][0] > len(lines) / 2:

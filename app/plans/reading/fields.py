@@ -1,6 +1,7 @@
 """Tells at a glance whether a field is data or words. Parsing it comes later."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from functools import lru_cache
 
@@ -9,7 +10,7 @@ _DIGITS_ALIKE = str.maketrans("0123456789", "1" * 10)
 _NUMBER = re.compile(
     r"\s*[-+\u2212]?[$€£]? ?[.,]?\d[\d.,'\u00a0\u202f]*(?:[eE][-+]?\d+)? ?[%$€£]?\s*"
 )
-_WITH_UNIT = re.compile(r"\s*[-+\u2212]?\d[\d.,]* ?(?:dB|EUR|USD|GBP)\s*")
+_DRESSED = re.compile(r"\s*(?:[-+\u2212]?\d[\d.,]* ?(?:dB|EUR|USD|GBP|-)|\(\d[\d.,]*\))\s*")
 _TIME = re.compile(
     r"\d:\d\d|^\s*\d{1,4}([-/.])\d\d?\1\d\d?|\d年\d|\d년 ?\d|^\s*\d{8}T\d\d"
     r"|^\s*\d\d?\.?[- /][^\W\d]{3,9}\.?[- /]\d\d|^\s*[^\W\d]{3,9}\.? \d\d?, \d{4}"
@@ -38,4 +39,5 @@ def all_data(fields: Iterable[str]) -> bool:
 
 @lru_cache(maxsize=4096)
 def _is_datum_shape(shape: str) -> bool:
-    return bool(_NUMBER.fullmatch(shape) or _TIME.search(shape) or _WITH_UNIT.fullmatch(shape))
+    shape = unicodedata.normalize("NFKC", shape)
+    return bool(_NUMBER.fullmatch(shape) or _TIME.search(shape) or _DRESSED.fullmatch(shape))

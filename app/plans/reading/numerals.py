@@ -23,6 +23,7 @@ _FORMS = {
     )
     for mark, grouping in ((".", "[, '\u2019]"), (",", "[. '\u2019]"))
 }
+_NEGATIVE = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
 _OPEN = re.compile(r"(?m)^[-+]?[1-9]\d{0,2}[.,]\d{3}$")
 _NOT_PLAIN = {mark: re.compile(rf"[^-+0-9eE\n {mark}]") for mark in ".,"}
 
@@ -32,6 +33,8 @@ def readings(text: str) -> dict[str, float]:
     if len(text) > 100:
         return {}
     text = _UNITS.sub("", unicodedata.normalize("NFKC", clean(text)).replace("\u2212", "-"))
+    if negative := _NEGATIVE.fullmatch(text):
+        text = f"-{negative[1] or negative[2]}"
     found = {}
     for mark, form in _FORMS.items():
         if form.fullmatch(text):
@@ -75,22 +78,28 @@ class NumberColumn:
             return nearby.pop()
         if not shown and usual and usual in undecided:
             return usual
-        if not shown and self._always_has(undecided[-4]):
+        found = readings(undecided)
+        if not shown and (mark := self._mark_by_habit("," if "," in undecided else ".")):
             log.warn(
-                f"numbers such as {quote(undecided)} were read as having three decimals. "
-                f"If they are thousands, set {log.option('decimal_mark')}."
+                f"numbers such as {quote(undecided)} were read as {found[mark]:g}. "
+                f"If that is wrong, set {log.option('decimal_mark')}."
             )
-            return undecided[-4]
-        small, large = sorted(readings(undecided).values(), key=abs)
+            return mark
+        small, large = sorted(found.values(), key=abs)
         cause = (
             f"{quote(undecided)} in the column {quote(self.name)} can be {small:g} or {large:g}."
         )
         raise log.choice("decimal_mark", cause, [".", ","])
 
-    def _always_has(self, mark: str) -> bool:
-        """Whether every number has the mark, as when a tool writes three decimals throughout."""
-        whole = re.compile(r"(?m)^ *-?\d+ *$")
-        return mark in ".," and not any(map(whole.search, self._blocks))
+    def _mark_by_habit(self, seen: str) -> str | None:
+        """Tools write a fixed number of decimals or drop zeros at the end, but never both."""
+
+        def has(pattern: str) -> bool:
+            return any(re.search(pattern, block, re.MULTILINE) for block in self._blocks)
+
+        if not has(r"^ *-?[1-9]\d* *$"):
+            return seen
+        return ".,".replace(seen, "") if has(r"[.,]\d\d0 *$") and has(r"^ *\d{3} *$") else None
 
     def text_at(self, place: int) -> str:
         for block in self._blocks:

@@ -51,12 +51,14 @@ def _check_outages(
     in_use = np.bincount(group, users > 0)[group[zeros]]
     share = in_use / np.bincount(group)[group[zeros]]
     usual = np.bincount(group, users)[group[zeros]] / np.maximum(in_use, 1)
+    square = np.bincount(group, users**2)[group[zeros]] / np.maximum(in_use, 1)
+    is_steady = square - usual**2 <= (usual / 3) ** 2  # Zero is three deviations away.
 
     starts = np.append(True, (np.diff(zeros) > 1) | (np.diff(cell[zeros]) != 0))
     run = np.cumsum(starts) - 1
     length = np.bincount(run) * interval
     odd = np.bincount(run, (share >= 0.5) & (usual >= _BUSY)) * interval
-    very_odd = np.bincount(run, (share >= 0.75) & (usual >= _VERY_BUSY)) * interval
+    very_odd = np.bincount(run, (share >= 0.75) & (usual >= _VERY_BUSY) & is_steady) * interval
     # In a long outage zeros are the rule, but they last longer than any weekend.
     lasting = (length >= 3 * DAY) & (np.bincount(run, usual >= _BUSY) > 0)
     outages = np.flatnonzero((odd >= 3 * _HOUR) | (very_odd >= _HOUR) | lasting)

@@ -30,9 +30,13 @@ def many_clash(rows: Rows, series: Codes, seconds: Seconds, values: Values) -> b
     """Whether so many repeated rows disagree that they must be about different things."""
     order = in_order(rows, series, seconds)
     repeats = np.diff(pair_keys(series, seconds)[order]) == 0
-    clashes = np.count_nonzero(repeats & (np.diff(values[order]) != 0))
+    if not repeats.any():
+        return False
+    clashes = np.bincount(series[order], np.append(False, repeats & (np.diff(values[order]) != 0)))
     # Idle cells agree on zero, which says nothing either way.
-    return bool(clashes > max(2, _MANY * np.count_nonzero(values[order])))
+    busy = np.bincount(series[order], values[order] != 0)
+    in_one_series = (clashes > np.maximum(12, 2 * _MANY * busy)).any()
+    return bool(in_one_series or clashes.sum() > max(2, _MANY * busy.sum()))
 
 
 def label_columns(rows: Rows, taken: list[Column]) -> list[Column]:

@@ -25,6 +25,8 @@ class Source:
     """The frame's table, and any that continue it under the same header."""
     number: int
     compression: str | None
+    if_they_clash: ProblemError | None
+    """The choice to offer if several tables turn out to give different values for the same rows."""
 
 
 def open_source(
@@ -57,7 +59,9 @@ def open_source(
     chosen = _one_table(best, frames, log)
     _tell_of_others(chosen, frames, options.table is not None, log)
     tables = [frame.table for frame in chosen]
-    return Source(chosen[0], tables, _number(chosen[0], frames), content.compression)
+    cause = f"Tables of the {log.file} file give different values for the same cells and times."
+    choice = _which_table(cause, chosen, frames, log) if chosen[1:] else None
+    return Source(chosen[0], tables, _number(chosen[0], frames), content.compression, choice)
 
 
 def _is_title(frame: Frame, is_wanted: Callable[[str], bool]) -> bool:
@@ -68,11 +72,16 @@ def _is_title(frame: Frame, is_wanted: Callable[[str], bool]) -> bool:
 
 
 def _is_totals(frame: Frame) -> bool:
-    return any(
-        column.probes and all(map(vocabulary.is_total, column.probes))
-        for column in frame.columns[:3]
-        if vocabulary.identity_rank(column.name) is not None or column.words.startswith("total")
-    )
+    labels = [
+        column
+        for column in frame.columns
+        if vocabulary.identity_rank(column.name) is not None
+        or (column.words.startswith("total") and not column.is_numeric)
+    ]
+    if not labels:
+        table = frame.table
+        return any(vocabulary.is_total(name or "") for name in (table.title, table.grid.sheet))
+    return any(part.probes and all(map(vocabulary.is_total, part.probes)) for part in labels)
 
 
 def _neighbours(frame: Frame, frames: list[Frame]) -> list[Frame]:

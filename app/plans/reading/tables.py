@@ -140,7 +140,8 @@ class _Finder:
         if self._named and self._anchor < len(row) and is_datum(row[self._anchor]):
             return True
         if not any(map(is_datum, row)):
-            return False
+            # In a table of one column, a missing-value marker is a whole row.
+            return self._named and len(self._tables[-1].header or ()) == 1 and is_missing(row[0])
         return self._named or not _is_wide_header(row)
 
     def _wait(self, number: int, row: Row) -> None:

@@ -84,15 +84,16 @@ def _holds(column: Column) -> _Holds:
         return _Holds.NO_TIMES
     kind = Counter(stamp.kind for stamp in stamps).most_common(1)[0][0]
     is_clock = kind in (Kind.CLOCK, Kind.SMALL_NUMBER)
-    # Most numbers could be a time of some sort, so the name has to say that they are.
-    if column.is_numeric:
-        if is_clock and not vocabulary.HOUR.fullmatch(column.words):
-            return _Holds.NO_TIMES
-        if not is_clock and not is_named and column.place > 0:
-            return _Holds.NO_TIMES
+    has_clock = any(stamp.seconds % DAY for stamp in stamps)
+    holds = _Holds.CLOCKS if is_clock else _Holds.BOTH if has_clock else _Holds.DATES
+    if not column.is_numeric:
+        return holds
+    # Most numbers could be a time of some sort, so the name or the place has to say that they are.
     if is_clock:
-        return _Holds.CLOCKS
-    return _Holds.BOTH if any(stamp.seconds % DAY for stamp in stamps) else _Holds.DATES
+        fits = vocabulary.HOUR.fullmatch(column.words) is not None
+    else:
+        fits = is_named or (column.place == 0 and has_clock)
+    return holds if fits and not vocabulary.MEASURE.search(column.words) else _Holds.NO_TIMES
 
 
 def _is_telling(column: Column) -> bool:
@@ -104,10 +105,10 @@ def _best(columns: list[Column], role: str, log: Log) -> list[Column]:
         lambda column: not vocabulary.BOOKKEEPING.search(column.words),
         lambda column: len(column.probes) > 1,
         lambda column: vocabulary.TIME.search(column.words),
+        lambda column: not column.is_numeric,
         lambda column: not vocabulary.END.search(column.words),
         lambda column: not vocabulary.UTC.search(column.words),
         lambda column: vocabulary.START.search(column.words),
-        lambda column: not column.is_numeric,
     ]
     left = columns
     for prefer in preferences:

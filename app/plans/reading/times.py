@@ -109,8 +109,9 @@ def _parse(texts: Texts, rows: Rows, order: DateOrder | None, *, is_hourly: bool
     day[plain] = day_numbers(packed[plain], None)
     day[elapsed], seconds[elapsed] = np.divmod(seconds[elapsed], DAY)
     if undecided.any():
-        order = order or find_order(
+        order = find_order(
             np.repeat(packed[undecided], uses[undecided]),
+            order,
             texts.distinct[np.argmax(undecided)],
             is_hourly or bool(seconds[undecided].any()),
             rows.log,

@@ -150,6 +150,8 @@ def _settle_repeats(
     if not many_clash(rows, series, instant, users):
         drop_repeats(rows, series, instant, users)
         return
+    if rows.source.if_they_clash:
+        raise rows.source.if_they_clash
     telling = [] if as_one else telling_columns(rows, taken + cells.columns, series, instant, users)
     if telling:
         together = ", ".join(map(quote, names_of([*cells.columns, telling[0]])))

@@ -25,6 +25,10 @@ HOUR = re.compile(
     r"|ora|uur|tid|godzina|saat|час|время|小时|时间|時)"
     r"(?: (?:of (?:the )?day|id|start|ending|local|utc|h))?"
 )
+MEASURE = _any_word(
+    r"volume|vol|traffic|payload|usage|bytes|bits|[kmgt]b(?:it|ps)?|throughput|thp|rate|[du]l|per"
+    r"|active|avail\w*|unavail\w*|delay|latency|total|sum|avg|mean|users?|\w+ data"
+)
 UTC = _any_word("utc|gmt")
 START = _any_word(
     r"start|begin|beginn?ing|beginn|from|von|debut|inicio|inizio|начало", "starttime|开始|開始"
