@@ -67,3 +67,23 @@ def tally(values: Floats, probability: Floats) -> tuple[Floats, Floats]:
     possible = probability > 0
     distinct, index = np.unique(values[possible], return_inverse=True)
     return distinct, np.bincount(index, probability[possible]).astype(np.float64)
+
+
+def checked_counts(field: str, values: ArrayLike, most: int) -> Floats:
+    array = checked_array(field, values, 0, most)
+    for index in np.flatnonzero(array % 1)[:1]:
+        check_whole(f"{field}[{index}]", array[index], 0, most)
+    return array
+
+
+def pick(probability: Floats, quantile: Floats) -> Integers:
+    """The outcome at each quantile; uniform input gives random outcomes."""
+    return np.searchsorted(np.cumsum(probability[:-1]), quantile, side="right")
+
+
+def group_sums(values: Floats, group: Integers, groups: int) -> Floats:
+    """Add up the rows of `values` that share a group."""
+    columns = values.shape[1]
+    slot = group[:, None] * columns + np.arange(columns)
+    sums = np.bincount(slot.ravel(), values.ravel(), groups * columns)
+    return np.asarray(sums, dtype=np.float64).reshape(groups, columns)

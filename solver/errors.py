@@ -15,7 +15,11 @@ class SolverError(Exception):
 
 
 class InputError(SolverError, ValueError):
-    """The input is out of range, or poses a problem with no finite optimum."""
+    """The input is out of range, or the problem is ill-posed."""
+
+
+class UnboundedError(InputError):
+    """More sub-channels are always better, so there is no optimum."""
 
 
 class ConvergenceError(SolverError, ArithmeticError):

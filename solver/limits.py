@@ -3,16 +3,22 @@
 import math
 from dataclasses import dataclass
 
-from solver.arrays import check_whole
-from solver.errors import InputError
+from solver.arrays import check_range, check_whole
+from solver.errors import InputError, UnboundedError
 
 MIN_SNR_DB = -60.0
 MAX_SNR_DB = 150.0
 MAX_ALPHA = 10.0
 MAX_SUBCHANNELS = 10**9
 MAX_SESSION_USERS = 20_000
-MIN_MONEY = 1e-15
-MAX_MONEY = 1e15
+MAX_TABULATED_USERS = 2_000
+MAX_EFFORT = 16.0
+MAX_SGD_ITERATIONS = 2_000_000
+MAX_SGD_USERS = 20_000_000
+MAX_PRICE = 1e15
+# The scale offsets n^alpha, so it needs a far wider range than a price.
+MIN_SCALE = 1e-60
+MAX_SCALE = 1e60
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,9 +60,17 @@ NO_LIMITS = SupplyLimits()
 
 
 def unbounded(field: str, reason: str, limit: str = "capacity or max_on_demand") -> InputError:
-    return InputError(field, f"Demand is unbounded: {reason}.", f"Set a supply limit: {limit}.")
+    return UnboundedError(field, f"Demand is unbounded: {reason}.", f"Set a supply limit: {limit}.")
 
 
 def beyond_any_carrier(limit: str = "capacity or max_on_demand") -> InputError:
     reason = f"more than {MAX_SUBCHANNELS:,} sub-channels would be worth their price"
     return unbounded("capacity", reason, limit)
+
+
+def check_price(field: str, price: float) -> None:
+    check_range(field, price, 0, MAX_PRICE)
+
+
+def check_scale(scale: float, field: str = "utility.scale") -> None:
+    check_range(field, scale, MIN_SCALE, MAX_SCALE)

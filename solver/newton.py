@@ -88,4 +88,5 @@ def _next_batch(nodes: Floats, size: int) -> Integers:
     fewest = nodes.min()
     if fewest == np.inf:
         return np.empty(0, dtype=np.intp)
-    return (nodes <= 1.5 * fewest).nonzero()[0][: max(1, int(_BATCH_ELEMENTS / (size * fewest)))]
+    alike: Integers = (nodes <= 1.5 * fewest).nonzero()[0]
+    return alike[: max(1, int(_BATCH_ELEMENTS / (size * fewest)))]

@@ -1,7 +1,9 @@
 """Dynamic resource allocation: the scheduling policy of one session."""
 
+import copy
 import math
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -71,10 +73,19 @@ class Session:
         if self._floor.any():
             self.required_subchannels = math.ceil(subchannels_for_floors(snr, self._floor))
 
-    @property
-    def scales(self) -> bool:
-        """Whether the paper's lemma holds: r(n) = n r(1)."""
-        return isinstance(self.utility, AlphaFair) and not self.required_subchannels
+    def without_floors(self) -> Self:
+        relaxed = copy.copy(self)
+        relaxed._floor, relaxed._solved = np.zeros(self.size), {}
+        relaxed.required_subchannels = 0
+        return relaxed
+
+    def theta(self) -> float:
+        """The sum of r_k(1)^(1 - alpha), for an alpha-fair utility and no floors."""
+        assert isinstance(self.utility, AlphaFair)
+        if not self.size:
+            return 0.0
+        rate = self._units_per_nat * self._weights(1).rate
+        return float((rate ** (1 - self.utility.alpha)).sum())
 
     def policy(self, subchannels: int) -> Policy:
         if subchannels < self.required_subchannels:
@@ -82,16 +93,14 @@ class Session:
         nobody = np.zeros(self.size)
         found = self._weights(subchannels or 1) if self.size else Weights(*np.zeros((4, 1, 0)))
         log_weight = self._log_price(found, subchannels or 1) if self.size else nobody
-        theta = None
-        if self.scales and isinstance(self.utility, AlphaFair):
-            theta = float(((self._units_per_nat * found.rate) ** (1 - self.utility.alpha)).sum())
+        scales = isinstance(self.utility, AlphaFair) and not self.required_subchannels
         top = log_weight.max(initial=-1e300)
         return Policy(
             weight=np.exp(log_weight - top + min(max(top, -_LOG_WEIGHT_RANGE), _LOG_WEIGHT_RANGE)),
             throughput_bps=found.rate[0] * (subchannels * self._bps_per_nat),
             airtime_share=found.airtime[0] if subchannels else nobody,
             total_utility=self.total_utility(subchannels),
-            theta=theta,
+            theta=self.theta() if scales else None,
             duality_gap=self._gap(found, log_weight, subchannels) if subchannels else 0.0,
         )
 
@@ -99,6 +108,12 @@ class Session:
         """G(n)."""
         rate = self._weights(subchannels).rate if subchannels and self.size else np.zeros(self.size)
         return float(self.utility.value(rate * (subchannels * self._units_per_nat)).sum())
+
+    def utility_gain(self, subchannels: int) -> float:
+        """G(n + 1) - G(n), held between the slopes, as for large n the difference is noise."""
+        gain = self.total_utility(subchannels + 1) - self.total_utility(subchannels)
+        steepest = self.marginal_utility(subchannels) if subchannels else math.inf
+        return min(max(gain, self.marginal_utility(subchannels + 1)), steepest)
 
     def marginal_utility(self, subchannels: float) -> float:
         """G'(n), which by the envelope theorem is the sum of w_k r_k(1)."""
@@ -129,7 +144,7 @@ class Session:
         """Log weights on the scale of U', with none below its user's marginal utility."""
         log_weight = found.log_weight[0]
         wanted = self.utility.log_slope(found.padded_rate[0] * (subchannels * self._units_per_nat))
-        return np.maximum(log_weight + (wanted - log_weight).max(), wanted)
+        return np.asarray(np.maximum(log_weight + (wanted - log_weight).max(), wanted))
 
     def _gap(self, found: Weights, log_weight: Floats, subchannels: int) -> float:
         """Sum over users of max_r (U(r) - w r), less the same at the rate they get."""

@@ -1,0 +1,69 @@
+"""The scale at which optimal decisions spend a given budget."""
+
+import math
+from collections.abc import Callable
+from functools import cache
+
+from solver.errors import InputError, UnboundedError
+from solver.limits import MAX_SCALE, MIN_SCALE
+
+_PRECISION = 1e-6
+_LOWEST, _HIGHEST = math.log(MIN_SCALE), math.log(MAX_SCALE)
+
+
+def find_scale(spend_at: Callable[[float], float], budget: float, *, guess: float) -> float:
+    """A scale with the highest spend that is within `budget`.
+
+    Spend rises with the scale, in steps, as sub-channels are whole. The middle of a step is
+    returned, so that no later decision hangs on a tie.
+
+    >>> round(find_scale(lambda scale: 8 * scale, 40, guess=1), 4)
+    5.0
+    """
+
+    @cache
+    def spend(log_scale: float) -> float:
+        try:
+            return spend_at(math.exp(log_scale))
+        except UnboundedError:
+            return math.inf
+
+    start = min(max(math.log(guess), _LOWEST), _HIGHEST)
+    upper = _last_where(lambda x: spend(x) <= budget * (1 + 1e-12), start)
+    if upper is None:
+        raise InputError(
+            "budget",
+            f"Giving waiting users any service at all costs {spend(_LOWEST):.6g}.",
+            "Raise the budget to at least that.",
+        )
+    met = spend(upper)
+    if upper == _HIGHEST and met < budget * (1 - 1e-9):
+        raise InputError(
+            "budget",
+            f"At most {met:.6g} can be spent on this traffic within the supply limits.",
+            "Lower the budget, or raise the limits.",
+        )
+    if spend(upper - 1e-4) < met * (1 - 1e-12):
+        return math.exp(upper)
+    lower = _last_where(lambda x: spend(x) < met * (1 - 1e-12), upper)
+    if lower is None:
+        lower = max(min(upper, start + 1) - 2, _LOWEST)
+    return math.exp(min((lower + upper) / 2, lower + 1))
+
+
+def _last_where(holds: Callable[[float], bool], start: float) -> float | None:
+    """Where a condition that holds for small log scales stops holding; None if it never held."""
+    low = high = start
+    stride = 0.25
+    while holds(high):
+        if high == _HIGHEST:
+            return high
+        low, high, stride = high, min(high + stride, _HIGHEST), 2 * stride
+    while not holds(low):
+        if low == _LOWEST:
+            return None
+        low, high, stride = max(low - stride, _LOWEST), low, 2 * stride
+    while high - low > _PRECISION:
+        middle = (low + high) / 2
+        low, high = (middle, high) if holds(middle) else (low, middle)
+    return low
