@@ -5,8 +5,13 @@ from typing import Any
 from click import Command
 from fastapi import APIRouter
 
+from app.dra.routes import router as dra
 from app.jobs.contract import JobKind
+from app.on_demand.routes import router as on_demand
+from app.reservations.job import RESERVATION
+from app.reservations.routes import router as reservations
+from app.rrm_policy.routes import router as rrm_policy
 
-ROUTERS: list[APIRouter] = []
-JOB_KINDS: list[JobKind[Any, Any]] = []
+ROUTERS: list[APIRouter] = [reservations, on_demand, dra, rrm_policy]
+JOB_KINDS: list[JobKind[Any, Any]] = [RESERVATION]
 COMMANDS: list[Command] = []

@@ -1,0 +1,1 @@
+"""Buying sub-channels for one session."""

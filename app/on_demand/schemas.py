@@ -1,0 +1,107 @@
+"""Requests and results of the on-demand routes."""
+
+from typing import Annotated, Self
+
+from pydantic import (
+    Field,
+    ValidationError,
+    ValidatorFunctionWrapHandler,
+    WrapValidator,
+    model_validator,
+)
+
+from app.base import Result, Schema
+from app.dra.schemas import Policy
+from app.errors import Problem
+from app.shapes.cell import Cell
+from app.shapes.common import PRICE_UNIT, Money, Subchannels, UserCount, WithSupplyLimits
+from app.shapes.users import MAX_USERS, User, rate_floors
+from app.shapes.utility import Utility
+from app.validation import faults_from
+from solver import InputError
+
+MAX_BATCH_SESSIONS = 10_000
+MAX_BATCH_USERS = 100_000
+# Without a closed form, a session takes about this many solves in place of one.
+SEARCH_SOLVES = 25
+
+
+class OnDemandRequest(WithSupplyLimits):
+    users: list[User] | None = Field(
+        default=None, max_length=MAX_USERS, description="The session's active users."
+    )
+    user_count: UserCount | None = Field(
+        default=None, description="Number of active users, in place of `users`; for alpha 1."
+    )
+    cell: Cell | None = Field(default=None, description="The radio setting; the paper's if null.")
+    utility: Utility = Field(description="What throughput is worth; `scale` is required.")
+    reserved: Subchannels = Field(description="Sub-channels that you already have.")
+    price: Money = Field(description=f"This session's on-demand price, in {PRICE_UNIT}.")
+    include_policy: bool = Field(
+        default=False, strict=True, description="Also return the scheduling policy; needs `users`."
+    )
+
+    @property
+    def work(self) -> int:
+        users = self.users or []
+        searches = self.utility.alpha is None or rate_floors(users)
+        return len(users) * (SEARCH_SOLVES if searches else 1)
+
+
+class Purchase(Result):
+    on_demand: int = Field(description="Sub-channels to buy now: the exact optimum.")
+    on_demand_continuous: float = Field(
+        description="The optimum if sub-channels were divisible, as in the paper. Rounding it is "
+        "not always right."
+    )
+    total: int = Field(description="Reserved plus on-demand sub-channels.")
+    cost: float = Field(description="Money paid for the on-demand sub-channels.")
+    surplus: float | None = Field(
+        description="Scale times total utility, less `cost`, in money. Its zero is arbitrary for "
+        "alpha 1 or more. Null from a bare count, or if it is minus infinity."
+    )
+    break_even_price: float | None = Field(
+        description=f"Worth of the first on-demand sub-channel, in {PRICE_UNIT}: at or above this "
+        "price, buy none. Null if it is needed at any price."
+    )
+    required_subchannels: int = Field(description="Sub-channels that the rate floors need.")
+    shortfall: int = Field(
+        description="Sub-channels that the rate floors need and the supply limits deny. If above "
+        "zero, `surplus` and `policy` ignore the floors."
+    )
+    policy: Policy | None = Field(description="The policy for `total`, if `include_policy` is set.")
+
+
+def _keep_problem(value: object, validate: ValidatorFunctionWrapHandler) -> object:
+    """One bad session must not cost the others their answers."""
+    try:
+        return validate(value)
+    except ValidationError as error:
+        return Problem.of(422, faults_from(error))
+
+
+class BatchRequest(Schema):
+    sessions: list[Annotated[OnDemandRequest, WrapValidator(_keep_problem)]] = Field(
+        max_length=MAX_BATCH_SESSIONS, description="Independent on-demand requests."
+    )
+
+    @model_validator(mode="after")
+    def _within_limit(self) -> Self:
+        if self.work > MAX_BATCH_USERS:
+            raise InputError(
+                "sessions",
+                f"They list more than {MAX_BATCH_USERS:,} users, counting {SEARCH_SOLVES} times "
+                "those in sessions with rate floors or a utility other than alpha_fair.",
+                "Split the batch.",
+            )
+        return self
+
+    @property
+    def work(self) -> int:
+        return sum(item.work for item in self.sessions if isinstance(item, OnDemandRequest))
+
+
+class BatchResult(Result):
+    results: list[Purchase | Problem] = Field(
+        description="For each session, in order, its purchase or a problem, which has a `status`."
+    )

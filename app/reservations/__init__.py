@@ -1,0 +1,1 @@
+"""Reserving sub-channels for a period."""
