@@ -75,7 +75,7 @@ def serve(**options: object) -> None:
 @cli.command()
 def worker() -> None:
     """Run jobs from the database in SUBLEASE_DATABASE_URL."""
-    with suppress(KeyboardInterrupt), Supervisor(_begin({})):
+    with suppress(KeyboardInterrupt), Supervisor(_begin({}), is_embedded=False):
         while True:
             time.sleep(3600)
 

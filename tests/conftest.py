@@ -1,5 +1,6 @@
 import pytest
 
+from tests.support.jobs import DRILLS
 from tests.support.processes import Server
 
 
@@ -18,3 +19,20 @@ def server_url(server):
 @pytest.fixture(scope="session")
 def client(server):
     return server.client
+
+
+@pytest.fixture(scope="session")
+def drills(tmp_path_factory):
+    """A server with the drill jobs, two API keys and low limits. Its client has the first key."""
+    settings = {
+        "api_keys": "first-secret, second-secret",
+        "long_job_slots": 2,
+        "max_crashes": 3,
+        "max_queue_depth": 6,
+        "max_upload_bytes": 4_000_000,
+        "solve_processes": 1,
+        "max_waiting_solves": 0,
+    }
+    with Server(tmp_path_factory.mktemp("drills"), module=DRILLS, **settings) as running:
+        running.client.headers["Authorization"] = "Bearer first-secret"
+        yield running

@@ -12,18 +12,15 @@ from dbos import DBOS
 from dbos._dbos import _get_dbos_instance
 from dbos._queue import _INTERNAL_QUEUE_CONSTRUCTION, Queue, queue_worker_thread
 
-from app.jobs.lanes import SHORT
-
 FIRST_PAUSE_SECONDS = 0.005
-SHORT_POLL_SECONDS = 0.25
-POLL_SECONDS = 1.0
 
 
 class Bell(threading.Event):
     """A stop event whose `wait` also ends when it is rung, and is brief for a while after."""
 
-    def __init__(self) -> None:
+    def __init__(self, poll_seconds: float) -> None:
         super().__init__()
+        self._poll_seconds = poll_seconds
         self._rung = threading.Event()
         self._pause = FIRST_PAUSE_SECONDS
 
@@ -36,25 +33,26 @@ class Bell(threading.Event):
             self._rung.clear()
             self._pause = FIRST_PAUSE_SECONDS
         else:
-            self._pause = min(2 * self._pause, timeout or POLL_SECONDS)
+            self._pause = min(2 * self._pause, self._poll_seconds)
         return self.is_set()
 
 
 class Dispatcher:
-    def __init__(self, slots: Mapping[str, int]) -> None:
+    def __init__(self, slots: Mapping[str, int], poll_seconds: float) -> None:
         self._slots = slots
-        self._bells = {lane: Bell() for lane in slots}
+        self._bells = {lane: Bell(poll_seconds) for lane in slots}
 
     def start(self) -> None:
+        dbos = _get_dbos_instance()
+        # Its own loops serve registered queues, delays and timeouts, of which there are none.
+        for stop in (*dbos.background_thread_stop_events, dbos._background_jobs_stop_event):
+            stop.set()
         for lane, bell in self._bells.items():
             # Not registered in the database, where all workers would share one number of slots.
             queue = Queue(
-                lane,
-                worker_concurrency=self._slots[lane],
-                polling_interval_sec=SHORT_POLL_SECONDS if lane == SHORT else POLL_SECONDS,
-                token=_INTERNAL_QUEUE_CONSTRUCTION,
+                lane, worker_concurrency=self._slots[lane], token=_INTERNAL_QUEUE_CONSTRUCTION
             )
-            arguments = (bell, _get_dbos_instance(), queue)
+            arguments = (bell, dbos, queue)
             threading.Thread(target=queue_worker_thread, args=arguments, daemon=True).start()
 
     def ring(self, *lanes: str) -> None:

@@ -118,6 +118,7 @@ class JobStore:
                 "app_version": APPLICATION_VERSION,
             },
             job_id,
+            new.lane,
         )
 
     def get(self, owner: str, job_id: str) -> StoredJob:
@@ -204,10 +205,10 @@ class JobStore:
                 connection.execute(documents.update().filter_by(job_id=job_id), {"result": result})
         return job_id is not None
 
-    def delete_expired(self, retention_seconds: float, most: int) -> None:
+    def delete_expired(self, retention_seconds: float, most: int) -> int:
         expired = sa.select(jobs.c.id).where(jobs.c.finished_at < Now() - retention_seconds)
-        if job_ids := [row.id for row in self._rows(expired.limit(most))]:
-            self._write(jobs.delete().where(jobs.c.id.in_(job_ids)))
+        job_ids = [row.id for row in self._rows(expired.limit(most))]
+        return self._write(jobs.delete().where(jobs.c.id.in_(job_ids))) if job_ids else 0
 
     def _rows(self, query: sa.Executable) -> list[Any]:
         with self._engine.connect() as connection:

@@ -13,7 +13,7 @@ import uuid
 from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing.connection import wait
-from typing import Self
+from typing import Any, Self
 
 from app.logs import fields
 from app.settings import Settings
@@ -23,10 +23,14 @@ log = logging.getLogger(__name__)
 STARTED, JOB_ADDED, JOB_ENDED = b"s", b"a", b"e"
 RESTART_PAUSE_SECONDS = 0.5
 STOP_SECONDS = 3.0
+POLL_SECONDS = 0.15
+# An embedded worker is told of its own server's jobs, and polls only to help with others'.
+EMBEDDED_POLL_SECONDS = 0.5
 
 
 class Supervisor:
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, *, is_embedded: bool = True) -> None:
+        self._poll_seconds = EMBEDDED_POLL_SECONDS if is_embedded else POLL_SECONDS
         self.on_job_end: Callable[[], object] = lambda: None
         # Set once the worker is warm, or has found the database down.
         self.has_started = threading.Event()
@@ -73,9 +77,8 @@ class Supervisor:
         ours, theirs = socket.socketpair()
         with ours:
             with theirs:
-                process = multiprocessing.get_context("spawn").Process(
-                    target=_work, args=(self._settings, worker_id, predecessors, theirs)
-                )
+                arguments = (self._settings, worker_id, predecessors, theirs, self._poll_seconds)
+                process = multiprocessing.get_context("spawn").Process(target=_work, args=arguments)
                 process.start()
             ours.setblocking(False)
             self._link = ours
@@ -101,9 +104,9 @@ class Supervisor:
                 self.on_job_end()
 
 
-def _work(settings: Settings, worker_id: str, predecessors: list[str], link: socket.socket) -> None:
+def _work(*arguments: Any) -> None:
     # Ctrl-C reaches the whole process group; the worker stops when the link closes.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     from app.jobs.worker import Worker
 
-    Worker(settings, worker_id, predecessors, link).run()
+    Worker(*arguments).run()

@@ -39,7 +39,12 @@ BEATS_BEFORE_JUDGING = 3
 
 class Worker:
     def __init__(
-        self, settings: Settings, worker_id: str, predecessors: list[str], link: socket.socket
+        self,
+        settings: Settings,
+        worker_id: str,
+        predecessors: list[str],
+        link: socket.socket,
+        poll_seconds: float,
     ) -> None:
         configure_logging(settings.log_level)
         self._id = worker_id
@@ -53,7 +58,7 @@ class Worker:
         self._database = Database(settings.database_url)
         self._roster = Roster(self._database)
         store = JobStore(self._database)
-        self._upkeep = Upkeep(store, self._roster, settings.retention_days)
+        self._upkeep = Upkeep(worker_id, store, self._roster, settings.retention_days)
         slots = dict.fromkeys((LONG, PARTS), settings.long_job_slots)
         slots[SHORT] = settings.short_job_slots
         self._pools = {
@@ -64,13 +69,14 @@ class Worker:
             )
             for lane, count in slots.items()
         }
-        self._dispatcher = Dispatcher(slots)
+        self._dispatcher = Dispatcher(slots, poll_seconds)
         Workflows(
             store,
             self._pools,
             settings.max_crashes,
-            ring=self._dispatcher.ring,
+            on_new_part=lambda: self._dispatcher.ring(PARTS),
             on_job_end=lambda: self._tell(JOB_ENDED),
+            on_slot_free=self._note_free_slot,
         )
 
     def run(self) -> None:
@@ -140,12 +146,13 @@ class Worker:
     def _keep_up(self) -> None:
         while not self._stopping.is_set():
             with suppress(*OUTAGES):
-                if self._steady_beats >= BEATS_BEFORE_JUDGING:
-                    self._upkeep.bury_the_silent(self._id)
-                if self._upkeep.requeue_orphans():
+                if self._upkeep.tend(may_judge=self._steady_beats >= BEATS_BEFORE_JUDGING):
                     self._dispatcher.ring(SHORT, LONG, PARTS)
-                self._upkeep.clear_away()
             self._stopping.wait(self._beat_seconds)
+
+    def _note_free_slot(self, lane: str) -> None:
+        self._dispatcher.ring(lane)
+        self._upkeep.is_due = True
 
     def _in_background(self, duty: Callable[[], None]) -> None:
         """A duty that ends takes the worker with it, and the supervisor starts a new one."""

@@ -41,23 +41,26 @@ class Workflows:
         store: JobStore,
         pools: Mapping[str, Pool],
         max_crashes: int,
-        ring: Callable[[str], None],
+        *,
+        on_new_part: Callable[[], None],
         on_job_end: Callable[[], None],
+        on_slot_free: Callable[[str], None],
     ) -> None:
         self._store = store
         self._pools = pools
         self._max_crashes = max_crashes
-        self._ring = ring
+        self._on_new_part = on_new_part
+        self._on_slot_free = on_slot_free
         self._on_job_end = on_job_end
 
         @DBOS.workflow(name=JOB_WORKFLOW, max_recovery_attempts=None)
-        def job(job_id: str) -> None:
-            with self._failing_on_error(job_id):
+        def job(job_id: str, lane: str) -> None:
+            with self._failing_on_error(job_id, lane):
                 self._run_job(job_id)
 
         @DBOS.workflow(name="part", max_recovery_attempts=None)
         def part(job_id: str, kind: str, name: str, item: str) -> str | None:
-            with self._failing_on_error(job_id):
+            with self._failing_on_error(job_id, PARTS):
                 return self._run_part(job_id, kind, name, item)
             return None
 
@@ -84,7 +87,7 @@ class Workflows:
         return output
 
     @contextmanager
-    def _failing_on_error(self, job_id: str) -> Iterator[None]:
+    def _failing_on_error(self, job_id: str, lane: str) -> Iterator[None]:
         try:
             yield
         except JobEndedError:
@@ -98,8 +101,7 @@ class Workflows:
                 about = fields(job_id=job_id, status=problem.status)
                 log.warning("job failed", extra=about, exc_info=not is_expected)
         finally:
-            for lane in self._pools:
-                self._ring(lane)
+            self._on_slot_free(lane)
 
     def _execute(self, job: Any, lane: str, task: tuple[Any, ...]) -> str:
         if job.worker_deaths >= self._max_crashes:
@@ -153,7 +155,7 @@ class Workflows:
                 arguments = (job.id, job.kind, name, item)
                 handle = DBOS.enqueue_workflow(PARTS, self._part_workflow, *arguments)
             part_ids.append(handle.workflow_id)
-            self._ring(PARTS)
+            self._on_new_part()
             execution.sync()
         return _step("collect", lambda: _collect(execution, part_ids, span))
 
