@@ -13,6 +13,7 @@ from pydantic import ValidationError
 
 from app.jobs.supervisor import Supervisor
 from app.logs import configure_logging
+from app.processes import begin_loading
 from app.settings import Settings
 
 BLAS_THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
@@ -65,7 +66,8 @@ def serve(**options: object) -> None:
             "SUBLEASE_API_KEYS or, to allow that, pass --allow-unauthenticated."
         )
     with suppress(KeyboardInterrupt), ExitStack() as stack:
-        # Started first, so that the worker loads while the server does.
+        # Started first, so that the other processes load while the server does.
+        begin_loading()
         supervisor = stack.enter_context(Supervisor(settings)) if settings.embedded_worker else None
         from app.server import Server
 

@@ -35,8 +35,9 @@ def create_app(settings: Settings | None = None, supervisor: Supervisor | None =
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         try:
+            solvers_warm = solvers.warm_up()
             async with jobs.running():
-                await solvers.warm_up()
+                await solvers_warm
                 yield
         finally:
             solvers.close()

@@ -2,7 +2,7 @@
 
 import asyncio
 import traceback
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import ContextVar
 from multiprocessing.connection import Connection
@@ -28,8 +28,8 @@ class Solvers:
         self._room = size + settings.max_waiting_solves
         self._timeout = settings.solve_timeout_seconds
 
-    async def warm_up(self) -> None:
-        await asyncio.wrap_future(self._threads.submit(self._pool.warm_up))
+    def warm_up(self) -> Awaitable[None]:
+        return asyncio.wrap_future(self._threads.submit(self._pool.warm_up))
 
     def close(self) -> None:
         self._threads.shutdown(wait=False, cancel_futures=True)

@@ -1,12 +1,13 @@
 """Child processes for heavy work: they can be killed at any moment, and die with their parent."""
 
-import multiprocessing
+import multiprocessing.forkserver
 import os
 import signal
 import sys
 import threading
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from multiprocessing.connection import Connection
 from typing import Any
 
@@ -22,6 +23,12 @@ if sys.platform == "win32":
 else:
     _context = multiprocessing.get_context("forkserver")
     _context.set_forkserver_preload(["app.cli", "app.features", "app.jobs.runner"])
+
+
+def begin_loading() -> None:
+    """Let the process that children are forked from do its imports while the caller does its own."""
+    if sys.platform != "win32":
+        multiprocessing.forkserver.ensure_running()
 
 
 class ChildDiedError(Exception):
@@ -104,11 +111,12 @@ class Pool:
 
     def warm_up(self) -> None:
         """Wait until a child is ready, so that the first task does not pay for imports."""
-        child = self.take()
-        child.begin(_answer)
-        child.receive()
-        child.busy_since = time.monotonic()
-        self.release(child, finished=True)
+        with suppress(ChildDiedError):
+            child = self.take()
+            child.begin(_answer)
+            child.receive()
+            child.busy_since = time.monotonic()
+            self.release(child, finished=True)
 
     def close(self) -> None:
         with self._lock:

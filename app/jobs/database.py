@@ -4,14 +4,11 @@ import sqlite3
 import threading
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import sqlalchemy as sa
+from dbos import DBOS, DBOSClient, DBOSPortableJSONSerializer
 
 from app.jobs.tables import metadata
-
-if TYPE_CHECKING:
-    from dbos import DBOSClient
 
 APPLICATION_NAME = "sublease"
 # DBOS recovers only the workflows of its own version, so this must outlive releases.
@@ -38,10 +35,7 @@ class Database:
         self._preparing = threading.Lock()
 
     @cached_property
-    def dbos(self) -> "DBOSClient":
-        # Imported late: processes that only compute load this module too, and DBOS loads slowly.
-        from dbos import DBOSClient, DBOSPortableJSONSerializer
-
+    def dbos(self) -> DBOSClient:
         return DBOSClient(
             system_database_engine=self.engine,
             serializer=DBOSPortableJSONSerializer(),
@@ -54,8 +48,6 @@ class Database:
         """Create what is missing. Any number of processes may do so at once."""
         if self._is_prepared:
             return
-        from dbos import DBOS
-
         is_sqlite = self.engine.dialect.name == "sqlite"
         if is_sqlite:
             path = Path(self.engine.url.database or "")

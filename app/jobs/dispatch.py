@@ -8,7 +8,7 @@ names, which is why the dependency is held to one minor version.
 import threading
 from collections.abc import Mapping
 
-from dbos import DBOS
+from dbos import WorkflowStatus
 from dbos._dbos import _get_dbos_instance
 from dbos._queue import _INTERNAL_QUEUE_CONSTRUCTION, Queue, queue_worker_thread
 
@@ -47,6 +47,11 @@ class Dispatcher:
         # Its own loops serve registered queues, delays and timeouts, of which there are none.
         for stop in (*dbos.background_thread_stop_events, dbos._background_jobs_stop_event):
             stop.set()
+        # DBOS retries only some outages, and then with pauses of up to a minute. Instead, a
+        # workflow that meets one is dropped, and requeued once the database is back.
+        dbos._sys_db._retry_connection_errors = False
+        # The worker reports an outage itself, and far less often.
+        dbos.logger.addFilter(lambda record: "Exception polling queue" not in record.getMessage())
         for lane, bell in self._bells.items():
             # Not registered in the database, where all workers would share one number of slots.
             queue = Queue(
@@ -64,6 +69,12 @@ class Dispatcher:
             bell.set()
 
 
-def requeue_work_of(worker_id: str) -> None:
-    """Unlike `resume_workflow`, this is safe when several workers do it at once."""
-    DBOS._recover_pending_workflows([worker_id])
+def is_running_here(workflow_id: str) -> bool:
+    return _get_dbos_instance()._active_workflows_set.is_active(workflow_id)
+
+
+def requeue(workflow: WorkflowStatus) -> None:
+    """Unlike `resume_workflow`, this does nothing if another worker has taken it meanwhile."""
+    _get_dbos_instance()._sys_db.reenqueue_for_recovery(
+        workflow.workflow_id, [workflow.executor_id or ""], workflow.queue_name or ""
+    )

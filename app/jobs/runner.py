@@ -7,6 +7,7 @@ Values travel as JSON text, so a first run and a resumed one see exactly the sam
 import io
 import json
 import logging
+import os
 import time
 from collections.abc import Callable, Sequence
 from itertools import count
@@ -84,8 +85,12 @@ class RunnerContext:
         return contents.getvalue() if position else None
 
     def _ask(self, *message: object) -> Any:
-        self._connection.send(message)
-        return self._connection.recv()
+        try:
+            self._connection.send(message)
+            return self._connection.recv()
+        except (EOFError, ConnectionError):
+            # The worker is gone, which is no error of the job's.
+            os._exit(0)
 
 
 def run_job(connection: Connection, job_id: str, kind: str, request: str, spreads: bool) -> None:

@@ -11,9 +11,10 @@ from fastapi import Depends, Request
 
 from app.errors import ProblemError
 from app.jobs.database import OUTAGES, Database, describe_outage
+from app.jobs.records import StoredJob, Submission
 from app.jobs.roster import Roster
 from app.jobs.schemas import UNFINISHED
-from app.jobs.store import JobStore, StoredJob, Submission
+from app.jobs.store import JobStore
 from app.jobs.supervisor import Supervisor
 from app.logs import fields
 from app.settings import Settings

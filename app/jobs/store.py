@@ -2,46 +2,21 @@
 
 import json
 import uuid
-from collections.abc import Collection, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection
 from datetime import UTC, datetime
-from typing import Any, BinaryIO
+from typing import Any
 
 import sqlalchemy as sa
 
 from app.errors import Problem, ProblemError
 from app.jobs.database import APPLICATION_VERSION, JOB_WORKFLOW, Database
+from app.jobs.records import StoredJob, Submission
 from app.jobs.schemas import UNFINISHED, JobPage, JobQuery, JobStatus, JobSummary
 from app.jobs.tables import FORMAT_VERSION, Now, documents, files, jobs
 
 CHUNK_BYTES = 2**20
 
 _is_unfinished = jobs.c.status.in_(UNFINISHED)
-
-
-@dataclass(frozen=True)
-class Submission:
-    owner: str
-    kind: str
-    lane: str
-    request: str
-    files: Mapping[str, BinaryIO]
-    request_id: str
-    idempotency_key: str | None
-    fingerprint: str | None
-
-
-@dataclass(frozen=True)
-class StoredJob:
-    """The request and result stay JSON text, so a job opens whatever today's schemas say."""
-
-    summary: JobSummary
-    request: str
-    result: str | None
-
-    def to_json(self) -> str:
-        head = self.summary.model_dump_json().removesuffix("}")
-        return f'{head},"request":{self.request},"result":{self.result or "null"}}}'
 
 
 class JobStore:

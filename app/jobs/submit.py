@@ -12,7 +12,7 @@ import json
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import Annotated, Any, BinaryIO
+from typing import TYPE_CHECKING, Annotated, Any, BinaryIO
 
 from fastapi import Depends, Header, Query, Request, Response
 from starlette.datastructures import UploadFile
@@ -21,9 +21,12 @@ from app.base import Schema
 from app.errors import ProblemError
 from app.jobs.contract import JobKind, RequestT, ResultT
 from app.jobs.lanes import LONG, SHORT
+from app.jobs.records import StoredJob, Submission
 from app.jobs.schemas import UNFINISHED, JobStatus, job_schema
-from app.jobs.service import Caller, Jobs, JobService
-from app.jobs.store import StoredJob, Submission
+
+if TYPE_CHECKING:
+    # Processes that only compute import the features, and should not load the database code.
+    from app.jobs.service import JobService
 
 Wait = Annotated[
     float,
@@ -59,7 +62,7 @@ def job_response(job: StoredJob, status: int = 200) -> Response:
 
 @dataclass
 class Submit:
-    jobs: JobService
+    jobs: "JobService"
     caller: str
     http_request: Request
     wait: float
@@ -104,7 +107,7 @@ class Submit:
 
 @dataclass
 class ResultReader:
-    jobs: JobService
+    jobs: "JobService"
     caller: str
 
     async def of(self, kind: JobKind[Any, ResultT], job_id: str) -> ResultT:
@@ -129,14 +132,12 @@ def _fingerprint(kind: str, request: Schema, files: Mapping[str, BinaryIO]) -> s
     return hashlib.sha256(json.dumps([kind, stated, contents], sort_keys=True).encode()).hexdigest()
 
 
-async def _submitter(
-    jobs: Jobs, caller: Caller, request: Request, wait: Wait = 0, key: IdempotencyKey = None
-) -> Submit:
-    return Submit(jobs, caller, request, wait, key)
+async def _submitter(request: Request, wait: Wait = 0, key: IdempotencyKey = None) -> Submit:
+    return Submit(request.app.state.jobs, request.scope["caller"], request, wait, key)
 
 
-async def _result_reader(jobs: Jobs, caller: Caller) -> ResultReader:
-    return ResultReader(jobs, caller)
+async def _result_reader(request: Request) -> ResultReader:
+    return ResultReader(request.app.state.jobs, request.scope["caller"])
 
 
 Submitter = Annotated[Submit, Depends(_submitter)]

@@ -16,6 +16,7 @@ from multiprocessing.connection import wait
 from typing import Any, Self
 
 from app.logs import fields
+from app.processes import begin_loading
 from app.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -107,6 +108,7 @@ class Supervisor:
 def _work(*arguments: Any) -> None:
     # Ctrl-C reaches the whole process group; the worker stops when the link closes.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    begin_loading()
     from app.jobs.worker import Worker
 
     Worker(*arguments).run()

@@ -3,11 +3,11 @@
 import logging
 import time
 
-from dbos import DBOS
+from dbos import DBOS, WorkflowStatus
 
 from app.errors import problem_from
 from app.jobs.database import JOB_WORKFLOW
-from app.jobs.dispatch import requeue_work_of
+from app.jobs.dispatch import is_running_here, requeue
 from app.jobs.roster import Roster
 from app.jobs.runner import internal_error
 from app.jobs.store import JobStore
@@ -25,6 +25,7 @@ class Upkeep:
         self.is_due = True
         self._own_id = own_id
         self._members: dict[str, bool] = {}
+        self._idle: set[str] = set()
         self._next_round = 0.0
         self._store = store
         self._roster = roster
@@ -50,9 +51,7 @@ class Upkeep:
 
     def bury(self, worker_id: str) -> None:
         """Strike a dead worker off, and count its death against the jobs it held."""
-        held = DBOS.list_workflows(
-            status="PENDING", executor_id=worker_id, load_input=False, load_output=False
-        )
+        held = _taken(worker_id)
         if self._roster.remove(worker_id):
             self.is_due = True
             job_ids = {each.parent_workflow_id or each.workflow_id for each in held}
@@ -60,14 +59,26 @@ class Upkeep:
                 self._store.count_worker_death(job_id)
             log.warning("worker died", extra=fields(worker_id=worker_id, jobs=len(job_ids)))
 
+    def leave(self) -> None:
+        self._roster.remove(self._own_id)
+        for workflow in _taken(self._own_id):
+            requeue(workflow)
+
     def _requeue_orphans(self) -> bool:
+        """Requeue what a worker took and will not finish: it is gone, or this one dropped it."""
         # In this order: a worker joins the roster before it takes any work.
-        running = DBOS.list_workflows(status="PENDING", load_input=False, load_output=False)
-        holders = {each.executor_id for each in running if each.executor_id}
-        gone = holders - self._roster.members().keys() if holders else set()
-        for worker_id in gone:
-            requeue_work_of(worker_id)
-        return bool(gone)
+        taken, members = _taken(), self._roster.members()
+        own = (each.workflow_id for each in taken if each.executor_id == self._own_id)
+        idle = {each for each in own if not is_running_here(each)}
+        # One that is idle at a single look may be just about to start.
+        dropped, self._idle = idle & self._idle, idle - self._idle
+        self.is_due |= bool(self._idle)
+        orphans = [
+            each for each in taken if each.executor_id not in members or each.workflow_id in dropped
+        ]
+        for workflow in orphans:
+            requeue(workflow)
+        return bool(orphans)
 
     def _clear_away(self) -> None:
         """Delete the checkpoints of jobs that have ended, and the jobs past their retention."""
@@ -87,3 +98,9 @@ class Upkeep:
         expired = self._store.delete_expired(retention, BATCH) if retention else 0
         if BATCH in (len(job_ids), expired):
             self.is_due = True
+
+
+def _taken(worker_id: str | None = None) -> list[WorkflowStatus]:
+    return DBOS.list_workflows(
+        status="PENDING", executor_id=worker_id, load_input=False, load_output=False
+    )

@@ -18,7 +18,7 @@ from app.jobs.database import (
     Database,
     describe_outage,
 )
-from app.jobs.dispatch import Dispatcher, requeue_work_of
+from app.jobs.dispatch import Dispatcher
 from app.jobs.execution import OUTAGE_PAUSE_SECONDS
 from app.jobs.lanes import LONG, PARTS, SHORT
 from app.jobs.roster import Roster
@@ -136,6 +136,7 @@ class Worker:
             except OUTAGES as error:
                 log.warning("database unavailable", extra=fields(reason=describe_outage(error)))
                 self._steady_beats = 0
+                self._upkeep.is_due = True
                 continue
             if not is_member:
                 log.warning("the other workers gave this one up, and took its jobs")
@@ -181,8 +182,7 @@ class Worker:
             pool.close()
         if self._has_joined:
             with suppress(*OUTAGES):
-                self._roster.remove(self._id)
-                requeue_work_of(self._id)
+                self._upkeep.leave()
         log.info("worker stopped", extra=fields(worker_id=self._id))
         _exit_after(0.1)
 

@@ -14,7 +14,7 @@ from dbos import DBOS, SetEnqueueOptions
 
 from app.errors import problem_from
 from app.jobs import runner
-from app.jobs.database import JOB_WORKFLOW
+from app.jobs.database import JOB_WORKFLOW, OUTAGES
 from app.jobs.execution import (
     Execution,
     JobEndedError,
@@ -33,6 +33,10 @@ T = TypeVar("T")
 
 PART_POLL_SECONDS = 0.1
 PARTS_PER_POLL = 200
+
+
+class Dropped(BaseException):
+    """Passes through DBOS unrecorded, so the workflow stays pending until upkeep requeues it."""
 
 
 class Workflows:
@@ -92,6 +96,8 @@ class Workflows:
             yield
         except JobEndedError:
             pass
+        except OUTAGES as error:
+            raise Dropped from error
         except Exception as error:
             is_expected = isinstance(error, JobFailedError)
             problem = getattr(error, "problem", problem_from(runner.internal_error(job_id)))
