@@ -26,7 +26,7 @@ else:
 
 
 def begin_loading() -> None:
-    """Let the process that children are forked from do its imports while the caller does its own."""
+    """Start the process that children are forked from, so that it loads while the caller does."""
     if sys.platform != "win32":
         multiprocessing.forkserver.ensure_running()
 

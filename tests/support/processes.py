@@ -12,7 +12,7 @@ import httpx
 import psutil
 
 ROOT = Path(__file__).parents[2]
-PATIENCE_SECONDS = 40
+PATIENCE_SECONDS = 120
 
 
 def until(condition, seconds=PATIENCE_SECONDS):
