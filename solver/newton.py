@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.arrays import Floats, Integers
+from solver.arrays import Flags, Floats, Integers
 from solver.errors import ConvergenceError
 from solver.fading import Users, integrate
 
@@ -29,10 +29,18 @@ class Weights:
 
 
 def find_weights(
-    users: Users, condition: Condition, start: Floats, *, tolerance: float, accuracy: float
+    users: Users,
+    condition: Condition,
+    start: Floats,
+    *,
+    tolerance: float,
+    accuracy: float,
+    level: Flags | None = None,
 ) -> Weights:
-    """Drive `condition` to zero, refining each set's grid until it has relative `accuracy`.
+    """Solve `condition` on grids that are refined until they have relative `accuracy`.
 
+    Scaling all weights changes no rate, so the residuals of the users in `level` (by default
+    all) need only become equal. The others' become zero.
     A set is done when the next step would move no log weight or log rate by `tolerance`.
     """
     sets, size = start.shape
@@ -45,25 +53,29 @@ def find_weights(
         evaluations[rows] += 1
         node_count = int(nodes[rows].max())
         if node_count > _MAX_NODES or evaluations.max() > _MAX_EVALUATIONS:
-            raise ConvergenceError(
-                "users",
-                "The scheduling weights did not converge.",
-                "Narrow the range of SNRs or rate floors, or choose a less extreme utility.",
-            )
+            raise not_converged()
         log_weight = trial[rows]
         integrals = integrate(users, rows, log_weight, node_count)
         residual, own, via_rate = condition(log_weight, integrals.padded_rate)
+        if level is None:
+            residual -= residual.sum(axis=1, keepdims=True) / size
+        else:
+            residual[:, level] -= residual[:, level].mean(axis=1, keepdims=True)
         proposal, rate_change = integrals.solve(own, via_rate, -residual)
+        proposal -= proposal.sum(axis=1, keepdims=True) / size
         merit = (residual * residual).sum(axis=1)
 
         resolved = integrals.error <= accuracy
-        distance = np.maximum(np.abs(proposal), np.abs(rate_change)).max(axis=1)
+        spread = _spread(proposal)
+        misfit = np.abs(residual) / (own + via_rate)
+        distance = np.maximum(np.maximum(misfit, np.abs(rate_change)), spread / 2).max(axis=1)
         done = resolved & (distance <= tolerance)
-        better = resolved & ~done & (merit < least_merit[rows])
+        # No worse is good enough: the merit is flat while a starved user climbs into contention.
+        better = resolved & ~done & (merit < least_merit[rows] * (1 + 1e-7))
         if better.any():
             moving, proposal = rows[better], proposal[better]
             least_merit[moving] = merit[better]
-            step[moving] = proposal * (_MAX_STEP / np.maximum(_spread(proposal), _MAX_STEP))
+            step[moving] = proposal * (_MAX_STEP / np.maximum(spread[better], _MAX_STEP))
             trial[moving] += step[moving]
         if better.all():
             continue
@@ -76,6 +88,14 @@ def find_weights(
         step[overshot] *= 0.5
         trial[overshot] -= step[overshot]
     return found
+
+
+def not_converged() -> ConvergenceError:
+    return ConvergenceError(
+        "users",
+        "The scheduling weights did not converge.",
+        "Narrow the range of SNRs or rate floors, or choose a less extreme utility.",
+    )
 
 
 def _spread(step: Floats) -> Floats:

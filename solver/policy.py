@@ -134,11 +134,10 @@ class Session:
             start = None if last is None else last.log_weight
             last = optimal_weights(self._users, self.utility, units, start=start)
             self._unconstrained = last
-        floor = self._floor / subchannels
-        if (last.rate >= floor).all():
+        if not self.required_subchannels:
             return last
-        start = self._log_price(last, subchannels)[None]
-        return weights_with_floors(self._users, self.utility, units, floor, start)
+        floor = self._floor / subchannels
+        return weights_with_floors(self._users, self.utility, units, floor, last)
 
     def _log_price(self, found: Weights, subchannels: float) -> Floats:
         """Log weights on the scale of U', with none below its user's marginal utility."""

@@ -7,10 +7,11 @@ into the argument of U.
 import math
 
 import numpy as np
+from scipy.special import logsumexp
 
-from solver.arrays import Floats
+from solver.arrays import Flags, Floats
 from solver.fading import Users
-from solver.newton import Weights, find_weights
+from solver.newton import Weights, find_weights, not_converged
 from solver.utility import Utility
 
 _TOLERANCE = 2e-8
@@ -19,6 +20,7 @@ _ACCURACY = 2e-9
 _SAMPLING_TOLERANCE = 2e-3
 _SAMPLING_ACCURACY = 1e-5
 _FLOOR_MARGIN = 1 + 3 * _TOLERANCE  # Aim just above a floor, so that the result is never below.
+_CONTENDING_GAIN = 10.0
 _REGULARISER = 1e-9  # Scaling all weights changes no rate, which leaves floors alone singular.
 
 
@@ -35,7 +37,6 @@ def optimal_weights(
     def stationarity(log_weight: Floats, rate: Floats) -> tuple[Floats, Floats, Floats]:
         throughput = units * rate
         residual = log_weight - utility.log_slope(throughput)
-        residual -= residual.sum(axis=1, keepdims=True) / residual.shape[1]
         return residual, np.ones(1), utility.elasticity(throughput)
 
     return find_weights(
@@ -48,25 +49,37 @@ def optimal_weights(
 
 
 def weights_with_floors(
-    users: Users, utility: Utility, units: float, floor: Floats, start: Floats
+    users: Users, utility: Utility, units: float, floor: Floats, found: Weights
 ) -> Weights:
-    """Weights that keep each rate on one sub-channel above its `floor`, which must be feasible."""
-    has_floor = floor > 0
-    log_floor = np.log(np.where(has_floor, floor * _FLOOR_MARGIN, 1.0))
+    """From the optimum without floors, to the one that keeps each rate above its feasible `floor`.
 
-    def complementarity(log_weight: Floats, rate: Floats) -> tuple[Floats, Floats, Floats]:
+    Lifting one user only lowers the others, so a floor that binds once binds to the end.
+    """
+    log_floor = np.log((floor + users.negligible_rate) * _FLOOR_MARGIN)
+    binds = np.zeros(floor.size, dtype=np.bool_)
+
+    def on_floor_or_stationary(log_weight: Floats, rate: Floats) -> tuple[Floats, Floats, Floats]:
         throughput = units * rate
-        elasticity = utility.elasticity(throughput)
         premium = log_weight - utility.log_slope(throughput)
-        slack = np.log(rate) - log_floor
-        # Fischer-Burmeister: zero just where premium and slack are >= 0 and one of them is 0.
-        length = np.maximum(np.hypot(premium, slack), 1e-300)
-        residual = np.where(has_floor, premium + slack - length, premium)
-        by_premium = np.where(has_floor, 1 - premium / length, 1.0)
-        by_slack = np.where(has_floor, 1 - slack / length, 0.0)
-        return residual, by_premium + _REGULARISER, by_premium * elasticity + by_slack
+        return (
+            np.where(binds, np.log(rate) - log_floor, premium),
+            np.where(binds, _REGULARISER, 1.0),
+            np.where(binds, 1.0, utility.elasticity(throughput)),
+        )
 
-    return find_weights(users, complementarity, start, tolerance=_TOLERANCE, accuracy=_ACCURACY)
+    while (short := found.rate[0] < floor).any():
+        if (binds | short).all() or (binds & short).any():
+            raise not_converged()
+        binds |= short
+        found = find_weights(
+            users,
+            on_floor_or_stationary,
+            _into_contention(users, found, short),
+            tolerance=_TOLERANCE,
+            accuracy=_ACCURACY,
+            level=~binds,
+        )
+    return found
 
 
 def subchannels_for_floors(snr: Floats, floor: Floats) -> float:
@@ -80,16 +93,20 @@ def subchannels_for_floors(snr: Floats, floor: Floats) -> float:
     relative_floor = floor / users.negligible_rate[0]
     floor = floor * np.maximum(1, 1e-10 * relative_floor.max() / relative_floor)
 
-    def proportionality(log_weight: Floats, rate: Floats) -> tuple[Floats, Floats, Floats]:
-        excess = np.log(rate / floor)
-        mass = rate * np.exp(log_weight - log_weight.max())
-        # No change of weights moves the mass-weighted mean log rate, so that is the target.
-        excess -= (excess * mass).sum() / mass.sum()
-        return excess, np.full(1, _REGULARISER), np.ones(1)
+    def proportionality(_log_weight: Floats, rate: Floats) -> tuple[Floats, Floats, Floats]:
+        return np.log(rate / floor), np.full(1, _REGULARISER), np.ones(1)
 
     start = -users.log_median_rate
     found = find_weights(users, proportionality, start, tolerance=_TOLERANCE, accuracy=_ACCURACY)
     return float((floor / found.padded_rate[0]).max()) * _FLOOR_MARGIN**2
+
+
+def _into_contention(users: Users, found: Weights, lifted: Flags) -> Floats:
+    """A user that never wins has no slope to climb, so it starts within reach of winning."""
+    starved = lifted & (found.rate < 1e3 * users.negligible_rate)
+    log_winning_value = logsumexp(found.log_weight + np.log(found.padded_rate))
+    contender = log_winning_value - np.log(np.log1p(_CONTENDING_GAIN * users.snr))
+    return np.where(starved, np.maximum(found.log_weight, contender), found.log_weight)
 
 
 def _first_guess(users: Users, utility: Utility, units: float) -> Floats:
