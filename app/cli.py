@@ -59,12 +59,13 @@ def cli() -> None:
 )
 def serve(**options: object) -> None:
     """Serve the API, its reference at /docs and the web page."""
-    settings = _begin(options)
+    settings = _read_settings(options)
     if settings.is_exposed and not settings.allow_unauthenticated:
         raise click.ClickException(
             f"Anyone who can reach {settings.host or 'this machine'} could use this server. Set "
             "SUBLEASE_API_KEYS or, to allow that, pass --allow-unauthenticated."
         )
+    _set_up_process(settings)
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         # Started first, so that the other processes load while the server does.
         begin_loading()
@@ -77,15 +78,17 @@ def serve(**options: object) -> None:
 @cli.command()
 def worker() -> None:
     """Run jobs from the database in SUBLEASE_DATABASE_URL."""
-    with suppress(KeyboardInterrupt), Supervisor(_begin({}), is_embedded=False):
+    settings = _read_settings({})
+    _set_up_process(settings)
+    with suppress(KeyboardInterrupt), Supervisor(settings, is_embedded=False):
         while True:
             time.sleep(3600)
 
 
-def _begin(options: dict[str, object]) -> Settings:
+def _read_settings(options: dict[str, object]) -> Settings:
     given = {name: value for name, value in options.items() if value is not None}
     try:
-        settings = Settings(**given)  # type: ignore[arg-type]
+        return Settings(**given)  # type: ignore[arg-type]
     except ValidationError as error:
         # Pydantic's own text would show the values, and some are secret.
         faults = (
@@ -93,9 +96,11 @@ def _begin(options: dict[str, object]) -> Settings:
             for each in error.errors()
         )
         raise click.ClickException("\n".join(faults)) from None
+
+
+def _set_up_process(settings: Settings) -> None:
     configure_logging(settings.log_level)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    return settings
 
 
 def main() -> None:

@@ -1,6 +1,7 @@
 """Every setting, read from `SUBLEASE_*` environment variables."""
 
 import os
+import re
 from ipaddress import ip_address
 from typing import Annotated, Literal
 
@@ -20,6 +21,11 @@ def _all_cores_but_one() -> int:
 
 def _local_database() -> str:
     return f"sqlite:///{user_data_path('sublease', appauthor=False) / 'sublease.sqlite'}"
+
+
+def _is_well_formed(address: str) -> bool:
+    """An unescaped `@` in a password shows here, before a driver's error can quote it."""
+    return re.match(r"([^@]*@)?(\[[^]]*]|[^@:/?]*)(:\d+)?(/|\?|$)", address) is not None
 
 
 class Settings(BaseSettings):
@@ -81,8 +87,11 @@ class Settings(BaseSettings):
     @classmethod
     def _name_the_driver(cls, url: str) -> str:
         scheme, _, rest = url.partition("://")
-        if scheme in ("postgres", "postgresql", "postgresql+psycopg"):
+        if scheme in ("postgres", "postgresql", "postgresql+psycopg") and _is_well_formed(rest):
             return f"postgresql+psycopg://{rest}"
         if scheme == "sqlite" and rest.startswith("/") and rest not in ("/", "/:memory:"):
             return url
-        raise ValueError("use sqlite:///path/to/file or postgresql://user:password@host/database")
+        raise ValueError(
+            "use sqlite:///path/to/file or postgresql://user:password@host:port/database, "
+            "with any @ in the password written as %40"
+        )

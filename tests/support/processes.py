@@ -108,7 +108,7 @@ class Server(Sublease):
         port = free_port()
         self.url = f"http://127.0.0.1:{port}"
         self.client = httpx.Client(base_url=self.url, timeout=PATIENCE_SECONDS, trust_env=False)
-        super().__init__(folder, "serve", "--port", str(port), *arguments, **settings)
+        super().__init__(folder, "serve", *arguments, "--port", str(port), **settings)
 
     def is_up(self):
         assert self.process.poll() is None, self.log
