@@ -8,10 +8,13 @@ from fastapi import APIRouter
 from app.dra.routes import router as dra
 from app.jobs.contract import JobKind
 from app.on_demand.routes import router as on_demand
+from app.plans.command import plan
+from app.plans.job import PLAN
+from app.plans.routes import router as plans
 from app.reservations.job import RESERVATION
 from app.reservations.routes import router as reservations
 from app.rrm_policy.routes import router as rrm_policy
 
-ROUTERS: list[APIRouter] = [reservations, on_demand, dra, rrm_policy]
-JOB_KINDS: list[JobKind[Any, Any]] = [RESERVATION]
-COMMANDS: list[Command] = []
+ROUTERS: list[APIRouter] = [reservations, on_demand, dra, plans, rrm_policy]
+JOB_KINDS: list[JobKind[Any, Any]] = [RESERVATION, PLAN]
+COMMANDS: list[Command] = [plan]

@@ -1,0 +1,1 @@
+"""A network's weekly reservation schedules, planned from its own traffic export."""

@@ -1,0 +1,1 @@
+"""Weekly reservation schedules from a history of user counts: pooling, validation, backtest."""

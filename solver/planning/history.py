@@ -1,0 +1,79 @@
+"""One cell's samples, gathered into a distribution of price and load for each actual hour."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.arrays import Flags, Floats, Integers
+from solver.planning.levels import brackets
+from solver.planning.tariff import Tariff
+from solver.planning.week import DAY_HOURS, HOUR_S, weekday_of
+
+# Six half-lives of the pooling's weight on recent days; older ones would barely count.
+MAX_DAYS = 84
+_MAX_PRICES_PER_SAMPLE = 12
+
+
+@dataclass(frozen=True)
+class Samples:
+    """Wall-clock seconds since 1970, and the user count at each."""
+
+    second: Integers
+    users: Floats
+
+    def where(self, chosen: Flags | slice) -> "Samples":
+        return Samples(self.second[chosen], self.users[chosen])
+
+
+@dataclass(frozen=True)
+class Hours:
+    """`joint[day, hour, price level, count level]` sums to 1 where observed, else to 0.
+
+    Days without a sample are left out, as are count levels outside `span`.
+    """
+
+    weekday: Integers
+    joint: Floats
+    span: slice
+    observed: Flags
+    paired: Flags
+
+
+def tally_hours(samples: Samples, counts: Floats, tariff: Tariff, interval_s: float) -> Hours:
+    """Every observed hour counts the same, however many samples it has."""
+    day, hour = np.divmod(samples.second // HOUR_S, DAY_HOURS)
+    days, day = np.unique(day, return_inverse=True)
+    if days.size > MAX_DAYS:
+        return tally_hours(samples.where(day >= days.size - MAX_DAYS), counts, tariff, interval_s)
+    row, rows = day * DAY_HOURS + hour, days.size * DAY_HOURS
+    in_row = np.bincount(row, minlength=rows)
+    level, weight = brackets(counts, samples.users)
+    span = slice(int(level[0].min()), int(level[1].max()) + 1)
+    width = span.stop - span.start
+    state, weight = row * width + level - span.start, weight / in_row[row]
+
+    observed = in_row.reshape(-1, DAY_HOURS) > 0
+    if not tariff.levels.size:
+        load = np.asarray(np.bincount(state.ravel(), weight.ravel(), rows * width), np.float64)
+        joint = load.reshape(days.size, DAY_HOURS, 1, width)
+        return Hours(weekday_of(days), joint, span, observed, np.zeros_like(observed))
+
+    prices = _prices_during(samples.second, tariff, interval_s)
+    known = ~np.isnan(prices)
+    alone = np.bincount(state.ravel(), (weight * (1 - known.mean(axis=0))).ravel(), rows * width)
+    joint = alone.reshape(-1, DAY_HOURS, 1, width) * tariff.chances[weekday_of(days), :, :, None]
+    sample = np.nonzero(known)[1]
+    for price, share in zip(*brackets(tariff.levels, prices[known]), strict=True):
+        where = row[sample], price, level[:, sample] - span.start
+        np.add.at(joint.reshape(rows, -1, width), where, weight[:, sample] * share / len(prices))
+    paired = np.bincount(row, known.any(axis=0), rows).reshape(-1, DAY_HOURS) > 0
+    return Hours(weekday_of(days), joint, span, observed, paired)
+
+
+def _prices_during(second: Integers, tariff: Tariff, interval_s: float) -> Floats:
+    """[moment, sample]: a sample stands for its interval, in which the price may change."""
+    moments = _MAX_PRICES_PER_SAMPLE if (tariff.dated.start % HOUR_S).any() else 1
+    later = (np.arange(moments) * min(interval_s, HOUR_S) / moments).astype(np.intp)[:, None]
+    # The interval stays inside the sample's own hour, whose reservation it is to inform.
+    hour_start = second - second % HOUR_S
+    return tariff.dated.in_force(hour_start + (second + later) % HOUR_S)

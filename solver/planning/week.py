@@ -1,0 +1,24 @@
+"""The calendar of a schedule. Time is wall-clock time since 1970, which began on a Thursday."""
+
+import numpy as np
+
+from solver.arrays import Integers
+
+HOUR_S = 3600
+DAY_HOURS = 24
+DAY_S = DAY_HOURS * HOUR_S
+WEEK_HOURS = 168
+WEEKDAYS = np.arange(7)
+IS_WEEKEND = WEEKDAYS >= 5
+# Days are of two types: Monday to Friday, and Saturday and Sunday.
+SAME_TYPE = IS_WEEKEND[:, None] == IS_WEEKEND
+
+
+def weekday_of(day: Integers) -> Integers:
+    """Monday is 0."""
+    return (day + 3) % 7
+
+
+def slot_of(hour: Integers) -> Integers:
+    """The hour of the week; Monday 00:00 is 0."""
+    return (hour + 3 * DAY_HOURS) % WEEK_HOURS

@@ -1,0 +1,81 @@
+import math
+
+import numpy as np
+import pytest
+
+from solver.errors import InputError
+from solver.planning.budget import scale_for_budget
+from solver.planning.levels import brackets, count_levels, ladder, sessions_behind
+from solver.planning.tables import Tables
+from solver.planning.tariff import Prices, Tariff
+from solver.planning.week import HOUR_S, slot_of
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_best_against_brute_force(seed):
+    rng = np.random.default_rng(seed)
+    reservations = ladder(int(rng.integers(1, 3 ** (seed % 9 + 1))))
+    wanted = rng.uniform(0, 1.2 * reservations[-1], (2, 7))
+    surplus = -(np.abs(reservations[:, None, None] - wanted) ** 1.5)
+    tables = Tables(reservations, 1.0, surplus, surplus, surplus, np.zeros((2, 7)))
+    chances = rng.random((50, 2, 4)) ** 8
+    totals = np.einsum("rpc,npc->rn", chances, surplus[:, :, 2:6])
+    assert np.array_equal(tables.best(chances, slice(2, 6)), reservations[totals.argmax(axis=1)])
+
+
+def test_between_tabulated_reservations_an_outcome_is_interpolated():
+    reservations = np.array([0, 1, 5])
+    line = 3.0 * reservations[:, None, None]
+    tables = Tables(reservations, 2.0, line, line, line, np.zeros((1, 1)))
+    outcome = tables.outcome(np.array([1, 2]), np.ones((2, 1, 1)), slice(0, 1), 2)
+    assert (outcome.surplus, outcome.cost) == (4.5, 4.5 + 3)
+
+
+@pytest.mark.parametrize("averages", [False, True])
+def test_levels_keep_the_mean_and_nearly_the_variance_of_any_count(averages):
+    users = np.random.default_rng(0).uniform(1, 900, 2000)
+    levels = count_levels(users, averages=averages)
+    counts, chances = sessions_behind(levels, averages=averages)
+    index, weight = brackets(levels, users)
+    law = (chances[:, index] * weight).sum(axis=1)
+    assert counts @ law == pytest.approx(users, rel=1e-8)
+    added = counts**2 @ law - users**2 - averages * users
+    assert (added < 0.25 + 0.04 * users).all()
+
+
+def test_a_price_counts_for_as_long_as_it_holds_against_a_replay():
+    rng = np.random.default_rng(0)
+    minutes = rng.integers(1, 3000, 200)
+    price, start = rng.choice([1.0, 2.0, 4.0], 200), 60 * (np.cumsum(minutes) - minutes)
+    tariff = Tariff.from_history(Prices(price, start, 60.0 * minutes))
+    each_minute = price.repeat(minutes)
+    slot = slot_of(np.arange(each_minute.size) * 60 // HOUR_S)
+    mean = np.bincount(slot, each_minute) / np.bincount(slot)
+    assert (tariff.chances @ tariff.levels).ravel() == pytest.approx(mean)
+
+
+def test_many_prices_become_few_levels_with_the_same_mean():
+    prices = np.random.default_rng(0).lognormal(0, 1, 5000)
+    tariff = Tariff.from_sample(prices)
+    assert tariff.levels.size == 24
+    assert tariff.chances @ tariff.levels == pytest.approx(prices.mean())
+    assert tariff.chances @ np.minimum(tariff.levels, 1) == pytest.approx(
+        np.minimum(prices, 1).mean(), rel=2e-3
+    )
+
+
+@pytest.mark.parametrize("power", [0.1, 1, 10])
+@pytest.mark.parametrize("guess", [1e-3, 0.9, 1e3])
+def test_a_smooth_spend_meets_the_budget(power, guess):
+    scale = scale_for_budget(lambda scale: 7 * scale**power, 7, guess=guess)
+    assert 0.999 <= scale**power <= 1
+
+
+def test_a_spend_that_steps_over_the_budget_stays_below_it():
+    assert 4.99 < scale_for_budget(lambda scale: 10 * math.floor(scale), 45, guess=1) < 5
+
+
+@pytest.mark.parametrize(("budget", "remedy"), [(1, "Raise"), (99, "Lower")])
+def test_a_budget_out_of_reach_is_refused(budget, remedy):
+    with pytest.raises(InputError, match=remedy):
+        scale_for_budget(lambda scale: min(2 + scale, 50), budget, guess=1)
