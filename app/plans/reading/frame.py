@@ -31,7 +31,7 @@ class Column:
     def is_numeric(self) -> bool:
         present = [text for text in self.sample[:: 1 + len(self.sample) // _PROBES] if text]
         present = [text for text in present if not is_missing(text)] or self.probes
-        return 2 * sum(bool(readings(text)) for text in present) > len(present)
+        return 2 * sum(text.isdecimal() or bool(readings(text)) for text in present) > len(present)
 
 
 class Frame:

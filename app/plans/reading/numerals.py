@@ -15,6 +15,7 @@ from app.plans.reading.text import clean, is_missing, quote
 MISSING = math.nan
 UNREADABLE = math.inf
 
+_LONGEST = 100
 _UNITS = re.compile(r"^(?:[$€£]|EUR|USD|GBP) ?| ?(?:[$€£]|EUR|USD|GBP|dB)$", re.IGNORECASE)
 _GROUPS = r"[1-9]\d{{0,2}}(?:{0}\d\d)*(?:{0}\d{{3}})+"
 _FORMS = {
@@ -30,7 +31,7 @@ _NOT_PLAIN = {mark: re.compile(rf"[^-+0-9eE\n {mark}]") for mark in ".,"}
 
 def readings(text: str) -> dict[str, float]:
     """The value under each decimal mark that makes sense of the text."""
-    if len(text) > 100:
+    if len(text) > _LONGEST:
         return {}
     text = _UNITS.sub("", unicodedata.normalize("NFKC", clean(text)).replace("\u2212", "-"))
     if negative := _NEGATIVE.fullmatch(text):
@@ -42,6 +43,11 @@ def readings(text: str) -> dict[str, float]:
             if re.match(r"[-+]?\.?\d", digits):
                 found[mark] = float(digits)
     return found
+
+
+def _abridged(text: str) -> str:
+    text = text.strip().replace("\n", " ")
+    return text if len(text) <= _LONGEST else f"{text[:_LONGEST]}..."
 
 
 def _marks_shown(texts: Iterable[str]) -> set[str]:
@@ -58,12 +64,12 @@ class NumberColumn:
 
     def add(self, texts: list[str]) -> None:
         block = "\n".join(texts)
-        if block.count("\n") != len(texts) - 1:
-            block = "\n".join(text.replace("\n", " ") for text in texts)
+        if block.count("\n") != len(texts) - 1 or len(block) > _LONGEST * len(texts):
+            block = "\n".join(_abridged(text) for text in texts)
         self._blocks.append(block)
 
-    def decimal_mark(self, neighbours: Iterable[str], usual: str | None, log: Log) -> str:
-        """The mark that the column shows, or else its neighbours, or else the format's usual."""
+    def decimal_mark(self, neighbours: Iterable[str], usual: str, log: Log) -> str:
+        """The mark that the column shows, or else its neighbours, or else a `usual` one."""
         shown: set[str] = set()
         undecided = None
         for block in self._blocks:
@@ -76,10 +82,11 @@ class NumberColumn:
             return max(shown, default=".")
         if not shown and len(nearby := _marks_shown(neighbours)) == 1:
             return nearby.pop()
-        if not shown and usual and usual in undecided:
-            return usual
+        seen = "," if "," in undecided else "."
+        if not shown and seen in usual:
+            return seen
         found = readings(undecided)
-        if not shown and (mark := self._mark_by_habit("," if "," in undecided else ".")):
+        if not shown and (mark := self._mark_by_habit(seen)):
             log.warn(
                 f"numbers such as {quote(undecided)} were read as {found[mark]:g}. "
                 f"If that is wrong, set {log.option('decimal_mark')}."

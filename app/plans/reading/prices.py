@@ -36,7 +36,10 @@ def read_prices(data: bytes, options: ReadingOptions) -> PriceHistory:
         log,
         is_wanted=vocabulary.is_price,
         unlike=vocabulary.NOT_A_PRICE,
+        second_best=(vocabulary.RESERVATION,),
     )
+    if vocabulary.RESERVATION.search(column.words):
+        log.warn(f"{quote(column.name)} was read as the on-demand price, whatever its name says.")
     taken = [*layout.columns, column]
     labels = [
         other
@@ -96,6 +99,8 @@ def _durations(instant: Seconds, has_dates: bool, log: Log) -> Values:
     steps = np.diff(moments)
     usual = float(np.median(steps)) if len(steps) else DAY
     last = usual if has_dates else moments[0] + DAY - moments[-1]
+    if not has_dates and sharing.max() > 1:
+        log.warn("there are no dates, so prices at the same time of day count equally on all days.")
     # In a log of changes a long wait is normal; in a steady series it is a hole.
     if has_dates and len(steps) and np.mean(steps == usual) > 0.9 and steps.max() > 24 * usual:
         log.warn(f"one price was taken to hold through a gap of {steps.max() / 3600:,.1f} h.")

@@ -28,7 +28,10 @@ _SHORT_ROW = "fewer fields than the other rows"
 
 
 class _Coder(dict[str, int]):
+    characters = 0
+
     def __missing__(self, text: str) -> int:
+        self.characters += len(text)
         self[text] = code = len(self)
         return code
 
@@ -124,6 +127,9 @@ class Rows:
                 if len(coder) > limits.DISTINCT_TEXTS:
                     what = f"{limits.DISTINCT_TEXTS:,} different values in {quote(column.name)}"
                     raise self.log.too_large(what)
+            if sum(coder.characters for coder, _ in coders.values()) > limits.DISTINCT_CHARACTERS:
+                what = f"{limits.DISTINCT_CHARACTERS:,} characters of different names and times"
+                raise self.log.too_large(what)
             for column, numeral in numerals.items():
                 numeral.add(list(map(itemgetter(column.place), rows)))
             if len(numbers) > limits.ROWS:

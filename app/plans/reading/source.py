@@ -39,10 +39,14 @@ def open_source(
     """Prefers a table with the `named` columns, then one with times and a wanted column."""
     content = unpack(data, log)
     frames: list[Frame] = []
+    sampled = 0
     for grid in open_grids(content, options, log):
-        frames += map(Frame, find_tables(grid, log))
-        if len(frames) > limits.TABLES:
-            raise log.too_large(f"{limits.TABLES:,} tables", "Export one table.")
+        for table in find_tables(grid, log):
+            frames.append(Frame(table))
+            sampled += sum(map(len, table.sample)) + len(frames[-1].columns)
+            if len(frames) > limits.TABLES or sampled > limits.SAMPLED_FIELDS:
+                what = f"{limits.TABLES:,} tables, or fewer that are very wide"
+                raise log.too_large(what, "Export one table.")
     if not frames:
         raise log.bad_file("The file has no rows with numbers or times.", SUPPORTED)
     frames = [frame for frame in frames if not _is_title(frame, is_wanted)] or frames

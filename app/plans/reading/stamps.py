@@ -51,6 +51,8 @@ _DOTTED_CLOCK = re.compile(
     r"(?:^|(?<=\d{4}[ t])|(?<=[-/.]\d\d[ t]))(\d\d?)\.(\d\d)(?:\.(\d\d)(?:\.\d+)?)?(?= ?[ap]m$|$)"
 )
 _HOUR_DOT_MINUTE = re.compile(r"(\d\d?)\.(\d\d)$")
+_INTERVAL_END = re.compile(r"(?<=:\d\d)[-\u2013]\d\d?:\d\d(?::\d\d)?$")
+_INTERVAL = re.compile(r"(\d\d?)(:\d\d)? ?- ?\d\d?(?::\d\d)?")
 _HALF_DAY = re.compile(r"(?<![a-z])([ap])\.? ?m\b\.?|(上午|午前|오전)|(下午|午後|오후)")
 _OFFSET = re.compile(r" ?(?:gmt|utc)? ?([-+])(\d\d?)(?::?(\d\d))?(?!\d)")
 _ZONE_NAME = re.compile(r" ?([a-z]{1,5})\b")
@@ -61,7 +63,10 @@ _ISO = re.compile(
 
 
 def parse_stamps(texts: list[str]) -> Iterator[Stamp]:
-    """Only the whole column shows whether 08.30 is a time of day or a number."""
+    """Only the whole column shows whether 08.30 is a number, or 08:00-09:00 has an offset."""
+    ends = {found[0] for text in texts[:500] if (found := _INTERVAL_END.search(text))}
+    if len(ends) > 4:  # More offsets than any file has.
+        return (parse_stamp(_INTERVAL_END.sub("", text)) for text in texts)
     dotted = [found for text in texts if len(text) <= 5 and (found := _HOUR_DOT_MINUTE.match(text))]
     minutes = {found[2] for found in dotted}
     if 2 * len(dotted) > len(texts) and max(minutes) < "60" and minutes != {"00", "50"}:
@@ -84,6 +89,8 @@ def parse_stamp(text: str) -> Stamp:
         text = (
             f"{date[:4]}-{date[4:6]}-{date[6:]} {hour or 0}:{minute or '00'}:{second or '00'}{zone}"
         )
+    elif interval := _INTERVAL.fullmatch(text):
+        text = interval[1] + (interval[2] or ":00")
     elif number := _NUMBER.fullmatch(text):
         return _from_number(number)
     elif wrapped := re.fullmatch(r"/date\((\d{12,13})\)/", text):

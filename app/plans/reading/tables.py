@@ -3,7 +3,7 @@
 import random
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from operator import itemgetter
 
@@ -16,6 +16,7 @@ from app.plans.reading.text import clean, is_missing
 _HEAD_ROWS = 100
 _SAMPLE_ROWS = 1_000
 _SAMPLE_FIELDS = 100_000
+_SAMPLE_CHARACTERS = 200
 _HEADER_ROWS = 6
 _NumberedRow = tuple[int, Row]
 
@@ -44,25 +45,35 @@ class Table:
     def add(self, rows: list[Row]) -> None:
         self.size += len(rows)
         room = _HEAD_ROWS - len(self.head)
-        self.head += rows[:room]
+        self.head += map(_abridged, rows[:room])
         rest = rows[room:]
         if rest:
-            self.spread += rest[self._random.randrange(self._stride) :: self._stride]
+            self.spread += map(
+                _abridged, rest[self._random.randrange(self._stride) :: self._stride]
+            )
             if len(self.spread) > min(_SAMPLE_ROWS, _SAMPLE_FIELDS // len(rest[0])):
                 self.spread = self.spread[::3]
                 self._stride *= 3
 
 
-def find_tables(grid: Grid, log: Log) -> list[Table]:
+def _abridged(row: Row) -> Row:
+    return [text[:_SAMPLE_CHARACTERS] for text in row]
+
+
+def find_tables(grid: Grid, log: Log) -> Iterator[Table]:
+    """Each table as soon as it is complete, so that the caller can stop at a limit."""
     if grid.names is not None:
         table = Table(grid, grid.names, None, grid.title, first_row=0)
         for _, rows in grid.blocks():
             table.add(rows)
-        return [table] if table.size else []
+        if table.size:
+            yield table
+        return
     finder = _Finder(grid, log)
     for numbers, rows in grid.blocks():
         finder.read(numbers, rows)
-    return finder.finish()
+        yield from finder.take_complete()
+    yield from finder.finish()
 
 
 def filled_width(row: Row) -> int:
@@ -126,6 +137,10 @@ class _Finder:
             else:
                 self._wait(number, row)
 
+    def take_complete(self) -> list[Table]:
+        complete, self._tables = self._tables[:-1], self._tables[-1:]
+        return complete
+
     def finish(self) -> list[Table]:
         self._set_aside()
         return self._tables
@@ -154,7 +169,7 @@ class _Finder:
         # Only the last few can be a header; of the others it is enough to know if they are blank.
         if len(self._waiting) >= _HEADER_ROWS + 1:
             earlier, text = self._waiting[-_HEADER_ROWS - 1]
-            self._waiting[-_HEADER_ROWS - 1] = earlier, _filled(text)[:1]
+            self._waiting[-_HEADER_ROWS - 1] = earlier, _abridged(_filled(text)[:1])
         self._waiting.append((number, row))
 
     def _set_aside(self, before: int = limits.ROWS + 2) -> None:
@@ -172,8 +187,6 @@ class _Finder:
         if self._tables and not (header and self._starts_table(header[1], title, row)):
             self._set_aside()
             return
-        if len(self._tables) == limits.TABLES:
-            raise self._log.too_large(f"{limits.TABLES:,} tables", "Export one table.")
         if self._tables:
             self._tables[-1].end_row = self._waiting[0][0]
         header_row, names = header or (None, None)

@@ -76,8 +76,9 @@ def find_times(frame: Frame, named: TimeColumns, log: Log) -> TimeLayout:
 
 
 def _holds(column: Column) -> _Holds:
-    is_named = vocabulary.TIME.search(column.words) is not None
-    if not is_named and vocabulary.is_known(column.name):
+    is_hour = vocabulary.HOUR.fullmatch(column.words) is not None
+    is_named = is_hour or vocabulary.TIME.search(column.words) is not None
+    if not is_named and (vocabulary.is_known(column.name) or (column.place and column.is_numeric)):
         return _Holds.NO_TIMES
     stamps = [stamp for stamp in parse_stamps(column.probes) if stamp.kind]
     if 2 * len(stamps) < len(column.probes) or not stamps:
@@ -87,12 +88,11 @@ def _holds(column: Column) -> _Holds:
     has_clock = any(stamp.seconds % DAY for stamp in stamps)
     holds = _Holds.CLOCKS if is_clock else _Holds.BOTH if has_clock else _Holds.DATES
     if not column.is_numeric:
-        return holds
+        # An id such as 12-3 could be an interval of hours.
+        is_id = is_clock and not is_named and not any(":" in text for text in column.probes)
+        return _Holds.NO_TIMES if is_id else holds
     # Most numbers could be a time of some sort, so the name or the place has to say that they are.
-    if is_clock:
-        fits = vocabulary.HOUR.fullmatch(column.words) is not None
-    else:
-        fits = is_named or (column.place == 0 and has_clock)
+    fits = is_hour if is_clock else is_named or has_clock
     return holds if fits and not vocabulary.MEASURE.search(column.words) else _Holds.NO_TIMES
 
 

@@ -103,7 +103,8 @@ def _parse(texts: Texts, rows: Rows, order: DateOrder | None, *, is_hourly: bool
     uses = np.bincount(texts.codes[rows.kept], minlength=len(kind))
     kind[uses == 0] = Kind.UNREADABLE
     usual = Kind(int(np.argmax(np.bincount(kind, uses * (kind > 0)))))
-    example = texts.distinct[np.argmax(kind == usual)]
+    # Spreadsheets leave out the time of day at midnight.
+    example = texts.distinct[np.argmax((kind == usual) * (1 + (seconds > 0)))]
     day = np.full(len(kind), NO_DAY)
     plain, undecided, elapsed = kind == Kind.DATE, kind == Kind.OPEN_DATE, kind == Kind.ELAPSED
     day[plain] = day_numbers(packed[plain], None)

@@ -44,9 +44,7 @@ def read_traffic(data: bytes, options: ReadingOptions) -> TrafficHistory:
     source = unfolded(source, options, log)
     frame = source.frame
     layout = find_times(frame, named, log)
-    if not layout.columns:
-        cause = "No column of the history file holds times, such as 2024-03-31 18:00."
-        raise log.choice("columns.time", cause, frame.names)
+    _check_has_times(frame, layout, log)
     offered = name_columns(frame, named.cell, layout.columns, log)
     counts = _count_columns(frame, named, layout.columns + offered, log)
     offered = [column for column in offered if column not in counts]
@@ -87,6 +85,18 @@ def read_traffic(data: bytes, options: ReadingOptions) -> TrafficHistory:
         history = _from_interval_starts(history, times.time_name, log)
     check_counts(history, rows.row_numbers[order], log)
     return history
+
+
+def _check_has_times(frame: Frame, layout: TimeLayout, log: Log) -> None:
+    if not layout.columns:
+        cause = "No column of the history file holds times, such as 18:00 or 2024-03-31 18:00."
+        raise log.choice("columns.time", cause, frame.names)
+    slots = [column for column in frame.columns if vocabulary.SLOT.search(column.words)]
+    if not layout.time and (
+        slots := [column for column in slots if column.probes[1:] and column not in layout.date]
+    ):
+        cause = "The history file has dates, but no column is clearly the time of day."
+        raise log.choice("columns.time", cause, names_of(slots), "Whole numbers count as hours.")
 
 
 def _count_columns(

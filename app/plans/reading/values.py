@@ -92,7 +92,9 @@ def read_values(rows: Rows, column: Column, role: str, mark: str | None) -> tupl
     numerals, frame, log = rows.numerals[column], rows.source.frame, rows.log
     grid = frame.table.grid
     neighbours = (text for other in frame.columns if other.is_numeric for text in other.probes)
-    usual = "." if grid.separator in (",", " ") or grid.format not in ("csv", "tsv") else None
+    usual = "." if grid.separator in (",", " ") or grid.format not in ("csv", "tsv") else ""
+    if role == "snr":  # No SNR runs into the thousands.
+        usual = ".,"
     mark = mark or numerals.decimal_mark(neighbours, usual, log)
     values = numerals.values(mark)
     rows.drop(np.isnan(values), f"no value for the {role}")

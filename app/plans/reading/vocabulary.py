@@ -29,6 +29,8 @@ MEASURE = _any_word(
     r"volume|vol|traffic|payload|usage|bytes|bits|[kmgt]b(?:it|ps)?|throughput|thp|rate|[du]l|per"
     r"|active|avail\w*|unavail\w*|delay|latency|total|sum|avg|mean|users?|\w+ data"
 )
+ZONE = re.compile(r"(?:time ?zone|tz|(?:utc|gmt) offset)(?: \w+)?")
+SLOT = _any_word(r"slot|period|interval|hours?|time")
 UTC = _any_word("utc|gmt")
 START = _any_word(
     r"start|begin|beginn?ing|beginn|from|von|debut|inicio|inizio|начало", "starttime|开始|開始"
@@ -62,7 +64,8 @@ PRICE = _any_word(
     r"\w*prices?|cost|tariff?|prix|precio|prezzo|preco|prijs|pris|cena|цена|eur|usd|gbp",
     "[€$£]|preis|价格|価格|가격",
 )
-NOT_A_PRICE = _any_word(r"volume|quantity|qty|users|count|id|index|year|month|load|demand")
+NOT_A_PRICE = _any_word(r"volume|quantity|qty|users|count|id|index|year|month|load|(?<!on )demand")
+RESERVATION = _any_word(r"reserv\w+")
 SNR = _any_word(r"\w*sinr\w*|\w*snr\w*|cinr|snir|signal to noise", "信噪比")
 NOT_AN_SNR = _any_word(r"rsrp|rsrq|rssi|cqi|dbm|linear|lin|users|id|index|count|time")
 

@@ -82,7 +82,7 @@ def _unfold(source: Source, spread: list[Column], role: str, log: Log) -> Source
         yield block
 
     names = [*(column.name for column in others), role, "users"]
-    tables = find_tables(replace(frame.table.grid, blocks=blocks, names=names), log)
+    tables = list(find_tables(replace(frame.table.grid, blocks=blocks, names=names), log))
     tables[0].header_row = frame.table.header_row
     log.warn(f"each {role} has a column of its own, whose numbers were read as user counts.")
     return replace(source, frame=Frame(tables[0]), tables=tables)

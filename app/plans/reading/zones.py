@@ -7,9 +7,11 @@ from zoneinfo import ZoneInfo
 
 import numpy as np
 
+from app.plans.reading import vocabulary
 from app.plans.reading.repeats import pair_keys
 from app.plans.reading.rows import Codes, Mask, Rows
 from app.plans.reading.stamps import NO_OFFSET
+from app.plans.reading.text import quote
 from app.plans.reading.times import Seconds, WrittenTimes
 
 _EPOCH = datetime(1970, 1, 1)
@@ -42,6 +44,13 @@ def place_times(
     instant = np.where(stated, wall - times.offset, wall)
     bare = rows.kept & ~stated
     written_in = file_zone or zone
+    if bare.any() and zone and not file_zone:
+        for column in rows.source.frame.columns:
+            if vocabulary.ZONE.fullmatch(column.words) and column.probes != [zone]:
+                log.warn(
+                    f"{quote(column.name)} was not used, and times were taken to be in {zone}. "
+                    f"If they are not, set {log.option('file_timezone')}."
+                )
     if bare.any() and written_in:
         instant[bare] -= _offsets(wall[bare], series[bare], ZoneInfo(written_in))
         first, second = _both_offsets(wall, ZoneInfo(written_in))

@@ -45,7 +45,10 @@ def test_a_gzip_bomb_is_refused_in_little_memory():
     assert peak < 20 << 20
 
 
-@pytest.mark.parametrize("limit", ["UNPACKED_BYTES", "ROWS", "CELLS", "DISTINCT_TEXTS"])
+@pytest.mark.parametrize(
+    "limit",
+    ["UNPACKED_BYTES", "ROWS", "CELLS", "DISTINCT_TEXTS", "DISTINCT_CHARACTERS", "SAMPLED_FIELDS"],
+)
 def test_limits(limit, monkeypatch):
     monkeypatch.setattr(limits, limit, 5)
     assert refusal(traffic, plain(samples("ABCDEF"))).status == 413

@@ -13,7 +13,7 @@ def test_a_price_holds_until_it_changes():
 
 
 def test_a_tariff_by_time_of_day_wraps_round_midnight():
-    history = prices("from,to,price\n07:00,22:00,3\n22:00,07:00,1\n")
+    history = prices("hours,price\n07:00-22:00,3\n22:00-07:00,1\n")
     assert not history.has_dates
     assert (history.local / 3600).tolist() == [7, 22]
     assert (history.duration_s / 3600).tolist() == [15, 9]
@@ -50,6 +50,14 @@ def test_several_series_need_a_choice(name):
 )
 def test_snr_spellings(text):
     assert snr(text).snr_db.tolist() == [-3.5, 12]
+
+
+def test_the_on_demand_price_is_preferred_to_the_reservation_price():
+    assert prices("reservation_price,on_demand_price\n1,2\n1,3\n").prices.tolist() == [2, 3]
+
+
+def test_an_snr_has_no_thousands():
+    assert snr("site;sinr\nx;12,345\ny;7\n").snr_db.tolist() == [12.345, 7]
 
 
 def test_markers_of_a_lost_signal_are_skipped():

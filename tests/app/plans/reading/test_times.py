@@ -91,6 +91,29 @@ def test_hours_from_1_to_24():
     assert_holds(traffic("date,hour,cell,users\n" + body))
 
 
+@pytest.mark.parametrize(
+    "line",
+    [
+        "{t:%Y-%m-%d},{t:%H:%M}-{end:%H:%M}",
+        "{t:%Y-%m-%d},{t:%H}-{end:%H}",
+        "x,{t:%Y-%m-%d %H:%M}-{end:%H:%M}",
+    ],
+)
+def test_an_interval_s_end_is_no_offset(line):
+    assert_holds(traffic(lines("date,interval,cell,users", line + ",{c},{u}"), timezone="UTC"))
+
+
+def test_numbered_slots_are_read_as_hours_only_when_named():
+    text = lines("date,slot,cell,users", "{t:%Y-%m-%d},{t.hour},{c},{u}")
+    assert refusal(traffic, text).fault.candidates == ["slot"]
+    assert_holds(traffic(text, columns={"time": "slot"}))
+
+
+def test_a_column_of_zones_is_not_ignored_in_silence():
+    text = lines("time,timezone,cell,users", "{t},UTC,{c},{u}")
+    assert warns(traffic(text, timezone="Europe/Berlin"), "file_timezone")
+
+
 def test_a_count_of_intervals_is_no_time_of_day():
     body = "".join(f"2024-03-11,{slot},5\n" for slot in range(1, 97))
     assert refusal(traffic, "date,time,users\n" + body).fault.field == "options.columns.time"
