@@ -52,7 +52,6 @@ def create_app(settings: Settings | None = None, supervisor: Supervisor | None =
         # Without this Swagger UI asks an online validator for a badge.
         swagger_ui_parameters={"validatorUrl": None, "displayRequestDuration": True},
         generate_unique_id_function=lambda route: route.name,
-        separate_input_output_schemas=False,
     )
     app.state.jobs, app.state.metrics = jobs, metrics
     for router in (*features.ROUTERS, jobs_router(features.JOB_KINDS), health.router):
