@@ -16,6 +16,8 @@ def describe(example: str, kind: Kind, order: DateOrder | None) -> str:
         return "spreadsheet serial" if re.match(r"\d{5}(?!\d)", example) else "epoch"
     if re.fullmatch(r"0?[.,]\d+|0", example):
         return "fraction of a day"
+    if kind == Kind.CLOCK:
+        example = example.partition("-")[0].strip()  # An interval is read as its start.
     if compact := re.match(r"\d{8}(\D?)(\d*)", example):
         return f"YYYYMMDD{compact[1]}{'hhmmss'[: len(compact[2])]}"
     text = re.sub(r"(\d:\d\d\S*? ?(?:GMT|UTC)?)[-+]\d\d:?(?:\d\d)?(?![:\d])", r"\1+zone", example)

@@ -65,7 +65,7 @@ _ISO = re.compile(
 def parse_stamps(texts: list[str]) -> Iterator[Stamp]:
     """Only the whole column shows whether 08.30 is a number, or 08:00-09:00 has an offset."""
     ends = {found[0] for text in texts[:500] if (found := _INTERVAL_END.search(text))}
-    if len(ends) > 4:  # More offsets than any file has.
+    if len(ends) > 8:  # More offsets than any network spans.
         return (parse_stamp(_INTERVAL_END.sub("", text)) for text in texts)
     dotted = [found for text in texts if len(text) <= 5 and (found := _HOUR_DOT_MINUTE.match(text))]
     minutes = {found[2] for found in dotted}

@@ -73,10 +73,13 @@ def place_times(
 
 def _by_quarter(seconds: Seconds, offset_at: Callable[[datetime], timedelta | None]) -> Seconds:
     quarters = seconds // _QUARTER
-    distinct = np.unique(quarters)
-    offsets = [offset_at(_EPOCH + timedelta(seconds=at * _QUARTER)) for at in distinct.tolist()]
-    table = np.array([offset.total_seconds() if offset else 0 for offset in offsets], np.int64)
-    return table[np.searchsorted(distinct, quarters)]
+    first = int(quarters.min()) if len(quarters) else 0
+    quarters -= first
+    table = np.bincount(quarters).astype(np.int64, copy=False)
+    for quarter in np.flatnonzero(table).tolist():
+        offset = offset_at(_EPOCH + timedelta(seconds=(first + quarter) * _QUARTER))
+        table[quarter] = offset.total_seconds() if offset else 0
+    return table[quarters]
 
 
 def _on_clock(instant: Seconds, zone: ZoneInfo) -> Seconds:

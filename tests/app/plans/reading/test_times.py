@@ -103,6 +103,12 @@ def test_an_interval_s_end_is_no_offset(line):
     assert_holds(traffic(lines("date,interval,cell,users", line + ",{c},{u}"), timezone="UTC"))
 
 
+def test_the_offsets_of_a_wide_country_are_no_intervals():
+    body = "".join(f"2024-03-11T08:00:00-{hours:02}:00,1\n" for hours in range(4, 11))
+    history = traffic("time,users\n" + body, timezone="UTC")
+    assert (history.local % 86_400 / 3600).tolist() == list(range(12, 19))
+
+
 def test_numbered_slots_are_read_as_hours_only_when_named():
     text = lines("date,slot,cell,users", "{t:%Y-%m-%d},{t.hour},{c},{u}")
     assert refusal(traffic, text).fault.candidates == ["slot"]
