@@ -14,7 +14,8 @@ from app.plans.routes import router as plans
 from app.reservations.job import RESERVATION
 from app.reservations.routes import router as reservations
 from app.rrm_policy.routes import router as rrm_policy
+from app.web.routes import router as web
 
-ROUTERS: list[APIRouter] = [reservations, on_demand, dra, plans, rrm_policy]
+ROUTERS: list[APIRouter] = [reservations, on_demand, dra, plans, rrm_policy, web]
 JOB_KINDS: list[JobKind[Any, Any]] = [RESERVATION, PLAN]
 COMMANDS: list[Command] = [plan]
