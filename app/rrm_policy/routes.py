@@ -74,7 +74,7 @@ def _carrier_prbs(carrier: Carrier) -> int:
             "The carrier must be described once.",
             "Give either `prbs`, or `technology` with `bandwidth_mhz`.",
         )
-    if carrier.technology in ("lte", "LTE"):
+    if carrier.technology == "lte":
         if spacing not in (None, 15):
             raise ProblemError(
                 "carrier.subcarrier_spacing_khz", "LTE's spacing is 15 kHz.", "Leave it out."

@@ -1,14 +1,15 @@
 """The request and result of /v1/rrm-policy. Names inside `attributes` are those of TS 28.541."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
-from pydantic import ConfigDict, Field
+from pydantic import BeforeValidator, ConfigDict, Field
 
 from app.base import Result, Schema
 
 MAX_PRBS = 275  # maxNrofPhysicalResourceBlocks of TS 38.331
 
 ResourceType = Literal["PRB", "PRB_DL", "PRB_UL"]
+_ANY_CASE = BeforeValidator(lambda name: name.lower() if isinstance(name, str) else name)
 
 
 class Carrier(Schema):
@@ -17,7 +18,7 @@ class Carrier(Schema):
     prbs: int | None = Field(
         default=None, ge=1, le=MAX_PRBS, description="Physical resource blocks on the carrier."
     )
-    technology: Literal["lte", "nr", "LTE", "NR"] | None = Field(
+    technology: Annotated[Literal["lte", "nr"], _ANY_CASE] | None = Field(
         default=None, description="Radio standard. A spacing without it means NR."
     )
     bandwidth_mhz: float | None = Field(default=None, gt=0, description="Channel bandwidth, MHz.")
