@@ -83,7 +83,11 @@ def predicted_log_rates(pool: Pool, utility: AlphaFair, cell: Cell, tick: Tick) 
     guess = pool.chosen_guess
     solved = equivalent_log_rates(pool.snr, utility, cell, tick).reshape(guess.shape)
     spread = guess - guess.mean()
-    slope = ((spread * (solved - solved.mean())).sum() + 1e-12) / ((spread**2).sum() + 1e-12)
+    products, squares = (
+        (spread * other).sum(axis=1, keepdims=True) for other in (solved - solved.mean(), spread)
+    )
+    # Each replicate's slope comes from the others; fitting its own noise would hide that noise.
+    slope = (products.sum() - products + 1e-12) / (squares.sum() - squares + 1e-12)
     return np.asarray(solved + slope * (pool.guess - guess)).reshape(REPLICATES, -1)
 
 

@@ -4,8 +4,9 @@ With F_k the CDF of w_k b_k, P the product of all F_k and q_k = d log F_k / d lo
 
     w_k r_k = int P q_k dy      airtime_k = int P q_k dy / y      C_jk = int P q_j q_k dy.
 
-The integrands are analytic and vanish at both ends, so the trapezoid rule in log y converges
-geometrically. Arrays are [user set, user] or [user set, user, node]; rates are in nats/s/Hz.
+The integrands are analytic and vanish at both ends, so the trapezoid rule converges
+geometrically. It runs in t, with log y = centre + stretch sinh(t): dense where slots are won, and
+sparse in the tails. Arrays are [user set, user] or [user set, user, node]; rates are in nats/s/Hz.
 """
 
 import math
@@ -23,6 +24,7 @@ NEGLIGIBLE_SHARE = 1e-16
 _TOP_GAIN = 50.0  # The grid ends where every user would need this fading gain.
 _GAIN_CAP = 150.0  # Keeps exp() finite; what it distorts has probability exp(-150).
 _LOWER_TAIL = 21.0  # The grid leaves out exp(-21) of each integral below its first node.
+_CROWD = 87  # Below this many users' medians P < 2^-86, which no rate can feel.
 _PROBE = 0.8 * math.pi  # Radians a node at which the integrand's spectrum is measured.
 
 
@@ -33,26 +35,35 @@ class Users:
         self.snr = snr
         self.negligible_rate = NEGLIGIBLE_SHARE * np.log1p(snr)
         self.log_median_rate = np.log(np.log1p(math.log(2) * snr))
-        self.log_top_rate = np.log(np.log1p(_TOP_GAIN * snr))
         self.rate_cap = np.log1p(_GAIN_CAP * snr)
+        self._log_top_rate = np.log(np.log1p(_TOP_GAIN * snr))
+        # The strongest user's rate varies least in log y, so it makes the finest feature.
+        self._strongest = snr.argmax(axis=1)
+        winning_rate = np.log1p((1 + 0.6 * math.log(snr.shape[1])) * snr.max(axis=1, keepdims=True))
+        self._log_winning_rate = np.log(winning_rate)
+        self.stretch = 1.5 / (1 + winning_rate)
 
-    def span(self, rows: Integers, log_weight: Floats) -> tuple[Floats, Floats]:
-        """First and last log y of the grid.
+    def span(self, rows: Integers | slice, log_weight: Floats) -> tuple[Floats, Floats, Floats]:
+        """The centre of the grid in log y, where the strongest user wins; its first and last t.
 
         Below the lowest median y', P(y) / P(y') <= (1.39 y / y')^K, which bounds the part of
         every user's integral that is left out relative to that integral itself.
         """
-        lowest_median = (log_weight + self.log_median_rate[rows]).min(axis=1)
-        first = lowest_median - (math.log(1.39) + _LOWER_TAIL / self.snr.shape[1])
-        return first, (log_weight + self.log_top_rate[rows]).max(axis=1)
+        size = log_weight.shape[1]
+        medians = log_weight + self.log_median_rate[rows]
+        if size > _CROWD:
+            first = np.partition(medians, -_CROWD, axis=1)[:, -_CROWD, None]
+        else:
+            first = medians.min(axis=1, keepdims=True) - (math.log(1.39) + _LOWER_TAIL / size)
+        strongest = log_weight[np.arange(len(log_weight)), self._strongest[rows], None]
+        centre = strongest + self._log_winning_rate[rows]
+        last = (log_weight + self._log_top_rate[rows]).max(axis=1, keepdims=True)
+        stretch = self.stretch[rows]
+        return centre, np.arcsinh((first - centre) / stretch), np.arcsinh((last - centre) / stretch)
 
     def likely_nodes(self, log_weight: Floats, accuracy: float) -> Floats:
-        """A guess at the grid size: strong users and crowds both sharpen the integrands."""
-        first, last = self.span(np.arange(len(log_weight)), log_weight)
-        crowd = math.log(self.snr.shape[1])
-        sharpness = 1 + np.log1p(self.snr * max(crowd, 1.0)) * 0.9
-        sharpest = np.maximum(sharpness.max(axis=1), 0.85 * crowd * sharpness.mean(axis=1))
-        return np.asarray((last - first) * sharpest * (0.55 - 0.115 * math.log(accuracy)) + 8)
+        _, first, last = self.span(slice(None), log_weight)
+        return np.asarray((last - first)[:, 0] * (-math.log(accuracy) / 2) + 4)
 
 
 @dataclass(slots=True)
@@ -92,10 +103,11 @@ class Integrals:
 
 def integrate(users: Users, rows: Integers, log_weight: Floats, nodes: int) -> Integrals:
     position, probes = _unit_grid(nodes)
-    first, last = users.span(rows, log_weight)
-    width = (last - first)[:, None]
-    y = np.exp(width * position + (first - last)[:, None])
-    inverse_weight = np.exp(last[:, None] - log_weight)
+    centre, first, last = users.span(rows, log_weight)
+    width, stretch = last - first, users.stretch[rows]
+    t = width * position + first
+    y = np.exp(stretch * np.sinh(t))
+    inverse_weight = np.exp(centre - log_weight)
     inverse_snr = (1 / users.snr[rows])[:, :, None]
 
     # These few lines are nearly all of the solver's time, hence the work in place.
@@ -110,7 +122,7 @@ def integrate(users: Users, rows: Integers, log_weight: Floats, nodes: int) -> I
     hazard /= odds
     cdf = np.divide(odds, np.add(odds, 1, out=rate), out=rate)
 
-    airtime_measure = cdf.prod(axis=1) * (width / (nodes - 1))
+    airtime_measure = cdf.prod(axis=1) * np.cosh(t) * (stretch * width / (nodes - 1))
     # Subnormal numbers would slow every product below a hundredfold.
     airtime_measure[airtime_measure < 1e-150] = 0
     measure = airtime_measure * y
@@ -118,10 +130,11 @@ def integrate(users: Users, rows: Integers, log_weight: Floats, nodes: int) -> I
     mean_rate = sums[:, :, 0] * inverse_weight
     padded_rate = mean_rate + users.negligible_rate[rows]
     mass = padded_rate / inverse_weight
-    # The spectrum decays exponentially, and the rule's error is its value at 2 pi a node.
+    # The rule's error is the spectrum at 2 pi a node, 2.5 times the probe. The decay is a little
+    # slower than exponential, so the probe's value is squared and no more.
     spectrum = (np.hypot(sums[:, :, 1], sums[:, :, 2]) / mass).max(axis=1)
     airtime = (hazard @ airtime_measure[:, :, None])[:, :, 0]
-    error = spectrum ** (2 * math.pi / _PROBE)
+    error = spectrum * spectrum
     return Integrals(mean_rate, padded_rate, airtime, error, hazard, measure, mass)
 
 

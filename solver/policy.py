@@ -3,6 +3,7 @@
 import copy
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -63,7 +64,7 @@ class Session:
         snr = cell.effective_snr(checked_array("snr_db", snr_db, MIN_SNR_DB, MAX_SNR_DB))
         self.size = snr.size
         self.utility = utility
-        self._users = Users(snr[None])
+        self._snr = snr
         self._bps_per_nat = cell.bps_per_nat
         self._units_per_nat = utility.units_per_nat(cell)
         self._floor = _checked_floors(min_rate_bps, snr.size) / cell.bps_per_nat
@@ -72,6 +73,10 @@ class Session:
         self.required_subchannels = 0
         if self._floor.any():
             self.required_subchannels = math.ceil(subchannels_for_floors(snr, self._floor))
+
+    @cached_property
+    def _users(self) -> Users:
+        return Users(self._snr[None])
 
     def without_floors(self) -> Self:
         relaxed = copy.copy(self)

@@ -83,6 +83,8 @@ def solve_reservation(
     (25, 12.972)
     """
     scenario.check_candidates(evaluate)
+    if sgd:
+        sgd.check_fits(scenario)
     seed = _seed(rng)
     sampled, descended = (0.1, 0.95) if sgd else (0.8, 0.8)
     market = _sampled_market(scenario, seed, sampling_effort, part_of(progress, 0, sampled))

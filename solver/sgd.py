@@ -110,7 +110,6 @@ def descend(
     progress: Progress,
     checkpoint: Checkpoint,
 ) -> Descent:
-    options.check_fits(scenario)
     run = _Run(scenario, scale, options, seed, progress)
     if fixed := options.fixed_iterations:
         legs = min(fixed, max(REPLICATES, min(200, fixed * options.batch // 2000)))
@@ -184,6 +183,7 @@ class _Run:
             "done": done + steps,
             "steps": steps,
             "mean": float(iterates.mean()),
+            "final": float(iterates[-1]),
             "theta": merged.worth.theta.tolist(),
             "probability": merged.probability.tolist(),
             "trace": _thinned(iterates, done),
@@ -215,7 +215,7 @@ class _Run:
                 mean = (total + total_in_leg) / (steps + step)
                 trace.append(TracePoint(iteration=iteration, reserved=reserved, average=mean))
         trace = [point for point in trace if point.iteration < legs[-1]["done"]]
-        final = legs[-1]["reserved"]
+        final = legs[-1]["final"]
         trace.append(TracePoint(iteration=legs[-1]["done"], reserved=final, average=average))
         return Descent(
             average=average,

@@ -15,7 +15,7 @@ from solver.newton import Weights, find_weights, not_converged
 from solver.utility import Utility
 
 _TOLERANCE = 2e-8
-_ACCURACY = 2e-9
+_ACCURACY = 4e-9
 # Sums of utility are stationary at the optimum, so their error is the square of the tolerance.
 _SAMPLING_TOLERANCE = 2e-3
 _SAMPLING_ACCURACY = 1e-5
