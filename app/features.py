@@ -14,8 +14,11 @@ from app.plans.routes import router as plans
 from app.reservations.job import RESERVATION
 from app.reservations.routes import router as reservations
 from app.rrm_policy.routes import router as rrm_policy
+from app.studies.routes import router as studies
+from app.studies.simulation import SIMULATION
+from app.studies.sweep import SWEEP
 from app.web.routes import router as web
 
-ROUTERS: list[APIRouter] = [reservations, on_demand, dra, plans, rrm_policy, web]
-JOB_KINDS: list[JobKind[Any, Any]] = [RESERVATION, PLAN]
+ROUTERS: list[APIRouter] = [reservations, on_demand, dra, plans, studies, rrm_policy, web]
+JOB_KINDS: list[JobKind[Any, Any]] = [RESERVATION, PLAN, SIMULATION, SWEEP]
 COMMANDS: list[Command] = [plan]

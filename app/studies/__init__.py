@@ -1,0 +1,1 @@
+"""Simulations and sweeps: the evidence behind a reservation."""

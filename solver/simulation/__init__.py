@@ -1,0 +1,1 @@
+"""Evidence for a reservation: periods played session by session, and scenarios varied."""
