@@ -12,7 +12,7 @@ from app.shapes.common import Subchannels
 from solver import InputError, Scenario, SolverError
 from solver.limits import MAX_SGD_ITERATIONS
 from solver.sampling import check_sampling
-from solver.simulation.period import MAX_SESSIONS, MAX_WORK, MIN_SESSIONS, check_work, session_work
+from solver.simulation.period import MAX_SESSIONS, MIN_SESSIONS, check_work, most_sessions
 from solver.simulation.slots import WARM_UP_WINDOWS, SlotPlan
 from solver.simulation.variations import Parameter, value_of, varied
 
@@ -22,7 +22,7 @@ MAX_SWEEP_WORK = 500_000
 MAX_SWEEP_SAMPLES = 1_000_000
 
 _USUAL_SESSIONS = 5_000
-_FEWEST_USUAL_SESSIONS = 100
+_FEWEST_USUAL_SESSIONS = 30
 _USUAL_WORK = 200_000
 _TABULATION_WORK = 20  # What a utility that does not scale costs the planner, against alpha-fair.
 _USUAL_SGD_STEPS = 2_000
@@ -55,7 +55,7 @@ class SimulationRequest(StudyRequest):
     sessions: Sessions | None = Field(
         default=None,
         description=f"Sessions to play. By default {_USUAL_SESSIONS:,}, or fewer where each is "
-        f"much work. A run may schedule {MAX_WORK:,} users in all.",
+        "much work. Large sessions lower the limit too; a refusal says to what.",
     )
     slots: Slots = Field(
         default=0,
@@ -73,8 +73,9 @@ class SimulationRequest(StudyRequest):
     def _within_limits(self) -> Self:
         scenario = self.to_scenario()
         if self.sessions is None:
-            affordable = int(_USUAL_WORK / session_work(scenario, self.scheme_count))
-            self.sessions = min(max(affordable, _FEWEST_USUAL_SESSIONS), _USUAL_SESSIONS)
+            quick = most_sessions(scenario, self.scheme_count, _USUAL_WORK)
+            most = min(most_sessions(scenario, self.scheme_count), _USUAL_SESSIONS)
+            self.sessions = min(max(quick, _FEWEST_USUAL_SESSIONS), most)
         check_work(scenario, self.scheme_count, self.sessions)
         if self.slots == 1:
             raise InputError("slots", "One slot gives no interval.", "Give 0, or at least 2.")

@@ -52,12 +52,13 @@ def run_simulation(request: SimulationRequest, context: JobContext) -> Simulatio
     rows = [
         SchemeOutcome.of(*plan, outcome) for plan, outcome in zip(planned, outcomes, strict=True)
     ]
+    warnings = [f"From the planner: {warning}" for warning in reservation_warnings(asked, best)]
     return Simulation(
         sessions=request.sessions,
         scale=best.scale,
         schemes=rows,
         slot_sessions=slot_sessions,
-        warnings=reservation_warnings(asked, best) + _warnings(request.sessions, rows, outcomes),
+        warnings=warnings + _warnings(request.sessions, rows, outcomes),
     )
 
 

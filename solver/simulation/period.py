@@ -20,10 +20,9 @@ from solver.simulation.tallies import Estimate, Histogram, Moments
 PERCENTS = (5, 25, 50, 75, 95, 99)
 MIN_SESSIONS = 2
 MAX_SESSIONS = 2_000_000
-# Work is counted in users scheduled once.
-MAX_WORK = 20_000_000
+MAX_WORK = 20_000_000  # A unit is one user of a small session, scheduled once.
 
-_SEARCH_SOLVES = 7
+_SEARCH_WORK = 15
 _BLOCK_USERS = 30_000  # What is in memory at once.
 _BATCH_USERS = 4_000  # Bounds the time between two chances to cancel.
 _LEG_WORK = 400_000  # What a crash can lose.
@@ -51,18 +50,25 @@ class Outcome:
 
 
 def session_work(scenario: Scenario, schemes: int) -> float:
-    """Only an alpha-fair policy can be solved once and used for any number of sub-channels."""
-    solves = _SEARCH_SOLVES + schemes if scenario.alpha is None else 1 + (schemes - 3) / 50
-    return (scenario.load.expected + 1) * max(solves, 1)
+    """Crowds need finer integrals, and only an alpha-fair policy serves for every purchase."""
+    counts = scenario.load.counts
+    users = float((1 + counts * np.cbrt(np.maximum(counts / 30, 1))) @ scenario.load.probability)
+    return users * (
+        _SEARCH_WORK + schemes if scenario.alpha is None else max(1, 0.9 + schemes / 30)
+    )
+
+
+def most_sessions(scenario: Scenario, schemes: int, work: float = MAX_WORK) -> int:
+    return int(work / session_work(scenario, schemes))
 
 
 def check_work(scenario: Scenario, schemes: int, sessions: int) -> None:
     check_whole("sessions", sessions, MIN_SESSIONS, MAX_SESSIONS)
-    most = int(MAX_WORK / session_work(scenario, schemes))
+    most = most_sessions(scenario, schemes)
     if sessions > most:
         raise InputError(
             "sessions",
-            f"The run would schedule more than {MAX_WORK:,} users in all.",
+            f"{sessions:,} sessions of this traffic and utility are more work than one run may do.",
             f"Ask for at most {most:,} sessions.",
         )
 
