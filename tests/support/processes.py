@@ -39,6 +39,8 @@ def is_alive(process):
 
 def environment(**settings):
     inherited = {key: value for key, value in os.environ.items() if not key.startswith("SUBLEASE_")}
+    # Every start imports the app in three processes, which is quicker from bytecode.
+    inherited.pop("PYTHONDONTWRITEBYTECODE", None)
     return inherited | {f"SUBLEASE_{name.upper()}": str(value) for name, value in settings.items()}
 
 
