@@ -1,13 +1,12 @@
-"""From on-demand requests to their results."""
+"""From an on-demand request to its result."""
 
 import solver
 from app.base import finite_or_none
 from app.dra.schemas import Policy
-from app.errors import Problem, problem_from
-from app.on_demand.schemas import BatchRequest, BatchResult, OnDemandRequest, Purchase
+from app.on_demand.schemas import OnDemandRequest, Purchase
 from app.shapes.cell import Cell
 from app.shapes.users import mean_snrs_db, rate_floors
-from solver import InputError, SolverError, solve_on_demand
+from solver import InputError, solve_on_demand
 
 _PAPER_CELL = Cell()
 
@@ -52,22 +51,6 @@ def purchase(request: OnDemandRequest) -> Purchase:
         policy=policy,
         warnings=_warnings(request, bought),
     )
-
-
-def purchase_each(request: BatchRequest) -> BatchResult:
-    results = [_purchase_or_problem(session) for session in request.sessions]
-    refused = sum(isinstance(result, Problem) for result in results)
-    warnings = [f"{refused} of {len(results)} sessions have a problem."] if refused else []
-    return BatchResult(results=results, warnings=warnings)
-
-
-def _purchase_or_problem(session: OnDemandRequest | Problem) -> Purchase | Problem:
-    if isinstance(session, Problem):
-        return session
-    try:
-        return purchase(session)
-    except SolverError as error:
-        return problem_from(error)
 
 
 def _warnings(request: OnDemandRequest, bought: solver.Purchase) -> list[str]:

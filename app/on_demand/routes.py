@@ -6,13 +6,12 @@ from fastapi import APIRouter
 
 from app.dra.routes import EXAMPLE_USERS, EXAMPLE_USERS_WITH_FLOOR, is_quick
 from app.offload import run_apart
-from app.on_demand.purchases import purchase, purchase_each
+from app.on_demand.batch import is_quick_batch, purchase_each
+from app.on_demand.purchases import purchase
 from app.on_demand.schemas import BatchRequest, BatchResult, OnDemandRequest, Purchase
 from app.shapes.examples import body_with_examples
 
 router = APIRouter(prefix="/v1/on-demand", tags=["On-demand"])
-
-_QUICK_SESSIONS = 200
 
 _TERMS = {"utility": {"alpha": 1, "scale": 5}, "reserved": 10, "price": 1.3}
 _BY_COUNT = {"user_count": 8, **_TERMS, "reserved": 25}
@@ -52,6 +51,6 @@ async def on_demand(request: Annotated[OnDemandRequest, _EXAMPLES]) -> Purchase:
 @router.post("/batch", summary="The same for many sessions or cells")
 async def on_demand_batch(request: Annotated[BatchRequest, _BATCH_EXAMPLES]) -> BatchResult:
     """A bad session gets a problem document in its place; the others are still answered."""
-    if len(request.sessions) <= _QUICK_SESSIONS and not request.work:
-        return purchase_each(request)
-    return await run_apart(purchase_each, request)
+    if is_quick_batch(request.sessions):
+        return purchase_each(request.sessions)
+    return await run_apart(purchase_each, request.sessions)

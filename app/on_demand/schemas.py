@@ -1,29 +1,16 @@
 """Requests and results of the on-demand routes."""
 
-from typing import Annotated, Self
-
-from pydantic import (
-    Field,
-    ValidationError,
-    ValidatorFunctionWrapHandler,
-    WrapValidator,
-    model_validator,
-)
+from pydantic import Field, SkipValidation
 
 from app.base import Result, Schema
 from app.dra.schemas import Policy
 from app.errors import Problem
 from app.shapes.cell import Cell
 from app.shapes.common import PRICE_UNIT, Money, Subchannels, UserCount, WithSupplyLimits
-from app.shapes.users import MAX_USERS, User, rate_floors
+from app.shapes.users import MAX_USERS, User
 from app.shapes.utility import Utility
-from app.validation import faults_from
-from solver import InputError
 
 MAX_BATCH_SESSIONS = 10_000
-MAX_BATCH_USERS = 100_000
-# Without a closed form, a session takes about this many solves in place of one.
-SEARCH_SOLVES = 25
 
 
 class OnDemandRequest(WithSupplyLimits):
@@ -40,12 +27,6 @@ class OnDemandRequest(WithSupplyLimits):
     include_policy: bool = Field(
         default=False, strict=True, description="Also return the scheduling policy; needs `users`."
     )
-
-    @property
-    def work(self) -> int:
-        users = self.users or []
-        searches = self.utility.alpha is None or rate_floors(users)
-        return len(users) * (SEARCH_SOLVES if searches else 1)
 
 
 class Purchase(Result):
@@ -72,33 +53,11 @@ class Purchase(Result):
     policy: Policy | None = Field(description="The policy for `total`, if `include_policy` is set.")
 
 
-def _keep_problem(value: object, validate: ValidatorFunctionWrapHandler) -> object:
-    """One bad session must not cost the others their answers."""
-    try:
-        return validate(value)
-    except ValidationError as error:
-        return Problem.of(422, faults_from(error))
-
-
 class BatchRequest(Schema):
-    sessions: list[Annotated[OnDemandRequest, WrapValidator(_keep_problem)]] = Field(
+    # Validated one by one later, so that a bad session does not cost the others their answers.
+    sessions: list[SkipValidation[OnDemandRequest]] = Field(
         max_length=MAX_BATCH_SESSIONS, description="Independent on-demand requests."
     )
-
-    @model_validator(mode="after")
-    def _within_limit(self) -> Self:
-        if self.work > MAX_BATCH_USERS:
-            raise InputError(
-                "sessions",
-                f"They list more than {MAX_BATCH_USERS:,} users, counting {SEARCH_SOLVES} times "
-                "those in sessions with rate floors or a utility other than alpha_fair.",
-                "Split the batch.",
-            )
-        return self
-
-    @property
-    def work(self) -> int:
-        return sum(item.work for item in self.sessions if isinstance(item, OnDemandRequest))
 
 
 class BatchResult(Result):

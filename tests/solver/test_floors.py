@@ -7,13 +7,15 @@ from solver import AlphaFair, Exponential, Log1p, RateFloorError, solve_policy
 from tests.solver.oracles import BANDWIDTH, rate_by_quadrature
 
 SNRS = np.array([-6.0, 0.0, 9.5, 24.0])
+SLOTS = 1024
 
 
 def rates_on_sampled_slots():
-    gains = -np.log(qmc.Sobol(4, rng=0).random(2048))
+    gains = -np.log(qmc.Sobol(4, rng=0).random(SLOTS))
     slots = np.log2(1 + 10 ** (SNRS / 10) * gains)
     share = cp.Variable(slots.shape, nonneg=True)
-    return cp.sum(cp.multiply(share, slots), axis=0), [len(slots) * cp.sum(share, axis=1) <= 1]
+    rates, totals = cp.Variable(4), cp.sum(cp.multiply(share, slots), axis=0)
+    return rates, [cp.sum(share, axis=1) <= 1, SLOTS * rates == totals]
 
 
 @pytest.mark.parametrize(
@@ -23,7 +25,8 @@ def test_floors_against_a_convex_solver(utility, objective):
     floors = np.array([3e5, 8e5, 0, 1e5])
     rates, feasible = rates_on_sampled_slots()
     constraints = [*feasible, 10 * rates >= floors / BANDWIDTH]
-    cp.Problem(cp.Maximize(cp.sum(objective(10 * rates))), constraints).solve(solver=cp.SCS, eps=1e-6)
+    total = SLOTS * cp.sum(objective(10 * rates))  # Summed over slots, it is well scaled.
+    cp.Problem(cp.Maximize(total), constraints).solve(solver=cp.CLARABEL)
     policy = solve_policy(SNRS, subchannels=10, utility=utility, min_rate_bps=floors)
     assert policy.throughput_bps == pytest.approx(10 * BANDWIDTH * rates.value, rel=0.01)
 
