@@ -54,11 +54,12 @@ def policy_rows():
     ours, our_time = timed(partial(rates, drop(8)), repeats=200)
     rng = np.random.default_rng(0)
     theirs, convex_time = timed(lambda: peers.sampled_rates(drop(8), ALPHA, 5000, rng))
+    error = abs(theirs / ours - 1).max()
     row(
         "Policy, 8 users",
         duration(our_time),
         f"CVXPY on 5,000 slots: {duration(convex_time)}",
-        f"{convex_time / our_time:,.0f} times faster; CVXPY is {abs(theirs / ours - 1).max():.1%} off",
+        f"{convex_time / our_time:,.0f} times faster; CVXPY is {error:.1%} off",
     )
 
     small, large = (

@@ -1,7 +1,6 @@
 """A mixed load on loopback, with the memory of all processes: `python -m benchmarks.soak`."""
 
 import argparse
-import itertools
 import json
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -21,9 +20,8 @@ from tests.support.jobs import ended
 
 def solves(client, deadline):
     rng = np.random.default_rng(0)
-    for done in itertools.count():
-        if time.monotonic() > deadline:
-            return done
+    done = 0
+    while time.monotonic() < deadline:
         users = [{"snr_db": snr} for snr in rng.uniform(-10, 40, rng.choice([4, 16, 300]))]
         utility = {"alpha": rng.uniform(0.5, 3), "scale": 5}
         session = BY_COUNT | {"user_count": None, "users": users, "utility": utility}
@@ -33,7 +31,9 @@ def solves(client, deadline):
             ("/v1/on-demand/batch", {"sessions": [session, *[BY_COUNT] * 100]}),
         ][done % 3]
         client.post(path, json=body).raise_for_status()
+        done += 1
         time.sleep(0.02)
+    return done
 
 
 def jobs(client, deadline):
@@ -43,11 +43,14 @@ def jobs(client, deadline):
     }
     requests = [("/v1/reservations", {"json": example}) for example in EXAMPLES.values()]
     requests.append(("/v1/simulations", {"json": PAPER_SCENARIO}))
-    for done, (path, request) in enumerate(itertools.cycle([*requests, ("/v1/plans", plan)])):
-        if time.monotonic() > deadline:
-            return done
+    requests.append(("/v1/plans", plan))
+    done = 0
+    while time.monotonic() < deadline:
+        path, request = requests[done % len(requests)]
         job = ended(client, client.post(path, **request).raise_for_status().json()["id"])
         assert job["status"] == "succeeded", job
+        done += 1
+    return done
 
 
 def megabytes(server):
