@@ -1,15 +1,11 @@
-"""Limits on request bodies, applied before any parser sees them."""
+"""Refuses JSON that would be costly or unsafe to parse."""
 
 import json
 import re
-from collections.abc import Callable, Collection, Mapping
 
 import numpy as np
-from starlette.requests import ClientDisconnect
-from starlette.types import Message, Receive, Scope
 
 from app.errors import ProblemError
-from app.settings import Settings
 from app.validation import join_path, printable
 
 MAX_DEPTH = 32
@@ -20,36 +16,8 @@ _SURROGATE_ESCAPE = re.compile(r"\\u[dD][89a-fA-F]")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
-class BodyLimits:
-    def __init__(self, settings: Settings, upload_paths: Callable[[], Collection[str]]) -> None:
-        self._settings = settings
-        self._upload_paths = upload_paths
-
-    async def apply(
-        self, scope: Scope, headers: Mapping[bytes, bytes], receive: Receive
-    ) -> Receive:
-        """Uploads stream on under a limit; any other body is read and checked here."""
-        declared = int(headers.get(b"content-length", 0))
-        if not declared and b"transfer-encoding" not in headers:
-            return receive
-        media_type = headers.get(b"content-type", b"").partition(b";")[0].strip().lower()
-        if media_type == b"application/json":
-            receive = _limited(receive, declared, self._settings.max_body_bytes, "BODY")
-            body = await _read(receive)
-            check_json(body)
-            return _replay(body, receive)
-        if scope["path"].removeprefix(scope.get("root_path", "")) not in self._upload_paths():
-            _limited(receive, declared, self._settings.max_body_bytes, "BODY")
-            remedy = "Send the header `Content-Type: application/json`."
-        elif media_type == b"multipart/form-data":
-            return _limited(receive, declared, self._settings.max_upload_bytes, "UPLOAD")
-        else:
-            remedy = "Send multipart/form-data, as `curl -F` does."
-        raise ProblemError("Content-Type", "This route does not read that media type.", remedy, 415)
-
-
 def check_json(body: bytes) -> None:
-    """Refuse JSON that would be costly or unsafe to parse. Its syntax is left to the parser."""
+    """Checks the encoding, size, depth and text. The syntax is left to the parser."""
     try:
         text = body.decode(json.detect_encoding(body))
     except UnicodeDecodeError as error:
@@ -101,46 +69,3 @@ def _check_text(value: object, path: str) -> None:
     elif isinstance(value, list):
         for index, item in enumerate(value):
             _check_text(item, join_path(path, index))
-
-
-def _limited(receive: Receive, declared: int, limit: int, setting: str) -> Receive:
-    received = 0
-
-    def check(size: int) -> None:
-        if size > limit:
-            raise ProblemError(
-                None,
-                f"The body is larger than {limit:,} bytes.",
-                f"Send less, or raise SUBLEASE_MAX_{setting}_BYTES.",
-                413,
-            )
-
-    async def receive_within_limit() -> Message:
-        nonlocal received
-        message = await receive()
-        received += len(message.get("body", b""))
-        check(received)
-        return message
-
-    check(declared)
-    return receive_within_limit
-
-
-async def _read(receive: Receive) -> bytes:
-    body = bytearray()
-    while True:
-        message = await receive()
-        if message["type"] == "http.disconnect":
-            raise ClientDisconnect
-        body += message.get("body", b"")
-        if not message.get("more_body"):
-            return bytes(body)
-
-
-def _replay(body: bytes, receive: Receive) -> Receive:
-    unread = [{"type": "http.request", "body": body}]
-
-    async def receive_again() -> Message:
-        return unread.pop() if unread else await receive()
-
-    return receive_again

@@ -12,7 +12,7 @@ from starlette.requests import ClientDisconnect
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from app.access import Access
-from app.bodies import BodyLimits
+from app.body_limits import BodyLimits
 from app.errors import ProblemError, problem_from
 from app.logs import fields
 from app.metrics import Metrics
@@ -69,6 +69,7 @@ class Gateway:
             if not status:
                 await problem_response(problem_from(refusal))(scope, receive, send_with_id)
         finally:
+            self._limits.release(scope)
             self._record(scope, request_id, status or CLIENT_CLOSED_REQUEST, started)
 
     def _record(self, scope: Scope, request_id: str, status: int, started: float) -> None:

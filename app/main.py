@@ -11,7 +11,7 @@ from fastapi_offline import FastAPIOffline
 
 from app import features, health, openapi
 from app.access import Access
-from app.bodies import BodyLimits
+from app.body_limits import BodyLimits
 from app.gateway import Gateway
 from app.jobs.routes import jobs_router
 from app.jobs.service import JobService
@@ -65,6 +65,6 @@ def create_app(settings: Settings | None = None, supervisor: Supervisor | None =
         return generated
 
     app.openapi = document  # type: ignore[method-assign]
-    limits = BodyLimits(settings, lambda: openapi.upload_paths(document()))
+    limits = BodyLimits(settings, lambda: openapi.body_media_types(document()))
     app.add_middleware(Gateway, Access(settings), limits, metrics, solvers)
     return app

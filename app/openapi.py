@@ -50,12 +50,13 @@ def complete(document: dict[str, Any]) -> None:
             operation["responses"] = dict(sorted(responses.items()))
 
 
-def upload_paths(document: dict[str, Any]) -> set[str]:
+def body_media_types(document: dict[str, Any]) -> dict[str, str]:
+    """The media type of each path that takes a body."""
     return {
-        path
+        path: media_type
         for path, operations in document["paths"].items()
         for operation in operations.values()
-        if "multipart/form-data" in operation.get("requestBody", {}).get("content", {})
+        for media_type in operation.get("requestBody", {}).get("content", ())
     }
 
 

@@ -7,16 +7,23 @@ from pathlib import Path
 
 import sqlalchemy as sa
 from dbos import DBOS, DBOSClient, DBOSPortableJSONSerializer
+from dbos import error as dbos_errors
 
 from app.jobs.tables import metadata
 
 APPLICATION_NAME = "sublease"
 # DBOS recovers only the workflows of its own version, so this must outlive releases.
 APPLICATION_VERSION = "1"
-JOB_WORKFLOW = "job"
+JOB_WORKFLOW, PART_WORKFLOW = "job", "part"
 
-# What is raised while the database is down, full, locked or out of reach.
-OUTAGES = (sa.exc.OperationalError, sa.exc.InterfaceError, sa.exc.TimeoutError, OSError)
+# What is raised while the database is down, full, locked, read-only or out of reach.
+OUTAGES = (
+    sa.exc.OperationalError,
+    sa.exc.InterfaceError,
+    sa.exc.InternalError,
+    sa.exc.TimeoutError,
+    OSError,
+)
 
 _MIGRATION_LOCK = int.from_bytes(b"sublease")
 _POSTGRESQL_TIMEOUTS = {
@@ -48,6 +55,13 @@ class Database:
         """Create what is missing. Any number of processes may do so at once."""
         if self._is_prepared:
             return
+        try:
+            self._migrate()
+        except (sa.exc.DBAPIError, dbos_errors.DBOSInitializationError) as error:
+            # A missing permission or a damaged file is an outage too, until someone mends it.
+            raise ConnectionError(describe_outage(error)) from None
+
+    def _migrate(self) -> None:
         is_sqlite = self.engine.dialect.name == "sqlite"
         if is_sqlite:
             path = Path(self.engine.url.database or "")

@@ -6,7 +6,7 @@ import time
 from dbos import DBOS, WorkflowStatus
 
 from app.errors import problem_from
-from app.jobs.database import JOB_WORKFLOW
+from app.jobs.database import JOB_WORKFLOW, PART_WORKFLOW
 from app.jobs.dispatch import is_running_here, requeue
 from app.jobs.roster import Roster
 from app.jobs.runner import internal_error
@@ -82,18 +82,18 @@ class Upkeep:
 
     def _clear_away(self) -> None:
         """Delete the checkpoints of jobs that have ended, and the jobs past their retention."""
-        ended = DBOS.list_workflows(
-            name=JOB_WORKFLOW,
-            status=["SUCCESS", "ERROR", "CANCELLED"],
-            limit=BATCH,
-            load_input=False,
-            load_output=False,
-        )
-        if job_ids := [each.workflow_id for each in ended]:
+        if job_ids := [each.workflow_id for each in _ended(JOB_WORKFLOW)]:
             for job_id in self._store.unfinished_among(job_ids):
                 log.error("a workflow ended before its job", extra=fields(job_id=job_id))
                 self._store.fail(job_id, problem_from(internal_error(job_id)))
             DBOS.delete_workflows(job_ids, delete_children=True)
+        # A part that was enqueued just as its job was deleted has no parent to go with.
+        if parents := {
+            each.workflow_id: each.parent_workflow_id or "" for each in _ended(PART_WORKFLOW)
+        }:
+            wanted = self._store.unfinished_among(set(parents.values()))
+            if strays := [part for part, parent in parents.items() if parent not in wanted]:
+                DBOS.delete_workflows(strays)
         retention = self._retention_seconds
         expired = self._store.delete_expired(retention, BATCH) if retention else 0
         if BATCH in (len(job_ids), expired):
@@ -103,4 +103,11 @@ class Upkeep:
 def _taken(worker_id: str | None = None) -> list[WorkflowStatus]:
     return DBOS.list_workflows(
         status="PENDING", executor_id=worker_id, load_input=False, load_output=False
+    )
+
+
+def _ended(name: str) -> list[WorkflowStatus]:
+    ended = ["SUCCESS", "ERROR", "CANCELLED"]
+    return DBOS.list_workflows(
+        name=name, status=ended, limit=BATCH, load_input=False, load_output=False
     )

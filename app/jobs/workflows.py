@@ -14,7 +14,7 @@ from dbos import DBOS, SetEnqueueOptions
 
 from app.errors import problem_from
 from app.jobs import runner
-from app.jobs.database import JOB_WORKFLOW, OUTAGES
+from app.jobs.database import JOB_WORKFLOW, OUTAGES, PART_WORKFLOW
 from app.jobs.execution import (
     Execution,
     JobEndedError,
@@ -62,7 +62,7 @@ class Workflows:
             with self._failing_on_error(job_id, lane):
                 self._run_job(job_id)
 
-        @DBOS.workflow(name="part", max_recovery_attempts=None)
+        @DBOS.workflow(name=PART_WORKFLOW, max_recovery_attempts=None)
         def part(job_id: str, kind: str, name: str, item: str) -> str | None:
             with self._failing_on_error(job_id, PARTS):
                 return self._run_part(job_id, kind, name, item)

@@ -1,10 +1,13 @@
+import asyncio
 import json
 import random
 
 import pytest
 
 from app.bodies import MAX_DEPTH, MAX_NAMES, MAX_VALUES, check_json
+from app.body_limits import FULL_BODIES_AT_ONCE, BodyLimits
 from app.errors import ProblemError
+from app.settings import Settings
 from tests.support.jobs import fault_of
 
 JSON = {"Content-Type": "application/json"}
@@ -55,6 +58,27 @@ def test_a_wrong_media_type_names_the_right_one(drills):
             "application/json" in fault_of(drills.client.post("/v1/drills", **body), 415)["remedy"]
         )
     fault_of(drills.client.post("/v1/drills/upload", data={"upload": "1"}), 415)
+    fault_of(drills.client.post("/v1/drils", files={"upload": b"1"}), 404)
+
+
+def test_large_bodies_share_a_budget_that_small_ones_ignore():
+    limits = BodyLimits(Settings(max_body_bytes=2**21), dict)
+
+    def admit(size):
+        async def receive():
+            return {"type": "http.request", "body": b" " * size}
+
+        scope = {}
+        headers = {b"content-type": b"application/json", b"content-length": b"%d" % size}
+        asyncio.run(limits.apply(scope, headers, receive))
+        return scope
+
+    under_way = [admit(2**21) for _ in range(FULL_BODIES_AT_ONCE)]
+    admit(1000)
+    with pytest.raises(ProblemError, match="Too many large requests"):
+        admit(2**21)
+    limits.release(under_way[0])
+    admit(2**21)
 
 
 @pytest.mark.parametrize("chunked", [False, True])
