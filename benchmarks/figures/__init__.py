@@ -1,0 +1,1 @@
+"""The results of the paper's section VI, computed afresh."""
