@@ -14,7 +14,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from app.access import Access
 from app.body_limits import BodyLimits
 from app.errors import ProblemError, problem_from
-from app.logs import fields
+from app.logs import fields, quick_info
 from app.metrics import Metrics
 from app.offload import Solvers, current_solvers
 from app.problems import problem_response
@@ -22,6 +22,7 @@ from app.problems import problem_response
 log = logging.getLogger(__name__)
 
 CLIENT_CLOSED_REQUEST = 499
+UNLOGGED_WHEN_WELL = ("/healthz", "/readyz", "/metrics")
 _SAFE_REQUEST_ID = re.compile(rb"[\w.:-]{1,128}")
 
 
@@ -76,18 +77,16 @@ class Gateway:
         seconds = time.perf_counter() - started
         route = getattr(scope.get("route"), "path", "other")
         self._metrics.observe(scope["method"], route, status, seconds)
-        is_passed_probe = status == 200 and route in ("/healthz", "/readyz", "/metrics")
-        log.log(
-            logging.DEBUG if is_passed_probe else logging.INFO,
-            "request",
-            extra=fields(
+        if status != 200 or route not in UNLOGGED_WHEN_WELL:
+            quick_info(
+                log,
+                "request",
                 request_id=request_id,
                 method=scope["method"],
                 path=scope["path"][:200],
                 status=status,
                 duration_ms=round(seconds * 1000, 2),
-            ),
-        )
+            )
 
 
 def _report_bug(request_id: str) -> ProblemError:

@@ -2,21 +2,29 @@
 
 import json
 import logging
+import sys
+from contextlib import suppress
 from datetime import UTC, datetime
 
 
 class JsonFormatter(logging.Formatter):
     def format(self, record: logging.LogRecord) -> str:
-        line = {
-            "time": datetime.fromtimestamp(record.created, UTC).isoformat(timespec="milliseconds"),
-            "level": record.levelname.lower(),
-            "logger": record.name,
-            "message": record.getMessage(),
-            **getattr(record, "fields", {}),
-        }
+        values = dict(getattr(record, "fields", {}))
         if record.exc_info:
-            line["exception"] = self.formatException(record.exc_info)
-        return json.dumps(line)
+            values["exception"] = self.formatException(record.exc_info)
+        return _line(record.levelname.lower(), record.name, record.getMessage(), values)
+
+
+def quick_info(logger: logging.Logger, message: str, **values: object) -> None:
+    """Write the line of `logger.info` at a fraction of its cost, for the line of every request."""
+    if logger.isEnabledFor(logging.INFO):
+        with suppress(OSError):
+            sys.stderr.write(_line("info", logger.name, message, values) + "\n")
+
+
+def _line(level: str, logger: str, message: str, values: dict[str, object]) -> str:
+    time = datetime.now(UTC).isoformat(timespec="milliseconds")
+    return json.dumps({"time": time, "level": level, "logger": logger, "message": message} | values)
 
 
 def fields(**values: object) -> dict[str, object]:

@@ -1,5 +1,6 @@
 """Child processes for heavy work: they can be killed at any moment, and die with their parent."""
 
+import gc
 import multiprocessing.forkserver
 import os
 import signal
@@ -134,6 +135,8 @@ def _answer(connection: Connection) -> None:
 def _serve(connection: Connection, niceness: int, log_level: str) -> None:
     # Ctrl-C reaches the whole process group, and the parent decides what stops when.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    # Collections then leave alone the memory that is shared with the other children.
+    gc.freeze()
     threading.Thread(target=_exit_with_parent, daemon=True).start()
     configure_logging(log_level)
     threadpool_limits(1)

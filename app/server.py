@@ -1,5 +1,6 @@
 """Runs the web application until it is told to stop."""
 
+import gc
 import logging
 import socket
 from types import FrameType
@@ -40,6 +41,8 @@ class Server(uvicorn.Server):
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         await super().startup(sockets)
         if self.started:
+            # Else each full collection walks every imported module while requests wait.
+            gc.freeze()
             host, port = self.servers[0].sockets[0].getsockname()[:2]
             url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
             log.info("Serving on %s with the API reference at %s/docs", url, url)
