@@ -29,7 +29,10 @@ else:
 def begin_loading() -> None:
     """Start the process that children are forked from, so that it loads while the caller does."""
     if sys.platform != "win32":
+        # It inherits this, and so prints no traceback on an early Ctrl-C.
+        handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
         multiprocessing.forkserver.ensure_running()
+        signal.signal(signal.SIGINT, handler)
 
 
 class ChildDiedError(Exception):
