@@ -4,6 +4,8 @@ import math
 from collections.abc import Callable
 from functools import cache
 
+from scipy.optimize import brentq
+
 from solver.errors import InputError, UnboundedError
 from solver.limits import MAX_SCALE, MIN_SCALE
 
@@ -29,7 +31,7 @@ def find_scale(spend_at: Callable[[float], float], budget: float, *, guess: floa
             return math.inf
 
     start = min(max(math.log(guess), _LOWEST), _HIGHEST)
-    upper = _last_where(lambda x: spend(x) <= budget * (1 + 1e-12), start)
+    upper = _last_within(spend, budget * (1 + 1e-12), start)
     if upper is None:
         raise InputError(
             "budget",
@@ -45,25 +47,27 @@ def find_scale(spend_at: Callable[[float], float], budget: float, *, guess: floa
         )
     if spend(upper - 1e-4) < met * (1 - 1e-12):
         return math.exp(upper)
-    lower = _last_where(lambda x: spend(x) < met * (1 - 1e-12), upper)
+    lower = _last_within(spend, met * (1 - 1e-12), upper) if met else None
     if lower is None:
         lower = max(min(upper, start + 1) - 2, _LOWEST)
     return math.exp(min((lower + upper) / 2, lower + 1))
 
 
-def _last_where(holds: Callable[[float], bool], start: float) -> float | None:
-    """Where a condition that holds for small log scales stops holding; None if it never held."""
+def _last_within(spend: Callable[[float], float], limit: float, start: float) -> float | None:
+    """The largest log scale that spends less than `limit`; None if none does."""
     low = high = start
     stride = 0.25
-    while holds(high):
+    while spend(high) < limit:
         if high == _HIGHEST:
             return high
         low, high, stride = high, min(high + stride, _HIGHEST), 2 * stride
-    while not holds(low):
+    while spend(low) >= limit:
         if low == _LOWEST:
             return None
         low, high, stride = max(low - stride, _LOWEST), low, 2 * stride
-    while high - low > _PRECISION:
-        middle = (low + high) / 2
-        low, high = (middle, high) if holds(middle) else (low, middle)
-    return low
+
+    def excess(log_scale: float) -> float:
+        return math.atan(spend(log_scale) / limit - 1)
+
+    crossing = brentq(excess, low, high, xtol=_PRECISION / 2, maxiter=500)
+    return max(crossing - _PRECISION, low)

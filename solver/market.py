@@ -126,7 +126,9 @@ def half_width(estimates: Floats) -> float:
     count = estimates.size
     if count == 1:
         return 0.0
-    return float(stdtrit(count - 1, 0.975) * estimates.std(ddof=1)) / math.sqrt(count)
+    # Unlike a sum of squares, hypot cannot overflow.
+    spread = math.hypot(*(estimates - estimates.mean()))
+    return float(stdtrit(count - 1, 0.975)) * spread / math.sqrt(count * (count - 1))
 
 
 def part_of(progress: Progress, start: float, end: float) -> Progress:

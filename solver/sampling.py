@@ -35,9 +35,9 @@ from solver.worth import Curves, PowerWorth, TabulatedWorth, Worth
 _ALWAYS_SAMPLED = 16
 _ANCHOR_RATIO = 1.4
 _RARE = 1e-5  # Sizes in a tail this thin are extrapolated.
-_STRATA = 40
-_MEMBERS = 8
-_LEAST_POOL = 64
+_STRATA = 160
+_MEMBERS = 32
+_LARGE_POOL = 64  # Large sets vary little, and even drawing them takes time.
 _INTERPOLATED_DROPS = 2048
 
 
@@ -122,7 +122,7 @@ def sample_sessions(
     alpha = utility.alpha if isinstance(utility, AlphaFair) else 0.7
     pools = []
     for size, cuts in zip(anchors.tolist(), strata.tolist(), strict=True):
-        members = max(_MEMBERS, math.ceil(_LEAST_POOL / cuts))
+        members = _MEMBERS if size <= _ALWAYS_SAMPLED else max(8, math.ceil(_LARGE_POOL / cuts))
         # A stream for each size keeps nearby problems on common random numbers.
         rng = np.random.default_rng([seed, size])
         pools.append(draw_pool(cell, alpha, size, cuts, members, rng))
@@ -164,10 +164,11 @@ def _anchors(users: Integers, mass: Floats) -> Integers:
 def _strata(anchors: Integers, mass: Floats, utility: Utility, effort: float) -> Integers:
     """Drops to solve in each replicate. Theta varies less with more users, and near alpha = 1."""
     if isinstance(utility, AlphaFair):
-        roughness, least = min(max(4 * abs(1 - utility.alpha) / (utility.alpha + 0.01), 0.5), 4), 1
+        alpha = utility.alpha
+        roughness, least = min(max(5 * (1 - alpha) / (alpha + 0.01), 2 * (alpha - 1), 0.8), 8), 1
     else:
         roughness, least = 3, 2
-    wanted = _STRATA * roughness * np.sqrt(mass) / anchors**0.75
+    wanted = _STRATA * roughness * mass / anchors**0.75
     strata = effort * np.maximum(wanted, least * (mass > _RARE))
     return np.asarray(np.maximum(np.ceil(strata), 1), dtype=np.intp)
 

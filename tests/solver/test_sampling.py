@@ -13,6 +13,7 @@ from solver import (
     solve_policy,
     solve_reservation,
 )
+from solver.market import half_width
 from solver.sampling import sample_sessions
 from tests.solver.scenarios import paper
 from tests.solver.utilities import Disguised
@@ -42,7 +43,7 @@ def test_interval_covers_the_enumerated_optimum_about_95_times_in_100(low, high,
     truth = true_optimum(range(low, high + 1), alpha)
     scenario = paper(alpha, traffic=UniformTraffic(low, high), cell=TWO_KINDS)
     intervals = [
-        solve_reservation(scenario, rng=seed, sampling_effort=0.5).confidence_interval
+        solve_reservation(scenario, rng=seed, sampling_effort=0.25).confidence_interval
         for seed in range(100)
     ]
     assert 88 <= sum(start <= truth <= end for start, end in intervals) <= 99
@@ -95,3 +96,9 @@ def test_the_currency_changes_no_decision(money):
     plain, converted = (solve_reservation(paper(0.8, factor)) for factor in (1, money))
     assert converted.reserved_continuous == pytest.approx(plain.reserved_continuous, rel=1e-9)
     assert converted.expected.surplus == pytest.approx(money * plain.expected.surplus, rel=1e-9)
+
+
+def test_interval_width_against_scipy_at_any_magnitude():
+    estimates = np.random.default_rng(0).normal(size=8)
+    low, high = stats.ttest_1samp(estimates, 0).confidence_interval()
+    assert half_width(estimates * 1e200) == pytest.approx((high - low) / 2 * 1e200)
