@@ -9,14 +9,15 @@ from app.jobs.contract import JobContext, Json, LocalContext, Part
 from app.plans.inputs import kind_of_counts
 from app.plans.network import Network
 from app.plans.options import PlanOptions
-from app.plans.parts import Setting, pack, plan_cells, validate_cells
+from app.plans.packing import pack
+from app.plans.parts import Setting, plan_cells, validate_cells
 from solver.planning.budget import guess_scale, scale_for_budget
-from solver.planning.levels import count_levels
+from solver.planning.levels import count_levels, whole_counts
 from solver.planning.tariff import Tariff
 from solver.planning.validation import Evidence, choose_poolings
 from solver.planning.week import HOUR_S
 
-CELLS_PER_BATCH = 200
+CELLS_PER_BATCH = 250
 
 
 @dataclass
@@ -97,14 +98,13 @@ class Fit:
         return CELLS_PER_BATCH // (4 if self.tariff.levels.size > 4 else 1)
 
     @cached_property
-    def _own_batches(self) -> list[list[str]]:
+    def _own_batches(self) -> list[Json]:
         return self._batches(self.network)
 
-    def _batches(self, network: Network) -> list[list[str]]:
+    def _batches(self, network: Network) -> list[Json]:
         starts = network.bounds[: -1 : self._cells_per_batch]
         parts = map(slice, starts, [*starts[1:], None])
-        scaled = (self._scaled(network.where(part)) for part in parts)
-        return [pack(batch.cell, batch.second, batch.users) for batch in scaled]
+        return [pack(self._scaled(network.where(part))) for part in parts]
 
     def _scaled(self, network: Network) -> Network:
         # Rounded, so that 30 users times 0.1 are exactly 3.
@@ -113,17 +113,20 @@ class Fit:
     @cached_property
     def _setting(self) -> Setting:
         averages = kind_of_counts(self.network, self.options) == "average"
-        tariff, second = self.tariff, self.network.second
-
-        paired = tariff.dated.between(second.min() - HOUR_S, second.max() + HOUR_S)
-        arrays = (paired.price, paired.start, paired.held_s)
+        levels = count_levels(self._scaled(self.network).users, averages=averages)
+        counts = whole_counts(levels, averages=averages)
+        # Sampling can take longer than a batch does, so it is done once for all of them.
+        sessions = self.runner.context.checkpoint(
+            lambda: pack(self.options.terms(1).sample(counts))
+        )
+        hour = self.network.second // HOUR_S
+        first, end = (hour.min() * HOUR_S, (hour.max() + 1) * HOUR_S) if self.dated else (0, 0)
         return Setting(
             options=self.options,
             scale=1,
-            tariff=pack(
-                tariff.levels, tariff.chances, *(a if self.dated else a[:0] for a in arrays)
-            ),
-            counts=count_levels(self._scaled(self.network).users, averages=averages).tolist(),
+            tariff=pack(replace(self.tariff, dated=self.tariff.dated.between(first, end))),
+            sessions=sessions,
+            counts=levels.tolist(),
             averages=averages,
             interval_s=self.network.interval_s,
             dated=self.dated,

@@ -6,7 +6,6 @@ reservation can afford to bisect.
 
 import math
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -22,7 +21,7 @@ _LOWEST, _HIGHEST = math.log(MIN_SCALE), math.log(MAX_SCALE)
 def guess_scale(terms: Terms, budget: float, users: float) -> float:
     """The scale at which a cell with a steady number of `users` would reserve for its `budget`."""
     price, count = terms.reservation_price or 1.0, max(round(users), 1)
-    sessions = replace(terms, scale=1).sessions((count,))
+    sessions = terms.sample(np.array([count]))
     reserved = min(budget / price * count / users, terms.limits.most_in_total)
     slope = sessions.probability @ sessions.worth.slope(np.array([reserved]))
     return min(max(price / max(float(slope[0]), 1e-200), MIN_SCALE), MAX_SCALE)

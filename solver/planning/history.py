@@ -42,7 +42,9 @@ class Hours:
 def tally_hours(samples: Samples, counts: Floats, tariff: Tariff, interval_s: float) -> Hours:
     """Every observed hour counts the same, however many samples it has."""
     day, hour = np.divmod(samples.second // HOUR_S, DAY_HOURS)
-    days, day = np.unique(day, return_inverse=True)
+    first = day.min()
+    has_samples = np.bincount(day - first) > 0
+    days, day = first + np.flatnonzero(has_samples), (has_samples.cumsum() - 1)[day - first]
     if days.size > MAX_DAYS:
         return tally_hours(samples.where(day >= days.size - MAX_DAYS), counts, tariff, interval_s)
     row, rows = day * DAY_HOURS + hour, days.size * DAY_HOURS

@@ -44,10 +44,12 @@ def count_levels(users: Floats, *, averages: bool) -> Floats:
         distinct = np.union1d(np.floor(distinct), np.ceil(distinct))
     if distinct.size <= _EXACT_UP_TO:
         return distinct
-    top = distinct[-1]
+    whole = ladder(math.ceil(distinct[-1])).astype(np.float64)
     if not averages:
-        return ladder(int(top)).astype(np.float64)
-    return np.linspace(0, math.sqrt(top), math.ceil(math.sqrt(top) / _ROOT_STEP) + 1) ** 2
+        return whole
+    exact = min(whole[-1], _EXACT_UP_TO)
+    roots = np.linspace(0, math.sqrt(exact), math.ceil(math.sqrt(exact) / _ROOT_STEP) + 1)
+    return np.concatenate([roots[:-1] ** 2, whole[whole >= exact]])
 
 
 def most_in_a_session(average: float) -> int:
@@ -55,15 +57,20 @@ def most_in_a_session(average: float) -> int:
     return math.ceil(average + 6 * math.sqrt(average) + 7) if average else 0
 
 
-def sessions_behind(levels: Floats, *, averages: bool) -> tuple[Integers, Floats]:
-    """Whole user counts, and their chances in a session: one column for each level.
+def whole_counts(levels: Floats, *, averages: bool) -> Integers:
+    """The user counts that the sessions behind these levels can have."""
+    return ladder(most_in_a_session(levels[-1])) if averages else levels.astype(np.intp)
+
+
+def session_chances(levels: Floats, *, averages: bool) -> Floats:
+    """The chance of each of the `whole_counts` in a session: one column for each level.
 
     Sessions are Poisson about an average, as when users come and go independently.
     """
     if not averages:
-        return levels.astype(np.intp), np.eye(levels.size)
-    whole = np.arange(most_in_a_session(levels[-1]) + 1)
-    counts = ladder(int(whole[-1]))
+        return np.eye(levels.size)
+    counts = whole_counts(levels, averages=True)
+    whole = np.arange(counts[-1] + 1)
     index, weight = brackets(counts, whole)
     log_factorial = gammaln(whole + 1)
     chances = np.zeros((counts.size, levels.size))
@@ -71,4 +78,4 @@ def sessions_behind(levels: Floats, *, averages: bool) -> tuple[Integers, Floats
         poisson = np.exp(xlogy(whole, mean) - mean - log_factorial)
         poisson[poisson < 1e-30] = 0
         chances[:, column] = np.bincount(index.ravel(), (weight * poisson).ravel(), counts.size)
-    return counts, chances / chances.sum(axis=0)
+    return np.asarray(chances / chances.sum(axis=0))

@@ -7,12 +7,14 @@ import numpy as np
 
 from solver.arrays import Floats, Integers
 from solver.planning.history import Hours, Samples, tally_hours
+from solver.planning.levels import session_chances
 from solver.planning.pooling import Pooling, pool
 from solver.planning.tables import Outcome, Tables
 from solver.planning.tariff import Tariff
 from solver.planning.terms import Terms, tabulate
 from solver.planning.validation import Evidence, validate
 from solver.planning.week import DAY_HOURS, WEEK_HOURS
+from solver.sessions import Sessions
 
 
 @dataclass(frozen=True)
@@ -26,10 +28,14 @@ class Schedules:
 
 @dataclass(frozen=True)
 class Planner:
-    """`counts` are the count levels, which must span every sample that is handed in."""
+    """`counts` are the count levels, which must span every sample that is handed in.
+
+    `sessions` is `terms.sample` of the whole counts behind them.
+    """
 
     terms: Terms
     tariff: Tariff
+    sessions: Sessions
     counts: Floats
     averages: bool
     interval_s: float
@@ -89,10 +95,14 @@ class Planner:
         return np.repeat(tables.best(periods, span), self.period_hours)
 
     @cached_property
+    def _chances(self) -> Floats:
+        return session_chances(self.counts, averages=self.averages)
+
+    @cached_property
     def _tables(self) -> Tables:
-        return tabulate(self.terms, self.counts, self.averages, self.tariff.levels)
+        return tabulate(self.terms, self.sessions, self._chances, self.tariff.levels)
 
     @cached_property
     def _tables_without_on_demand(self) -> Tables:
         terms = replace(self.terms, limits=replace(self.terms.limits, max_on_demand=0))
-        return tabulate(terms, self.counts, self.averages, self.tariff.levels[:1])
+        return tabulate(terms, self.sessions, self._chances, self.tariff.levels[:1])

@@ -1,25 +1,25 @@
 """The terms of a lease, and the tables that follow from them."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
-from solver.arrays import Floats
+from solver.arrays import Floats, Integers
 from solver.channel import Cell
 from solver.expectations import expect
 from solver.limits import MAX_SUBCHANNELS, SupplyLimits, beyond_any_carrier
-from solver.planning.levels import ladder, sessions_behind
+from solver.planning.levels import ladder
 from solver.planning.tables import Tables
 from solver.prices import ConstantPrice, Price
 from solver.sampling import sample_sessions
 from solver.sessions import Sessions
-from solver.utility import Utility
+from solver.utility import AlphaFair, Utility
 
 # Every whole reservation is tabulated for as long as that takes no more entries than this.
 _ENTRIES = 1_000_000
 # Tables reach a little further than they must, to score schedules made from other samples.
 _SPARE = 0.8
+_CROWD = 1000
 
 
 @dataclass(frozen=True)
@@ -39,21 +39,30 @@ class Terms:
         """Whether a user with no throughput has a utility of minus infinity."""
         return bool(np.isinf(self.utility.value(np.zeros(1))[0]))
 
-    def sessions(self, counts: tuple[int, ...]) -> Sessions:
-        return _sessions(counts, self.utility, self.cell, self.seed).scaled(self.scale)
+    def sample(self, counts: Integers) -> Sessions:
+        """Sessions of each of these sizes, at scale 1. Prices and limits play no part."""
+        importance, effort = 1 / (counts + 5), 0.5
+        if isinstance(self.utility, AlphaFair):
+            # Crowds are slow to solve. Where smaller sizes show the trend, it is followed.
+            shows_trend = ((counts > _CROWD / 8) & (counts < _CROWD / 2)).any()
+            importance[1:][shows_trend & (counts[:-1] >= _CROWD)] = 0
+            effort = 1.0
+        return sample_sessions(
+            counts, importance, utility=self.utility, cell=self.cell, seed=self.seed, effort=effort
+        ).by_count()
 
 
-def tabulate(terms: Terms, levels: Floats, averages: bool, price_levels: Floats) -> Tables:
-    counts, chances = sessions_behind(levels, averages=averages)
-    sessions = terms.sessions(tuple(counts.tolist()))
+def tabulate(terms: Terms, sample: Sessions, chances: Floats, price_levels: Floats) -> Tables:
+    """`chances[size, count level]` mixes the sizes of session in `sample` into count levels."""
+    sessions, levels = sample.scaled(terms.scale), chances.shape[1]
     prices = (
         [terms.on_demand_price] if terms.on_demand_price else [*map(ConstantPrice, price_levels)]
     )
-    entries_per_reservation = len(prices) * max(sessions.probability.size, levels.size)
+    entries_per_reservation = len(prices) * max(sessions.probability.size, levels)
     reservations = ladder(_most_reserved(terms, sessions), _ENTRIES // entries_per_reservation)
 
-    on_demand, cost, surplus = np.empty((3, reservations.size, len(prices), levels.size))
-    starving = np.empty((len(prices), levels.size))
+    on_demand, cost, surplus = np.empty((3, reservations.size, len(prices), levels))
+    starving = np.empty((len(prices), levels))
     for column, price in enumerate(prices):
         outcomes = expect(sessions, price, terms.limits, reservations)
         starved = np.isneginf(outcomes.value)
@@ -72,10 +81,3 @@ def _most_reserved(terms: Terms, sessions: Sessions) -> int:
     if min(wanted, terms.limits.most_in_total) > MAX_SUBCHANNELS:
         raise beyond_any_carrier("capacity")
     return int(min(with_spare, terms.limits.most_in_total, MAX_SUBCHANNELS))
-
-
-# The sample depends on neither prices nor scale, so every table of one plan shares it.
-@lru_cache(maxsize=2)
-def _sessions(counts: tuple[int, ...], utility: Utility, cell: Cell, seed: int) -> Sessions:
-    importance = 1 / (np.array(counts) + 5)
-    return sample_sessions(counts, importance, utility=utility, cell=cell, seed=seed).by_count()

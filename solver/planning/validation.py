@@ -32,6 +32,7 @@ _TRIALS_PER_HOUR = 0.2
 # The prior weighs as much as this many cells in what the network learns.
 _PRIOR_CELLS = 2
 _LEARNING_ROUNDS = 20
+_TRIAL_SPACING = np.linspace(0, 1, 12)
 
 
 @dataclass(frozen=True)
@@ -55,10 +56,10 @@ def validate(hours: Hours, tables: Tables) -> Evidence:
     surplus = tables.surplus_near(_trial_reservations(ideal), hours.span)
     # Single precision halves the time. The unit keeps any currency within its range.
     unit = (tables.reservation_price or np.ptp(surplus) or 1.0) * ideal.max()
-    steps = np.clip(np.diff(surplus, axis=0) / unit, -1e20, 1e20)
-    gains = (steps @ joint.T).astype(np.float32)
-    regret = surplus @ joint[-_VALIDATION_DAYS * DAY_HOURS :].T / unit
-    regret = regret.max(axis=0) - regret
+    by_hour_seen = (surplus / unit) @ joint.T
+    gains = np.clip(np.diff(by_hour_seen, axis=0), -1e20, 1e20).astype(np.float32)
+    validated = by_hour_seen[:, -_VALIDATION_DAYS * DAY_HOURS :]
+    regret = validated.max(axis=0) - validated
 
     rows = np.arange(regret.shape[1])
     regrets = []
@@ -66,9 +67,8 @@ def validate(hours: Hours, tables: Tables) -> Evidence:
         pooled = by_day @ (gains.reshape(-1, DAY_HOURS) @ by_hour).reshape(-1, days, DAY_HOURS)
         # Gains fall as the reservation grows, so the best is after the last that is positive.
         chosen = (pooled > 0).view(np.uint8).sum(axis=0, dtype=np.uint8)
-        regrets.append(
-            regret.take(chosen.reshape(-1, rows.size) * np.intp(rows.size) + rows).sum(1)
-        )
+        places = chosen.reshape(-1, rows.size) * np.intp(rows.size) + rows
+        regrets.append(regret.take(places).sum(axis=1))
     active = int(np.count_nonzero(ideal[-rows.size :]))
     floor = 1e-6 * max(active, 1)
     return Evidence((np.concatenate(regrets) + floor).tolist(), active)
@@ -99,10 +99,10 @@ def choose_poolings(cells: Sequence[Evidence]) -> list[Pooling]:
 
 
 def _trial_reservations(ideal: Floats) -> Integers:
-    """About 32 reservations: some that were best in an actual hour, and some between."""
+    """About 24 reservations: some that were best in an actual hour, and some between."""
     wanted = np.sort(ideal[ideal > 0])
-    seen = wanted[np.linspace(0, wanted.size - 1, 16).astype(np.intp)]
-    between = seen[-2] * np.linspace(0, 1, 17) ** 1.5
+    seen = wanted[(_TRIAL_SPACING * (wanted.size - 1)).astype(np.intp)]
+    between = seen[-2] * _TRIAL_SPACING**1.5
     return np.unique(np.round(np.concatenate([seen, between]))).astype(np.intp)
 
 

@@ -243,7 +243,7 @@ def test_batches_and_crashes_change_nothing(monkeypatch):
     crashed = JournalledContext(files, steps_left=8)
     with pytest.raises(CrashError):
         PLAN.run(request(), crashed)
-    # Five stages of three batches.
-    resumed = JournalledContext(files, journal=crashed.journal, steps_left=15 - 8)
+    # Two samples of sessions, and five stages of three batches.
+    resumed = JournalledContext(files, journal=crashed.journal, steps_left=17 - 8)
     assert PLAN.run(request(), resumed) == undisturbed
     assert resumed.steps_left == 0

@@ -33,7 +33,7 @@ def test_try_it_out_with_no_file_chosen(client, path):
 
 
 def test_a_plan_over_several_batches_equals_the_local_one_and_downloads(client):
-    export = Traffic(cells=201, days=2, snapshots=True, typical_peak=2).csv()
+    export = Traffic(cells=251, days=2, snapshots=True, typical_peak=2).csv()
     job = post(client, history=export).json()
     assert job["result"] == plan(export).model_dump(mode="json")
 

@@ -5,7 +5,7 @@ import pytest
 
 from solver.errors import InputError
 from solver.planning.budget import scale_for_budget
-from solver.planning.levels import brackets, count_levels, ladder, sessions_behind
+from solver.planning.levels import brackets, count_levels, ladder, session_chances, whole_counts
 from solver.planning.tables import Tables
 from solver.planning.tariff import Prices, Tariff
 from solver.planning.week import HOUR_S, slot_of
@@ -35,7 +35,8 @@ def test_between_tabulated_reservations_an_outcome_is_interpolated():
 def test_levels_keep_the_mean_and_nearly_the_variance_of_any_count(averages):
     users = np.random.default_rng(0).uniform(1, 900, 2000)
     levels = count_levels(users, averages=averages)
-    counts, chances = sessions_behind(levels, averages=averages)
+    counts = whole_counts(levels, averages=averages)
+    chances = session_chances(levels, averages=averages)
     index, weight = brackets(levels, users)
     law = (chances[:, index] * weight).sum(axis=1)
     assert counts @ law == pytest.approx(users, rel=1e-8)

@@ -1,0 +1,41 @@
+"""The solver's arrays and value objects as JSON, to the last bit."""
+
+import base64
+import io
+import zlib
+from dataclasses import fields, is_dataclass
+from typing import Any
+
+import numpy as np
+
+from app.jobs.contract import Json
+from app.plans.network import Network
+from solver.planning.planner import Schedules
+from solver.planning.tariff import Prices, Tariff
+from solver.sessions import Sessions
+from solver.worth import Curves, PowerWorth, TabulatedWorth
+
+_CLASSES = {
+    each.__name__: each
+    for each in (Network, Schedules, Tariff, Prices, Sessions, PowerWorth, TabulatedWorth, Curves)
+}
+
+
+def pack(value: object) -> Json:
+    if isinstance(value, np.ndarray):
+        buffer = io.BytesIO()
+        np.save(buffer, value, allow_pickle=False)
+        return base64.b64encode(zlib.compress(buffer.getbuffer(), 1)).decode()
+    if is_dataclass(value):
+        contents = {field.name: pack(getattr(value, field.name)) for field in fields(value)}
+        return {"class": type(value).__name__, "fields": contents}
+    return value
+
+
+def unpack(packed: Json) -> Any:
+    if isinstance(packed, str):
+        return np.load(io.BytesIO(zlib.decompress(base64.b64decode(packed))), allow_pickle=False)
+    if isinstance(packed, dict):
+        contents = {name: unpack(value) for name, value in packed["fields"].items()}
+        return _CLASSES[packed["class"]](**contents)
+    return packed
