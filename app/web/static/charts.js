@@ -34,7 +34,7 @@ function figure(config, { summary, columns, rows }) {
 const axis = (title, { whole, ...more } = {}) => ({
   type: "linear",
   title: { display: true, text: title },
-  ticks: { callback: precise, maxTicksLimit: 7, maxRotation: 0, precision: whole ? 0 : undefined },
+  ticks: { callback: precise, maxTicksLimit: 7, maxRotation: 0, includeBounds: false, precision: whole ? 0 : undefined },
   ...more,
 });
 

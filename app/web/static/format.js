@@ -4,7 +4,7 @@ export const NOT_AVAILABLE = "n/a";
 
 const formatter = (options) => {
   const { format } = new Intl.NumberFormat("en", options);
-  return (value) => (value == null ? NOT_AVAILABLE : format(value + 0).replace("-", "−").replace("E", "e"));
+  return (value) => (value == null ? NOT_AVAILABLE : format(value + 0).replace("E", "e").replace(/^-/, "−"));
 };
 
 function significant(digits, least = 1) {
@@ -18,10 +18,11 @@ function significant(digits, least = 1) {
 }
 
 export const count = formatter({ maximumFractionDigits: 0 });
-export const money = significant(4, 4);
+export const fourDigits = significant(4, 4);
+export const money = fourDigits;
 export const amount = significant(3);
 export const precise = significant(6);
-export const percent = formatter({ style: "percent", maximumFractionDigits: 1 });
+export const percent = formatter({ style: "percent", minimumFractionDigits: 1, maximumFractionDigits: 1 });
 
 export const signedMoney = (value) => `${value > 0 ? "+" : ""}${money(value)}`;
 

@@ -28,10 +28,10 @@ export function worth(budgetHint) {
   const kinds = [["alpha_fair", "Alpha-fair"], ["log1p", "log1p: ln(1 + r)"], ["exponential", "Exponential: 1 − exp(−r)"]];
   const fields = [
     { name: "utility.kind", label: "Utility", choices: kinds },
-    decimal("utility.alpha", "Alpha", "1", { when: is("utility.kind", "alpha_fair"), half: false, hint: "1 is proportional fairness; more favours weak users." }),
-    { name: "basis", label: "Start from", local: true, half: true, choices: [["scale", "A scale"], ["budget", "A budget"]] },
-    decimal("utility.scale", "Scale", "5", { when: is("basis", "scale"), hint: "Money per unit of utility. With alpha 1, the budget per user per session." }),
-    decimal("budget", "Budget", "40", { when: is("basis", "budget"), hint: budgetHint }),
+    decimal("utility.alpha", "Alpha", "1", { when: is("utility.kind", "alpha_fair"), half: false, hint: "1 is proportional fairness; more is fairer." }),
+    { name: "basis", label: "Start from", local: true, choices: [["scale", "A scale that I know"], ["budget", "A budget"]] },
+    decimal("utility.scale", "Scale", "5", { when: is("basis", "scale"), half: false, hint: "Money per unit of utility. With alpha 1, the budget per user per session." }),
+    decimal("budget", "Budget", "40", { when: is("basis", "budget"), half: false, hint: budgetHint }),
   ];
   return { legend: "What throughput is worth", fields };
 }

@@ -8,6 +8,8 @@ import { Form } from "./form.js";
 
 const AUTOMATIC = [undefined, "Choose for me"];
 const ROLES = { time: "Time column", date: "Date column", cell: "Cell column", users: "Users column", divide_by: "Divide users by", price: "Price column", snr: "SNR column" };
+const CHOICE = new RegExp(`^(columns\\.(${Object.keys(ROLES).join("|")})|where\\..+|sheet|table|date_order|decimal_mark)$`);
+const DATE_ORDERS = ["day_first", "month_first", "year_first"];
 const WORDS = { ".": "Point", ",": "Comma", day_first: "Day first", month_first: "Month first", year_first: "Year first" };
 
 export class Source {
@@ -86,13 +88,14 @@ export class Source {
       const found = [report.columns[role] ?? []].flat().join(" + ");
       this.#offer(option, report.available_columns, isChosen ? AUTOMATIC : [undefined, found ? `${found} (found)` : "None"]);
     }
+    if (/^(DD|MM|YY)\W\w\w\W/.test(report?.date_format)) this.#offer("date_order", DATE_ORDERS);
   }
 
   /** A fault that lists candidates becomes a choice. Returns the faults that are about something else. */
   showFaults(faults) {
     for (const { field, candidates } of faults) {
       const option = field?.startsWith(this.prefix) ? field.slice(this.prefix.length) : "";
-      if (candidates && /^(columns\.|where\.|(sheet|table|date_order|decimal_mark)$)/.test(option)) this.#offer(option, candidates, [undefined, "Choose…"]);
+      if (candidates && CHOICE.test(option)) this.#offer(option, candidates, [undefined, "Choose…"]);
     }
     return this.#choices.showFaults(this.picker.showFaults(faults));
   }

@@ -5,7 +5,7 @@ import { button } from "../widgets.js";
 import { Form } from "./form.js";
 import { decimal, optional } from "./scenario.js";
 
-const FIRST_DISTANCES = ["150", "400", "650", "900"];
+const FIRST_DISTANCES = ["150", "300", "450", "600", "750", "900"];
 
 export class UserRows {
   #forms = [];

@@ -2,7 +2,7 @@
 
 import { line, lineChart } from "../charts.js";
 import { h } from "../dom.js";
-import { count, money as fourDigits, plural } from "../format.js";
+import { count, fourDigits, plural } from "../format.js";
 import { card } from "../widgets.js";
 
 export const convergenceCard = (content) => card("SGD convergence", content);
@@ -17,7 +17,7 @@ export function convergence({ trace, iterations, converged, reserved_continuous,
   return [
     h("p.note", summary, direct && ` The direct method gives ${fourDigits(direct.reserved_continuous)}. Both treat sub-channels as divisible here.`),
     lineChart({
-      x: ["Step", { whole: true }],
+      x: ["Step", { whole: true, min: 0 }],
       y: ["Sub-channels reserved"],
       series,
       summary,

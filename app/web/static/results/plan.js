@@ -17,7 +17,7 @@ function headline({ id, request, result }) {
   const captured = result.backtest?.plan.share_captured;
   return h("section.card.headline",
     h("h2", `A weekly schedule for ${plural(cells, "cell")}.`),
-    h("p", `Over the week and in all, it reserves ${amount(expected.reserved)} sub-channels on average, and expects to buy ${amount(expected.on_demand)} more on demand.`),
+    h("p", `In an average session, the network has ${amount(expected.reserved)} sub-channels reserved and buys ${amount(expected.on_demand)} more on demand.`),
     warnings(result.warnings),
     figures([
       ["Expected spend", money(expected.cost), "per session, all cells"],

@@ -6,7 +6,7 @@ import { bullets, table, warnings } from "../widgets.js";
 
 const CELLS_SHOWN = 5;
 
-export const clockTime = (iso) => iso.replace("T", " ");
+export const clockTime = (iso) => iso.replace("T", " ").replace(/(\d\d:\d\d):00$/, "$1");
 
 export function readReport({ rows_used, rows_skipped, skipped, date_format, timezone, notes }) {
   const lines = [...skipped.map(({ count: rows, reason, rows: [first] }) => `${plural(rows, "row")} skipped, from row ${first} on: ${reason}`), ...notes];

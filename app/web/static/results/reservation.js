@@ -16,7 +16,7 @@ export function sentence({ held }, { reserved, to_add, converged }) {
 function explanation({ expected, converged, reserved }) {
   if (!converged) return `It stopped at ${subchannels(reserved)}. The figures below describe that point, which may not be the best. Do not act on them.`;
   if (!expected.on_demand) return "Expect to buy nothing on demand.";
-  return `Then buy on demand as each session needs: ${amount(expected.on_demand)} sub-channels on average, in ${percent(expected.chance_of_buying)} of sessions.`;
+  return `Expect to buy on demand in ${percent(expected.chance_of_buying)} of sessions. Averaged over all sessions, that adds ${amount(expected.on_demand)} sub-channels.`;
 }
 
 function advantage(label, { expected }, baseline) {
@@ -32,8 +32,8 @@ export function recommendation(request, result) {
     warnings(result.warnings),
     figures([
       ["Expected spend", money(result.expected.cost), request.held ? "per session, beyond what is held" : "per session"],
-      advantage(request.held ? "Against adding none" : "Against on-demand only", result, result.baselines.on_demand_only),
-      advantage("Against reservation only", result, result.baselines.reservation_only),
+      advantage(request.held ? "vs adding nothing" : "vs on-demand only", result, result.baselines.on_demand_only),
+      advantage("vs reservation only", result, result.baselines.reservation_only),
       request.budget && ["Scale found", precise(result.scale), "use it in on-demand calls"],
     ]),
   );
@@ -89,10 +89,10 @@ function comparison(result) {
   const columns = {
     Scheme: (score) => score.name ?? `Your ${count(score.reserved)}`,
     Reserved: (score) => count(score.reserved),
-    "Mean on demand": (score) => amount(score.on_demand),
+    "Surplus difference": (score) => differenceText(score.surplus, result.expected.surplus),
     Spend: (score) => money(score.cost),
     "Per sub-channel": (score) => money(score.cost_per_subchannel),
-    "Surplus difference": (score) => differenceText(score.surplus, result.expected.surplus),
+    "Mean on demand": (score) => amount(score.on_demand),
   };
   return card("Against the baselines", table("Baselines", columns, [...schemesOf(result), ...result.evaluated]), h("p.note", SURPLUS_NOTE));
 }

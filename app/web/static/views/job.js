@@ -7,6 +7,8 @@ import { capitalised, moment } from "../format.js";
 import { follow, jobPath } from "../jobs.js";
 import { planResult } from "../results/plan.js";
 import { savedReservation } from "../results/reservation.js";
+import { simulationResult } from "../results/simulation.js";
+import { sweepResult } from "../results/sweep.js";
 import { attempt, Latest, pause } from "../tasks.js";
 import { button, card, disclosure, problemNotice, scroller, warnings } from "../widgets.js";
 import { badge, cancel } from "./job-parts.js";
@@ -16,6 +18,8 @@ const RETRY_MS = 3000;
 const RESULTS = new Map([
   ["reservation", savedReservation],
   ["plan", planResult],
+  ["simulation", simulationResult],
+  ["sweep", sweepResult],
 ]);
 
 const json = (label, value) => scroller(label, h("pre", compactJson(value)));

@@ -42,6 +42,7 @@ export function planView() {
     laterSteps.hidden = !history.file;
     example.show();
     previewed.show();
+    showCommand();
     preview(0);
   }
 
@@ -106,9 +107,9 @@ export function planView() {
   }
 
   reading.element.addEventListener("input", () => preview(TYPING_PAUSE_MS));
-  const laterSteps = h("div.steps", { hidden: true },
+  const laterSteps = h("div.stack", { hidden: true },
     card("2. Confirm the columns", sources.map((source) => source.reading), previewed.element, reading.element),
-    h("form.card", { onsubmit, "aria-label": "Terms" },
+    h("form.card.terms", { onsubmit, "aria-label": "Terms" },
       h("h2", "3. Set the terms"),
       h("p.note", "These start on the paper’s values. Give your own before you buy."),
       terms.element,
@@ -117,7 +118,7 @@ export function planView() {
       disclosure("As a curl command", command),
     ),
   );
-  const element = h("div", { oninput: showCommand, onchange: showCommand, onclick: (event) => event.target.matches("summary") && showCommand() },
+  const element = h("div", { oninput: showCommand },
     heading("Plan", "From your traffic export to a weekly reservation schedule for every cell, tested on days it has not seen."),
     h("div.stack",
       card("1. Choose a traffic export",
@@ -139,5 +140,12 @@ export function planView() {
       if (type === "drop") history.choose(event.dataTransfer.files[0]);
     });
   }
-  return { element, enter: () => needsPreview && preview(0), forget: () => example.show() };
+  return {
+    element,
+    enter: () => needsPreview && preview(0),
+    forget() {
+      example.show();
+      showCommand();
+    },
+  };
 }

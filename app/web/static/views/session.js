@@ -15,7 +15,7 @@ import { Outcome } from "./outcome.js";
 const PATH = "v1/on-demand";
 
 export function sessionPanel() {
-  const form = new Form([decimal("price", "Price now", "1.3"), optional("reserved", "Reserved", "", { parse: whole })]);
+  const form = new Form([decimal("price", "Price now", "1"), optional("reserved", "Reserved", "", { parse: whole })]);
   const users = new UserRows();
   const [outcome, latest] = [new Outcome(), new Latest()];
   const status = h("p.unseen", { role: "status" });

@@ -19,7 +19,7 @@ function saveButton(body) {
   const trouble = h("div");
   const save = async () => (location.hash = `#/jobs/${(await call("POST", PATH, { body })).id}`);
   const onclick = (event) => event.detail < 2 && attempt(save, (problem) => fill(trouble, problemNotice(problem.faults)));
-  return [h("div.actions", button("Save to Jobs", onclick), h("span.note", "Keeps this result, with a link to reopen it.")), trouble];
+  return [h("div.actions", button("Save to Jobs", onclick), h("span.note", "Gives it a link. Or run the same request from a terminal:")), trouble];
 }
 
 /** Solves the same request by SGD, as an independent check of `result`. */
@@ -51,7 +51,7 @@ export function whatIfView() {
     const descent = new Outcome();
     form.showFaults([]);
     answer.show(recommendation(request, result));
-    details.show(evidence(result, convergenceCard(descent.element)), card("The same request from a terminal", curlBlock(`${PATH}?wait=60`, request), saveButton(request)));
+    details.show(evidence(result, convergenceCard(descent.element)), card("Keep or repeat this result", saveButton(request), curlBlock(`${PATH}?wait=60`, request)));
     fill(status, sentence(request, result), result.warnings.length > 0 && " See the warnings.");
     session.follow(request, result);
     if (result.trace) descent.show(convergence(result));

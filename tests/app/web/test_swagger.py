@@ -1,0 +1,42 @@
+from playwright.sync_api import expect
+
+from tests.app.web.browsing import press
+
+
+def try_it_out(page, operation_id, parameters):
+    """Executes an operation with its example. Returns the status shown and the response."""
+    block = page.locator(f".opblock[id$='-{operation_id}']")
+    toggle = block.locator(".opblock-summary-control")
+    toggle.click()
+    press(block, "Try it out")
+    for name, value in parameters.items():
+        block.locator(f"tr[data-param-name='{name}'] input").fill(value)
+    with page.expect_response(lambda response: response.request.resource_type == "fetch") as sent:
+        press(block, "Execute")
+    status = block.locator(".live-responses-table tbody .response-col_status")
+    expect(status).to_contain_text(str(sent.value.status))
+    toggle.click()
+    return sent.value
+
+
+def test_every_endpoint_succeeds_under_try_it_out(page, server_url, client):
+    operations = [
+        (path, method, operation)
+        for path, methods in client.get("/openapi.json").json()["paths"].items()
+        for method, operation in methods.items()
+    ]
+    # Jobs are made before they are read, and deleted last.
+    operations.sort(key=lambda each: ("{id}" in each[0], each[1] == "delete"))
+    page.goto(f"{server_url}/docs")
+    expect(page.locator(".opblock")).to_have_count(len(operations))
+
+    jobs = {}
+    for path, method, operation in operations:
+        owner = jobs.get(path.partition("/{")[0]) or jobs.get("/v1/reservations")
+        parameters = {"id": owner} if "{id}" in path else {}
+        response = try_it_out(page, operation["operationId"], parameters)
+        assert response.ok, f"{method} {path}: {response.text()}"
+        if response.status == 202:
+            jobs[path] = response.json()["id"]
+            ended = client.get(f"/v1/jobs/{jobs[path]}?wait=60").json()
+            assert ended["status"] == "succeeded", ended["error"]
