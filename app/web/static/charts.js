@@ -34,7 +34,7 @@ function figure(config, { summary, columns, rows }) {
 const axis = (title, { whole, ...more } = {}) => ({
   type: "linear",
   title: { display: true, text: title },
-  ticks: { callback: precise, maxTicksLimit: 7, maxRotation: 0, includeBounds: false, precision: whole ? 0 : undefined },
+  ticks: { callback: precise, maxTicksLimit: 7, maxRotation: 0, precision: whole ? 0 : undefined },
   ...more,
 });
 
@@ -51,7 +51,7 @@ export const bars = (label, tint, data) => ({ ...painted(label, tint), data, max
 export function lineChart({ x, y, series, ...text }) {
   const callbacks = { title: ([item]) => `${x[0]}: ${precise(item.parsed.x)}`, label: (item) => `${item.dataset.label}: ${precise(item.parsed.y)}` };
   const options = {
-    scales: { x: axis(x[0], { bounds: "data", ...x[1] }), y: axis(y[0], { grace: "4%", ...y[1] }) },
+    scales: { x: axis(...x), y: axis(y[0], { grace: "4%", ...y[1] }) },
     interaction: { mode: "nearest", intersect: false },
     plugins: { tooltip: { callbacks } },
   };

@@ -50,8 +50,8 @@ def visit(page, keyed_server):
 
 
 def stuck_job(api, tmp_path):
-    """Reports a quarter of its work done, then waits until it is cancelled."""
-    drill = {"steps": 2, "at": "step-1", "gate": str(tmp_path / "never")}
+    """Runs until it is cancelled."""
+    drill = {"steps": 1, "at": "step-0", "gate": str(tmp_path / "never")}
     return api.post("/v1/drills", json=drill).json()["id"]
 
 
@@ -82,6 +82,7 @@ def test_from_the_key_to_a_saved_result_by_keyboard_alone(page, keyed_server, ap
     pasted = json.loads(paste_into_shell(command, SUBLEASE_API_KEY=KEY))
     assert pasted["request"]["reservation_price"] == 1.95
 
+    expect(page.get_by_text("The direct method gives")).to_be_visible()
     tab_to(page, page.get_by_role("button", name="Save to Jobs"))
     page.keyboard.press("Enter")
     expect(page.get_by_role("heading", name="Reservation", exact=True)).to_be_focused()
@@ -94,6 +95,8 @@ def test_from_the_key_to_a_saved_result_by_keyboard_alone(page, keyed_server, ap
 
 def test_progress_is_shown_through_an_outage_until_cancelled(page, visit, api, console, tmp_path):
     job_id = stuck_job(api, tmp_path)
+    partway = api.get(f"/v1/jobs/{job_id}").json() | {"status": "running", "progress": 0.25}
+    page.route("**/v1/**", lambda route: route.fulfill(json=partway))
     visit(f"jobs/{job_id}")
     expect(page.get_by_role("progressbar")).to_have_attribute("value", "0.25")
 

@@ -62,7 +62,9 @@ def test_from_the_example_to_heat_maps_backtest_and_download(plan, client):
 
     with plan.expect_download() as saved:
         press(plan, "Download the schedule (CSV)")
-    assert saved.value.path().read_bytes() == client.get(f"/v1/plans/{job['id']}/schedule.csv").read()
+    assert (
+        saved.value.path().read_bytes() == client.get(f"/v1/plans/{job['id']}/schedule.csv").read()
+    )
 
     plan.set_viewport_size(PHONE)
     plan.reload()
@@ -102,7 +104,7 @@ def test_open_choices_and_errors_are_settled_beside_their_field(plan, client, co
     _, *lines = csv.reader(history({"north": daily_counts(2, days=3)}).decode().splitlines())
     two_counts = [[*line, 50] for line in lines]
     upload(plan, "Traffic export", table(["time", "cell", "foo", "bar"], two_counts))
-    expect_error(field(plan, "Users column"), "foo")
+    expect_error(field(plan, "Users column"), "Choose from the list")
     field(plan, "Users column").select_option("bar")
     expect_read(plan, "1 cell")
     assert rows(plan, "Cells read") == [["north", "72", "50", "50"]]
@@ -131,7 +133,8 @@ def test_a_thousand_cells_are_paged_and_searched(page, server_url, client):
     job = client.post("/v1/plans?wait=60", files=files, data={"options": options}).json()
     [cell] = job["result"]["cells"]
     job["result"]["cells"] = [
-        cell | {"cell": f"cell-{n}", "expected": cell["expected"] | {"cost": n}} for n in range(1000)
+        cell | {"cell": f"cell-{n}", "expected": cell["expected"] | {"cost": n}}
+        for n in range(1000)
     ]
     page.route(f"**/v1/jobs/{job['id']}", lambda route: route.fulfill(json=job))
     page.goto(f"{server_url}/#/jobs/{job['id']}")

@@ -1,20 +1,19 @@
 from playwright.sync_api import expect
 
-from tests.app.web.browsing import press
-
 
 def try_it_out(page, operation_id, parameters):
-    """Executes an operation with its example. Returns the status shown and the response."""
+    """Executes an operation with its example. Returns the response."""
     block = page.locator(f".opblock[id$='-{operation_id}']")
     toggle = block.locator(".opblock-summary-control")
     toggle.click()
-    press(block, "Try it out")
+    block.locator(".try-out__btn").click()
     for name, value in parameters.items():
         block.locator(f"tr[data-param-name='{name}'] input").fill(value)
     with page.expect_response(lambda response: response.request.resource_type == "fetch") as sent:
-        press(block, "Execute")
+        block.locator(".execute").click()
     status = block.locator(".live-responses-table tbody .response-col_status")
     expect(status).to_contain_text(str(sent.value.status))
+    # Swagger UI redraws every open operation at each step.
     toggle.click()
     return sent.value
 

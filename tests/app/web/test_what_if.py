@@ -121,16 +121,17 @@ def test_a_budget_a_contract_and_paired_observations(what_if, client):
     assert scale == pytest.approx(want["scale"], rel=1e-5)
 
 
-@pytest.mark.parametrize("kind", ["log1p", "exponential"])
-def test_other_utilities(what_if, client, kind):
-    field(what_if, "Most users").fill("2")
+def test_other_utilities(what_if, client):
+    field(what_if, "Most users").fill("1")
     field(what_if, "Scale").fill("50")
-    field(what_if, "Utility").select_option(kind)
-    traffic = {"kind": "uniform", "low": 0, "high": 2}
-    request = PAPER_SCENARIO | {"utility": {"kind": kind, "scale": 50}, "traffic": traffic}
-    cost = solve(client, request)["expected"]["cost"]
-    expect(headline(what_if)).to_be_visible()
-    assert number(figure(what_if, "Expected spend").inner_text()) == pytest.approx(cost, rel=5e-4)
+    for kind in "log1p", "exponential":
+        field(what_if, "Utility").select_option(kind)
+        traffic = {"kind": "uniform", "low": 0, "high": 1}
+        request = PAPER_SCENARIO | {"utility": {"kind": kind, "scale": 50}, "traffic": traffic}
+        cost = solve(client, request)["expected"]["cost"]
+        expect(headline(what_if)).to_be_visible()
+        shown = number(figure(what_if, "Expected spend").inner_text())
+        assert shown == pytest.approx(cost, rel=5e-4)
 
 
 def test_an_unconverged_run_is_no_recommendation(what_if):

@@ -91,12 +91,18 @@ export class Source {
     if (/^(DD|MM|YY)\W\w\w\W/.test(report?.date_format)) this.#offer("date_order", DATE_ORDERS);
   }
 
-  /** A fault that lists candidates becomes a choice. Returns the faults that are about something else. */
+  /** A fault that lists candidates becomes a choice, and its remedy points at that. */
+  #asChoice(fault) {
+    const option = fault.field?.startsWith(this.prefix) ? fault.field.slice(this.prefix.length) : "";
+    if (!fault.candidates || !CHOICE.test(option)) return fault;
+    this.#offer(option, fault.candidates, [undefined, "Choose…"]);
+    const alternative = fault.remedy.match(/\.( Or .*)$/)?.[1] ?? "";
+    return fault.remedy.startsWith("Set the option") ? { ...fault, remedy: `Choose from the list.${alternative}` } : fault;
+  }
+
+  /** Returns the faults that are about something else. */
   showFaults(faults) {
-    for (const { field, candidates } of faults) {
-      const option = field?.startsWith(this.prefix) ? field.slice(this.prefix.length) : "";
-      if (candidates && CHOICE.test(option)) this.#offer(option, candidates, [undefined, "Choose…"]);
-    }
-    return this.#choices.showFaults(this.picker.showFaults(faults));
+    const worded = faults.map((fault) => this.#asChoice(fault));
+    return this.#choices.showFaults(this.picker.showFaults(worded));
   }
 }

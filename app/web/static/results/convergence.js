@@ -17,7 +17,7 @@ export function convergence({ trace, iterations, converged, reserved_continuous,
   return [
     h("p.note", summary, direct && ` The direct method gives ${fourDigits(direct.reserved_continuous)}. Both treat sub-channels as divisible here.`),
     lineChart({
-      x: ["Step", { whole: true, min: 0 }],
+      x: ["Step", { whole: true }],
       y: ["Sub-channels reserved"],
       series,
       summary,

@@ -17,10 +17,11 @@ export function purchase(request, result) {
     breakEven > 0 && `Buying starts to pay below a price of ${money(breakEven)}.`,
   ];
   const users = result.policy?.users.map((user, index) => ({ ...user, number: index + 1, floor: request.users[index].min_rate_bps })) ?? [];
+  const heaviest = Math.max(...users.map((user) => user.weight));
   const columns = {
     User: (user) => count(user.number),
     "SNR (dB)": (user) => amount(user.snr_db),
-    Weight: (user) => amount(user.weight),
+    "Relative weight": (user) => amount(heaviest && user.weight / heaviest),
     Airtime: (user) => percent(user.airtime_share),
     "kbit/s": (user) => kilobits(user.throughput_bps),
     ...(required > 0 && { Guarantee: (user) => (user.floor ? kilobits(user.floor) : "None") }),
