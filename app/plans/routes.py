@@ -1,10 +1,11 @@
 """The routes under /v1/plans."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, File, Path, Response
 from pydantic import ValidationError
 
+from app.downloads import CSV_ROUTE, csv_download
 from app.errors import Problem
 from app.jobs.submit import Results, Submitter, job_route
 from app.offload import run_apart
@@ -22,10 +23,6 @@ from app.validation import faults_from
 router = APIRouter(tags=["Plans"])
 
 Form = Annotated[PlanForm, File()]
-_CSV: dict[str, Any] = {
-    "response_class": Response,
-    "responses": {200: {"content": {"text/csv": {"schema": {"type": "string"}}}}},
-}
 
 
 @router.post("/v1/plans", summary="Plan a network from its traffic export", **job_route(PLAN))
@@ -56,26 +53,21 @@ async def preview_plan(form: Form) -> PlanPreview | Response:
     return await run_apart(preview, options, await form.uploads())
 
 
-@router.get("/v1/plans/example.csv", summary="A generated traffic export", **_CSV)
+@router.get("/v1/plans/example.csv", summary="A generated traffic export", **CSV_ROUTE)
 async def get_example_history() -> Response:
     """Hourly average users in three cells for three weeks. No real network is behind it."""
-    return _download(example_history(), "generated-traffic.csv")
+    return csv_download(example_history(), "generated-traffic.csv")
 
 
-@router.get("/v1/plans/{id}/schedule.csv", summary="Download a plan's schedule", **_CSV)
+@router.get("/v1/plans/{id}/schedule.csv", summary="Download a plan's schedule", **CSV_ROUTE)
 async def get_plan_schedule(
     job_id: Annotated[str, Path(alias="id", description="The `id` of a plan that has succeeded.")],
     results: Results,
 ) -> Response:
     """Columns `cell`, `weekday`, `hour` and `reserved` (sub-channels)."""
     plan = await results.of(PLAN, job_id)
-    return _download(await run_apart(schedule_csv, plan.cells), "schedule.csv")
+    return csv_download(await run_apart(schedule_csv, plan.cells), "schedule.csv")
 
 
 def _refusal(error: ValidationError) -> Response:
     return problem_response(Problem.of(422, faults_from(error, prefix="options")))
-
-
-def _download(content: bytes, name: str) -> Response:
-    headers = {"Content-Disposition": f'attachment; filename="{name}"'}
-    return Response(content, media_type="text/csv", headers=headers)

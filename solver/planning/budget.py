@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from solver.errors import ConvergenceError, InputError
-from solver.limits import MAX_SCALE, MIN_SCALE
+from solver.limits import MAX_SCALE, MAX_SUBCHANNELS, MIN_SCALE
 from solver.planning.terms import Terms
 
 BUDGET_TOLERANCE = 1e-3
@@ -22,7 +22,8 @@ def guess_scale(terms: Terms, budget: float, users: float) -> float:
     """The scale at which a cell with a steady number of `users` would reserve for its `budget`."""
     price, count = terms.reservation_price or 1.0, max(round(users), 1)
     sessions = terms.sample(np.array([count]))
-    reserved = min(budget / price * count / users, terms.limits.most_in_total)
+    affordable = budget / price * count / max(users, 1e-9)
+    reserved = min(affordable, terms.limits.most_in_total, MAX_SUBCHANNELS)
     slope = sessions.probability @ sessions.worth.slope(np.array([reserved]))
     return min(max(price / max(float(slope[0]), 1e-200), MIN_SCALE), MAX_SCALE)
 

@@ -55,9 +55,9 @@ def validate(hours: Hours, tables: Tables) -> Evidence:
         return _NO_EVIDENCE
     surplus = tables.surplus_near(_trial_reservations(ideal), hours.span)
     # Single precision halves the time. The unit keeps any currency within its range.
-    unit = (tables.reservation_price or np.ptp(surplus) or 1.0) * ideal.max()
+    unit = max(tables.reservation_price * ideal.max(), 1e-20 * np.ptp(surplus)) or 1.0
     by_hour_seen = (surplus / unit) @ joint.T
-    gains = np.clip(np.diff(by_hour_seen, axis=0), -1e20, 1e20).astype(np.float32)
+    gains = np.diff(by_hour_seen, axis=0).astype(np.float32)
     validated = by_hour_seen[:, -_VALIDATION_DAYS * DAY_HOURS :]
     regret = validated.max(axis=0) - validated
 

@@ -189,6 +189,7 @@ def test_a_budget_is_met_and_its_scale_gives_the_same_plan(utility):
         ((), {"utility": {"scale": 1e12}}, "options.capacity"),
         ((), {"utility": {}, "budget": 100, "capacity": 10}, "options.budget"),
         ((), {"utility": {}, "budget": 0.01}, "options.budget"),
+        ((), {"utility": {}, "budget": 1, "user_scale": 1e-12}, "options.budget"),
         ((price_history([1, 0, 2]),), {}, "prices"),
         ((None, table(["snr"], [[3], [4]])), {"cell": {"radius_m": 300}}, "options.cell"),
     ],
