@@ -32,7 +32,7 @@ export function table(label, columns, rows) {
   return scroller(label, h("table.data", { "aria-label": label }, h("thead", head), h("tbody", rows.map(line))));
 }
 
-export const faultText = ({ field, cause, remedy }) => `${field ? `${field}: ` : ""}${cause} ${remedy}`;
+const faultText = ({ field, cause, remedy }) => `${field ? `${field}: ` : ""}${cause} ${remedy}`;
 
 export function problemNotice(faults, retry) {
   return h("div.notice.problem", { role: "alert" }, faults.map((fault) => h("p", faultText(fault))), retry && button("Try again", retry));
