@@ -12,26 +12,25 @@ from dbos import WorkflowStatus
 from dbos._dbos import _get_dbos_instance
 from dbos._queue import _INTERNAL_QUEUE_CONSTRUCTION, Queue, queue_worker_thread
 
-FIRST_PAUSE_SECONDS = 0.005
+FIRST_PAUSE_SECONDS = 0.01
 
 
 class Bell(threading.Event):
-    """A stop event whose `wait` also ends when it is rung, and is brief for a while after."""
+    """A stop event whose `wait` also ends when it is rung."""
 
     def __init__(self, poll_seconds: float) -> None:
         super().__init__()
-        self._poll_seconds = poll_seconds
+        self._poll_seconds = self._pause = poll_seconds
         self._rung = threading.Event()
-        self._pause = FIRST_PAUSE_SECONDS
 
-    def ring(self) -> None:
+    def ring(self, *, repeatedly: bool) -> None:
+        if repeatedly:
+            self._pause = FIRST_PAUSE_SECONDS
         self._rung.set()
 
     def wait(self, timeout: float | None = None) -> bool:
-        # A job rings just before DBOS frees its slot, so one look would not be enough.
         if self._rung.wait(self._pause):
             self._rung.clear()
-            self._pause = FIRST_PAUSE_SECONDS
         else:
             self._pause = min(2 * self._pause, self._poll_seconds)
         return self.is_set()
@@ -60,9 +59,9 @@ class Dispatcher:
             arguments = (bell, dbos, queue)
             threading.Thread(target=queue_worker_thread, args=arguments, daemon=True).start()
 
-    def ring(self, *lanes: str) -> None:
+    def ring(self, *lanes: str, repeatedly: bool = False) -> None:
         for lane in lanes:
-            self._bells[lane].ring()
+            self._bells[lane].ring(repeatedly=repeatedly)
 
     def stop(self) -> None:
         for bell in self._bells.values():

@@ -88,7 +88,7 @@ class JobService:
         timeout = UPLOAD_TIMEOUT_SECONDS if submission.files else CALL_TIMEOUT_SECONDS
         job_id = await self.call(self.store.add, submission, self._max_queue_depth, timeout=timeout)
         if self._supervisor:
-            self._supervisor.announce_job()
+            self._supervisor.announce_job(submission.lane)
         return job_id
 
     async def get(self, owner: str, job_id: str) -> StoredJob:

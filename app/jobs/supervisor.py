@@ -15,13 +15,15 @@ from contextlib import suppress
 from multiprocessing.connection import wait
 from typing import Any, Self
 
+from app.jobs.lanes import LONG, SHORT
 from app.logs import fields
 from app.processes import begin_loading
 from app.settings import Settings
 
 log = logging.getLogger(__name__)
 
-STARTED, JOB_ADDED, JOB_ENDED = b"s", b"a", b"e"
+STARTED, JOB_ENDED = b"s", b"e"
+JOB_ADDED = {SHORT: b"S", LONG: b"L"}
 RESTART_PAUSE_SECONDS = 0.5
 STOP_SECONDS = 3.0
 POLL_SECONDS = 0.15
@@ -55,11 +57,11 @@ class Supervisor:
         self._stopping.set()
         self._thread.join()
 
-    def announce_job(self) -> None:
+    def announce_job(self, lane: str) -> None:
         # A worker that misses this finds the job at its next poll.
         with suppress(OSError):
             if link := self._link:
-                link.send(JOB_ADDED)
+                link.send(JOB_ADDED[lane])
 
     def _supervise(self) -> None:
         predecessors: list[str] = []

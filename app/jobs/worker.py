@@ -23,7 +23,7 @@ from app.jobs.execution import OUTAGE_PAUSE_SECONDS
 from app.jobs.lanes import LONG, PARTS, SHORT
 from app.jobs.roster import Roster
 from app.jobs.store import JobStore
-from app.jobs.supervisor import JOB_ENDED, STARTED, STOP_SECONDS
+from app.jobs.supervisor import JOB_ADDED, JOB_ENDED, STARTED, STOP_SECONDS
 from app.jobs.upkeep import Upkeep
 from app.jobs.workflows import Workflows
 from app.logs import configure_logging, fields
@@ -84,8 +84,8 @@ class Worker:
         self._link.setblocking(True)
         with suppress(KeyboardInterrupt, ConnectionError):
             self._in_background(self._start)
-            while self._link.recv(4096):
-                self._dispatcher.ring(SHORT, LONG)
+            while news := self._link.recv(4096):
+                self._dispatcher.ring(*(lane for lane, sign in JOB_ADDED.items() if sign in news))
         signal.signal(signal.SIGTERM, signal.SIG_IGN)
         self._stop()
 
@@ -152,7 +152,8 @@ class Worker:
             self._stopping.wait(self._beat_seconds)
 
     def _note_free_slot(self, lane: str) -> None:
-        self._dispatcher.ring(lane)
+        # DBOS frees the slot a moment later, so one look would not be enough.
+        self._dispatcher.ring(lane, repeatedly=True)
         self._upkeep.is_due = True
 
     def _in_background(self, duty: Callable[[], None]) -> None:
