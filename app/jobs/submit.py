@@ -73,7 +73,9 @@ class Submit:
         kind: JobKind[RequestT, Any],
         request: RequestT,
         files: Mapping[str, UploadFile | bytes | None] | None = None,
+        derived: Mapping[str, bytes] | None = None,
     ) -> Response:
+        """`derived` files reach the job too, but are no part of what makes two requests equal."""
         streams = {
             name: io.BytesIO(file) if isinstance(file, bytes) else file.file
             for name, file in (files or {}).items()
@@ -89,7 +91,7 @@ class Submit:
                 kind=kind.name,
                 lane=LONG if kind.is_long(request) else SHORT,
                 request=request.model_dump_json(by_alias=True),
-                files=streams,
+                files=streams | {name: io.BytesIO(file) for name, file in (derived or {}).items()},
                 request_id=scope["request_id"],
                 idempotency_key=self.idempotency_key,
                 fingerprint=fingerprint,

@@ -11,7 +11,7 @@ from app.plans.inputs import Inputs
 from app.plans.network import as_text, as_week, tariff_without
 from app.plans.parts import plan_rivals, score_cells
 from app.plans.results import Backtest, CellBacktest, SchemeScore, SchemeScores
-from solver.planning.week import DAY_S, HOUR_S
+from solver.planning.week import DAY_S, HOUR_S, periods_with
 
 # A gain below this share of the spend is rounding error.
 _NO_GAIN = 1e-9
@@ -39,7 +39,7 @@ def run_backtest(inputs: Inputs, whole: Fit, until: float) -> Backtest:
     poolings = fit.poolings(scale, runner.share_of_way_to(until, 0.4))
     rivals = fit.run(plan_rivals, scale, poolings, runner.share_of_way_to(until, 0.5))
 
-    hours = np.unique(held_out.second // HOUR_S).size
+    hours = periods_with(held_out.second, HOUR_S).size
     given = [
         {"schedules": rivals[place], "hours_in_all": hours}
         for place in np.searchsorted(earlier.cells, held_out.cells)
@@ -49,7 +49,7 @@ def run_backtest(inputs: Inputs, whole: Fit, until: float) -> Backtest:
     cells = [
         CellBacktest(
             cell=names[index],
-            hours=np.unique(samples.second // HOUR_S).size,
+            hours=periods_with(samples.second, HOUR_S).size,
             schedule=as_week(cell["schedule"]),
             **_scores(cell["schemes"]),
         )

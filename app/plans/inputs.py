@@ -11,6 +11,7 @@ from app.errors import ProblemError
 from app.plans.example import example_history
 from app.plans.network import Network, tariff_of
 from app.plans.options import PlanOptions, PreviewOptions
+from app.plans.packing import pack_history, unpack_history
 from app.plans.reading import (
     PriceHistory,
     SnrSamples,
@@ -25,11 +26,12 @@ from solver.limits import MAX_PRICE, MAX_SESSION_USERS, MAX_SNR_DB, MIN_SNR_DB
 from solver.planning.history import MAX_DAYS
 from solver.planning.levels import most_in_a_session
 from solver.planning.tariff import Tariff
-from solver.planning.week import DAY_S
+from solver.planning.week import DAY_S, periods_with
 
 MAX_CELLS = 20_000
 MAX_WORK = 3_000_000
 BUDGET_WORK = 5
+_HISTORY_AS_READ = "history-as-read-1"
 _MAX_SNR_SAMPLES = 5_000
 _GEOMETRY = {"edge_snr_db", "link_budget", "radius_m", "path_loss_exponent", "min_distance_m"}
 
@@ -76,10 +78,13 @@ class Inputs:
 
 def read_files(options: PreviewOptions, file: FileSource) -> Files:
     history, prices, snr = file("history"), file("prices"), file("snr")
+    already_read = file(_HISTORY_AS_READ)
     if history is None and not options.example:
         raise ProblemError("history", "No traffic history was sent.", "Attach it as a file.")
     return Files(
-        read_traffic(example_history() if history is None else history, options),
+        unpack_history(already_read)
+        if already_read
+        else read_traffic(example_history() if history is None else history, options),
         None if prices is None else read_prices(prices, options),
         None if snr is None else read_snr(snr, options),
         is_example=history is None,
@@ -103,9 +108,9 @@ def prepare(options: PlanOptions, file: FileSource) -> Inputs:
     return Inputs(files, options, network, tariff, _holdout_days(files, options))
 
 
-def check_plan(options: PlanOptions, uploads: Mapping[str, bytes]) -> None:
-    """Refuse bad input before there is a job."""
-    prepare(options, uploads.get)
+def check_plan(options: PlanOptions, uploads: Mapping[str, bytes]) -> dict[str, bytes]:
+    """Refuse bad input before there is a job. The files returned spare it a second reading."""
+    return {_HISTORY_AS_READ: pack_history(prepare(options, uploads.get).files.traffic)}
 
 
 @contextmanager
@@ -195,7 +200,7 @@ def _check_work(network: Network, options: PlanOptions, tariff: Tariff) -> None:
             f"It has {cells:,} cells, and a plan takes at most {MAX_CELLS:,}.",
             "Check `columns.cell`, or split the file.",
         )
-    days = sum(min(np.unique(cell.second // DAY_S).size, MAX_DAYS) for cell in network.by_cell())
+    days = sum(min(periods_with(cell.second, DAY_S).size, MAX_DAYS) for cell in network.by_cell())
     work = days * tariff.chances.shape[-1] * (BUDGET_WORK if options.budget else 1)
     if work > MAX_WORK:
         raise ProblemError(

@@ -11,7 +11,7 @@ from app.plans.reading import PriceHistory
 from solver.arrays import Flags, Floats, Integers
 from solver.planning.history import Samples
 from solver.planning.tariff import Prices, Tariff
-from solver.planning.week import DAY_HOURS, DAY_S, HOUR_S
+from solver.planning.week import DAY_HOURS, DAY_S, HOUR_S, periods_with
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,7 @@ class Network:
 
     def default_holdout_days(self) -> int:
         """A week if that leaves a week, else a third of the days that have samples."""
-        days = np.unique(self.second // DAY_S).size
+        days = periods_with(self.second, DAY_S).size
         return 7 if days >= 14 else days // 3
 
 

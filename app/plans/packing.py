@@ -2,6 +2,7 @@
 
 import base64
 import io
+import json
 import zlib
 from dataclasses import fields, is_dataclass
 from typing import Any
@@ -10,14 +11,14 @@ import numpy as np
 
 from app.jobs.contract import Json
 from app.plans.network import Network
-from solver.planning.planner import Schedules
+from app.plans.reading import ReadReport, TrafficHistory
 from solver.planning.tariff import Prices, Tariff
 from solver.sessions import Sessions
 from solver.worth import Curves, PowerWorth, TabulatedWorth
 
 _CLASSES = {
     each.__name__: each
-    for each in (Network, Schedules, Tariff, Prices, Sessions, PowerWorth, TabulatedWorth, Curves)
+    for each in (Network, Tariff, Prices, Sessions, PowerWorth, TabulatedWorth, Curves)
 }
 
 
@@ -39,3 +40,16 @@ def unpack(packed: Json) -> Any:
         contents = {name: unpack(value) for name, value in packed["fields"].items()}
         return _CLASSES[packed["class"]](**contents)
     return packed
+
+
+def pack_history(history: TrafficHistory) -> bytes:
+    contents = {name: pack(value) for name, value in vars(history).items()}
+    return json.dumps(contents | {"report": history.report.model_dump(mode="json")}).encode()
+
+
+def unpack_history(packed: bytes) -> TrafficHistory:
+    contents = json.loads(packed)
+    report = ReadReport.model_validate(contents.pop("report"))
+    return TrafficHistory(
+        **{name: unpack(value) for name, value in contents.items()}, report=report
+    )

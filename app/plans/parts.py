@@ -8,9 +8,9 @@ import numpy as np
 from app.base import Schema, finite_or_none
 from app.jobs.contract import JobContext, Json
 from app.plans.options import PlanOptions
-from app.plans.packing import pack, unpack
+from app.plans.packing import unpack
 from solver.planning.history import Samples
-from solver.planning.planner import Planner
+from solver.planning.planner import Planner, Schedules
 from solver.planning.pooling import Pooling
 from solver.planning.tables import Outcome
 
@@ -41,16 +41,17 @@ def plan_cells(batch: Json, context: JobContext) -> Json:
 
 
 def plan_rivals(batch: Json, context: JobContext) -> Json:
-    return [
-        pack(planner.schedules(samples, Pooling(**pooling)))
+    rivals = (
+        planner.schedules(samples, Pooling(**pooling))
         for planner, samples, pooling in _cells(batch, context)
-    ]
+    )
+    return [{name: week.tolist() for name, week in vars(each).items()} for each in rivals]
 
 
 def score_cells(batch: Json, context: JobContext) -> Json:
     scores = []
     for planner, samples, given in _cells(batch, context):
-        schedules = unpack(given["schedules"])
+        schedules = Schedules(**{name: np.array(week) for name, week in given["schedules"].items()})
         outcomes = planner.score(samples, schedules, given["hours_in_all"])
         figures = {scheme: _figures(outcome) for scheme, outcome in outcomes.items()}
         scores.append({"schedule": schedules.plan.tolist(), "schemes": figures})

@@ -10,7 +10,7 @@ from app.plans.options import PlanOptions
 from app.plans.results import PlanResult
 from solver.planning.budget import BUDGET_TOLERANCE
 from solver.planning.history import MAX_DAYS
-from solver.planning.week import DAY_HOURS, DAY_S, HOUR_S, weekday_of
+from solver.planning.week import DAY_HOURS, DAY_S, HOUR_S, periods_with, weekday_of
 
 _WIDEST_CARRIER = 275
 _NAMES_SHOWN = 5
@@ -45,7 +45,7 @@ def assumptions(inputs: Inputs) -> Iterator[str]:
             )
     if not inputs.files.traffic.has_dates:
         yield "The history has no dates, so every weekday has the same schedule."
-    if np.unique(network.second // DAY_S).size > MAX_DAYS:
+    if periods_with(network.second, DAY_S).size > MAX_DAYS:
         yield f"Each cell is planned from its latest {MAX_DAYS} days."
 
 
@@ -76,7 +76,7 @@ def warnings(inputs: Inputs, asked: PlanOptions, result: PlanResult) -> Iterator
 
 def _about_history(inputs: Inputs) -> Iterator[str]:
     network, traffic = inputs.network, inputs.files.traffic
-    hours = np.unique(network.second // HOUR_S)
+    hours = periods_with(network.second, HOUR_S)
     if unseen := DAY_HOURS - np.unique(hours % DAY_HOURS).size:
         yield f"{unseen} of the day's 24 hours have no sample, and follow the nearest that do."
     if not traffic.has_dates:
@@ -86,7 +86,7 @@ def _about_history(inputs: Inputs) -> Iterator[str]:
         yield f"The history has no {', '.join(missing)}: those schedules follow the other days."
     thin, silent = [], []
     for name, cell in zip(traffic.cells, network.by_cell(), strict=True):
-        if np.unique(cell.second // HOUR_S).size < min(2 * DAY_HOURS, hours.size / 2):
+        if periods_with(cell.second, HOUR_S).size < min(2 * DAY_HOURS, hours.size / 2):
             thin.append(name)
         if cell.second.max() < network.end - 7 * DAY_S:
             silent.append(name)

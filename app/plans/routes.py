@@ -36,8 +36,8 @@ async def create_plan(form: Form, submit: Submitter) -> Response:
     except ValidationError as error:
         return _refusal(error)
     uploads = await form.uploads()
-    await run_apart(check_plan, options, uploads)
-    return await submit(PLAN, options, uploads)
+    derived = await run_apart(check_plan, options, uploads)
+    return await submit(PLAN, options, uploads, derived)
 
 
 @router.post("/v1/plans/preview", summary="See how files would be read", response_model=PlanPreview)

@@ -14,6 +14,7 @@ from app.plans.reading.log import Log
 from app.plans.reading.text import listing
 
 _CHUNK_BYTES = 1 << 20
+_IMPLAUSIBLE_RATIO = 100  # Exports pack about ten to one.
 _DAMAGE = (OSError, EOFError, ValueError, RuntimeError, OverflowError, zipfile.BadZipFile)
 _WORKBOOK_PARTS = {"xl/workbook.xml": "xlsx", "xl/workbook.bin": "xlsb", "content.xml": "ods"}
 _OTHER_KINDS = {
@@ -83,6 +84,8 @@ def _workbook_kind(archive: zipfile.ZipFile) -> str | None:
 
 def _opener(data: bytes, log: Log) -> tuple[Callable[[], IO[bytes]], str | None]:
     if data.startswith(b"\x1f\x8b"):
+        if _is_sure_to_overflow(data):
+            raise log.too_large(f"{limits.UNPACKED_BYTES >> 30} GiB when unpacked")
         return lambda: cast(IO[bytes], gzip.GzipFile(fileobj=io.BytesIO(data))), "gzip"
     if data.startswith(b"PK\x03\x04"):
         archive = zipfile.ZipFile(io.BytesIO(data))
@@ -92,6 +95,14 @@ def _opener(data: bytes, log: Log) -> tuple[Callable[[], IO[bytes]], str | None]
             member = _only_member(archive, log)
             return lambda: archive.open(member), "zip"
     return lambda: io.BytesIO(data), None
+
+
+def _is_sure_to_overflow(gzipped: bytes) -> bool:
+    """Unpacking up to the limit takes seconds; a start that packs far too well tells at once."""
+    source = io.BytesIO(gzipped)
+    with gzip.GzipFile(fileobj=source) as stream:
+        ratio = stream.seek(32 * _CHUNK_BYTES) / source.tell()
+    return ratio > _IMPLAUSIBLE_RATIO and ratio * len(gzipped) > 1.2 * limits.UNPACKED_BYTES
 
 
 def _only_member(archive: zipfile.ZipFile, log: Log) -> zipfile.ZipInfo:

@@ -45,6 +45,12 @@ def test_a_gzip_bomb_is_refused_in_little_memory():
     assert peak < 20 << 20
 
 
+def test_a_gzip_bomb_is_refused_from_its_start_alone():
+    # Unpacked in full, this would be found damaged before it reached the limit.
+    bomb = gzip.compress(bytes(1 << 24)) * 4 + bytes(range(256)) * 16_000
+    assert refusal(traffic, bomb).status == 413
+
+
 @pytest.mark.parametrize(
     "limit",
     ["UNPACKED_BYTES", "ROWS", "CELLS", "DISTINCT_TEXTS", "DISTINCT_CHARACTERS", "SAMPLED_FIELDS"],
