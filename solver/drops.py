@@ -10,7 +10,6 @@ from scipy.special import logsumexp
 
 from solver.arrays import Floats, Integers
 from solver.channel import Cell
-from solver.fading import Users
 from solver.utility import AlphaFair, Utility
 from solver.weights import optimal_weights
 
@@ -73,7 +72,7 @@ def equivalent_log_rates(snr: Floats, utility: AlphaFair, cell: Cell, tick: Tick
     units = utility.units_per_nat(cell)
     rates = []
     for batch in _batches(snr):
-        rates.append(optimal_weights(Users(batch), utility, units, for_sampling=True).padded_rate)
+        rates.append(optimal_weights(batch, utility, units, for_sampling=True).padded_rate)
         tick(batch.size)
     return _log_power_mean(np.log(np.concatenate(rates) * units), 1 - utility.alpha)
 
@@ -118,9 +117,7 @@ def _log_slopes(snr: Floats, utility: Utility, cell: Cell, grid: Floats, tick: T
         if not live.size:
             continue
         units = math.exp(log_share) * users * per_nat
-        found = optimal_weights(
-            Users(snr[live]), utility, units, start=start[live], for_sampling=True
-        )
+        found = optimal_weights(snr[live], utility, units, start=start[live], for_sampling=True)
         rate = found.padded_rate
         terms = utility.log_slope(rate * units) + np.log(rate * per_nat)
         log_slope[live, node] = logsumexp(terms, axis=1)

@@ -3,7 +3,6 @@
 import copy
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -12,7 +11,6 @@ from numpy.typing import ArrayLike
 from solver.arrays import Floats, check_whole, checked_array
 from solver.channel import Cell
 from solver.errors import InputError, RateFloorError
-from solver.fading import Users
 from solver.limits import MAX_SNR_DB, MAX_SUBCHANNELS, MIN_SNR_DB
 from solver.newton import Weights
 from solver.utility import PROPORTIONAL_FAIR, AlphaFair, Utility
@@ -64,7 +62,7 @@ class Session:
         snr = cell.effective_snr(checked_array("snr_db", snr_db, MIN_SNR_DB, MAX_SNR_DB))
         self.size = snr.size
         self.utility = utility
-        self._snr = snr
+        self._snr = snr[None]
         self._bps_per_nat = cell.bps_per_nat
         self._units_per_nat = utility.units_per_nat(cell)
         self._floor = _checked_floors(min_rate_bps, snr.size) / cell.bps_per_nat
@@ -73,10 +71,6 @@ class Session:
         self.required_subchannels = 0
         if self._floor.any():
             self.required_subchannels = math.ceil(subchannels_for_floors(snr, self._floor))
-
-    @cached_property
-    def _users(self) -> Users:
-        return Users(self._snr[None])
 
     def without_floors(self) -> Self:
         relaxed = copy.copy(self)
@@ -137,12 +131,12 @@ class Session:
         units, last = subchannels * self._units_per_nat, self._unconstrained
         if last is None or not isinstance(self.utility, AlphaFair):
             start = None if last is None else last.log_weight
-            last = optimal_weights(self._users, self.utility, units, start=start)
+            last = optimal_weights(self._snr, self.utility, units, start=start)
             self._unconstrained = last
         if not self.required_subchannels:
             return last
         floor = self._floor / subchannels
-        return weights_with_floors(self._users, self.utility, units, floor, last)
+        return weights_with_floors(self._snr, self.utility, units, floor, last)
 
     def _log_price(self, found: Weights, subchannels: float) -> Floats:
         """Log weights on the scale of U', with none below its user's marginal utility."""

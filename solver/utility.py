@@ -58,7 +58,7 @@ class AlphaFair(Utility):
         return -self.alpha * np.log(rate)
 
     def elasticity(self, rate: Floats) -> Floats:
-        return np.full_like(rate, self.alpha)
+        return np.array([self.alpha])  # Broadcasts, and is quicker to make than a full array.
 
     def rate_at(self, log_slope: Floats) -> Floats:
         if self.alpha == 0:

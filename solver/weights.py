@@ -10,8 +10,8 @@ import numpy as np
 from scipy.special import logsumexp
 
 from solver.arrays import Flags, Floats
-from solver.fading import Users
-from solver.newton import Weights, find_weights, not_converged
+from solver.fading import negligible_rate
+from solver.newton import Goal, Weights, find_weights, not_converged
 from solver.utility import Utility
 
 _TOLERANCE = 2e-8
@@ -25,7 +25,7 @@ _REGULARISER = 1e-9  # Scaling all weights changes no rate, which leaves floors 
 
 
 def optimal_weights(
-    users: Users,
+    snr: Floats,
     utility: Utility,
     units: float,
     *,
@@ -34,28 +34,25 @@ def optimal_weights(
 ) -> Weights:
     """Weights up to a common factor."""
 
-    def stationarity(log_weight: Floats, rate: Floats) -> tuple[Floats, Floats, Floats]:
+    def stationarity(log_weight: Floats, rate: Floats) -> tuple[Floats, float, Floats]:
         throughput = units * rate
-        residual = log_weight - utility.log_slope(throughput)
-        return residual, np.ones(1), utility.elasticity(throughput)
+        return log_weight - utility.log_slope(throughput), 1.0, utility.elasticity(throughput)
 
-    return find_weights(
-        users,
-        stationarity,
-        _first_guess(users, utility, units) if start is None else start,
-        tolerance=_SAMPLING_TOLERANCE if for_sampling else _TOLERANCE,
-        accuracy=_SAMPLING_ACCURACY if for_sampling else _ACCURACY,
+    precision = (
+        (_SAMPLING_TOLERANCE, _SAMPLING_ACCURACY) if for_sampling else (_TOLERANCE, _ACCURACY)
     )
+    start = _first_guess(snr, utility, units) if start is None else start
+    return find_weights(snr, start, Goal(stationarity, *precision))
 
 
 def weights_with_floors(
-    users: Users, utility: Utility, units: float, floor: Floats, found: Weights
+    snr: Floats, utility: Utility, units: float, floor: Floats, found: Weights
 ) -> Weights:
     """From the optimum without floors, to the one that keeps each rate above its feasible `floor`.
 
     Lifting one user only lowers the others, so a floor that binds once binds to the end.
     """
-    log_floor = np.log((floor + users.negligible_rate) * _FLOOR_MARGIN)
+    log_floor = np.log((floor + negligible_rate(snr)) * _FLOOR_MARGIN)
     binds = np.zeros(floor.size, dtype=np.bool_)
 
     def on_floor_or_stationary(log_weight: Floats, rate: Floats) -> tuple[Floats, Floats, Floats]:
@@ -71,14 +68,8 @@ def weights_with_floors(
         if (binds | short).all() or (binds & short).any():
             raise not_converged()
         binds |= short
-        found = find_weights(
-            users,
-            on_floor_or_stationary,
-            _into_contention(users, found, short),
-            tolerance=_TOLERANCE,
-            accuracy=_ACCURACY,
-            level=~binds,
-        )
+        goal = Goal(on_floor_or_stationary, _TOLERANCE, _ACCURACY, level=~binds)
+        found = find_weights(snr, _into_contention(snr, found, short), goal)
     return found
 
 
@@ -87,33 +78,32 @@ def subchannels_for_floors(snr: Floats, floor: Floats) -> float:
 
     It is reached by serving nobody else, at rates in proportion to the floors.
     """
-    users = Users(snr[None, floor > 0])
-    floor = floor[floor > 0]
+    snr, floor = snr[floor > 0], floor[floor > 0]
     # A floor near the negligible rate can't be balanced, and costs nothing to raise.
-    relative_floor = floor / users.negligible_rate[0]
+    relative_floor = floor / negligible_rate(snr)
     floor = floor * np.maximum(1, 1e-10 * relative_floor.max() / relative_floor)
 
-    def proportionality(_log_weight: Floats, rate: Floats) -> tuple[Floats, Floats, Floats]:
-        return np.log(rate / floor), np.full(1, _REGULARISER), np.ones(1)
+    def proportionality(_log_weight: Floats, rate: Floats) -> tuple[Floats, float, Floats]:
+        return np.log(rate / floor), _REGULARISER, np.ones(1)
 
-    start = -users.log_median_rate
-    found = find_weights(users, proportionality, start, tolerance=_TOLERANCE, accuracy=_ACCURACY)
+    start = -np.log(np.log1p(snr[None]))
+    found = find_weights(snr[None], start, Goal(proportionality, _TOLERANCE, _ACCURACY))
     return float((floor / found.padded_rate[0]).max()) * _FLOOR_MARGIN**2
 
 
-def _into_contention(users: Users, found: Weights, lifted: Flags) -> Floats:
+def _into_contention(snr: Floats, found: Weights, lifted: Flags) -> Floats:
     """A user that never wins has no slope to climb, so it starts within reach of winning."""
-    starved = lifted & (found.rate < 1e3 * users.negligible_rate)
+    starved = lifted & (found.rate < 1e3 * negligible_rate(snr))
     log_winning_value = logsumexp(found.log_weight + np.log(found.padded_rate))
-    contender = log_winning_value - np.log(np.log1p(_CONTENDING_GAIN * users.snr))
+    contender = log_winning_value - np.log(np.log1p(_CONTENDING_GAIN * snr))
     return np.where(starved, np.maximum(found.log_weight, contender), found.log_weight)
 
 
-def _first_guess(users: Users, utility: Utility, units: float) -> Floats:
+def _first_guess(snr: Floats, utility: Utility, units: float) -> Floats:
     """Users win near their own peaks, so airtime is roughly a power of the peak rate."""
-    size = users.snr.shape[1]
+    size = snr.shape[1]
     peak_gain = math.log(size) + 0.75
-    peak_snr = users.snr * peak_gain
+    peak_snr = snr * peak_gain
     peak_rate = np.log1p(peak_snr)
     alpha = utility.elasticity(peak_rate.sum(axis=1, keepdims=True) * (units / size**2))
     give = peak_snr / ((1 + peak_snr) * peak_rate * peak_gain)

@@ -11,7 +11,6 @@ import numpy as np
 
 from solver.arrays import Floats, Integers
 from solver.channel import Cell
-from solver.fading import Users
 from solver.scenario import Scenario
 from solver.utility import AlphaFair, Utility
 from solver.weights import optimal_weights
@@ -49,7 +48,7 @@ class Crowds:
         self.bps_per_unit = cell.bps_per_nat / self._units_per_nat
         self._everyone = np.arange(len(snr_db))
         self._solved: dict[tuple[int, int], Floats] = {}
-        first = optimal_weights(Users(self._snr), utility, self._units_per_nat, for_sampling=True)
+        first = optimal_weights(self._snr, utility, self._units_per_nat, for_sampling=True)
         self._first_rate, self._log_weight = first.padded_rate, first.log_weight
 
     def throughput(self, subchannels: Integers) -> Floats:
@@ -107,7 +106,7 @@ class Crowds:
         for n, alike in missing.items():
             self._tick()
             found = optimal_weights(
-                Users(self._snr[alike]),
+                self._snr[alike],
                 self._utility,
                 n * self._units_per_nat,
                 start=self._log_weight[alike],
