@@ -28,7 +28,6 @@ LEVELS = (np.arange(200_000) + 0.5) / 200_000
         (NegativeBinomialTraffic(2, 20), stats.nbinom(4 / 398, 2 / 400)),
         (NegativeBinomialTraffic(9, 3), stats.poisson(9)),
     ],
-    ids=str,
 )
 def test_traffic_against_scipy(law, reference):
     assert law.probability == pytest.approx(reference.pmf(law.counts), rel=1e-7)
