@@ -43,4 +43,11 @@ def configure_logging(level: str) -> None:
     dbos = logging.getLogger("dbos")
     dbos.handlers = [handler]
     dbos.propagate = False
+    dbos.addFilter(_is_news)
     dbos.setLevel(logging.root.level)
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    """DBOS reports an error for each job that is deleted while it runs, which is allowed."""
+    error = record.exc_info[1] if record.exc_info else None
+    return type(error).__name__ != "DBOSNonExistentWorkflowError"

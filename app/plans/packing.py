@@ -30,7 +30,7 @@ def pack(value: object) -> Json:
     if is_dataclass(value):
         contents = {field.name: pack(getattr(value, field.name)) for field in fields(value)}
         return {"class": type(value).__name__, "fields": contents}
-    return value
+    return value.item() if isinstance(value, np.generic) else value
 
 
 def unpack(packed: Json) -> Any:

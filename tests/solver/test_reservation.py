@@ -1,9 +1,11 @@
 import math
+from functools import partial
 
 import numpy as np
 import pytest
 from scipy import stats
 
+import solver
 from solver import (
     AlphaFair,
     Cell,
@@ -23,11 +25,12 @@ from solver import (
     best_reservation,
     solve_on_demand,
     solve_policy,
-    solve_reservation,
 )
 from tests.solver.oracles import alpha_fair, enumerate_leasing
 from tests.solver.scenarios import paper
 
+# Nothing here depends on the size of the sample.
+solve_reservation = partial(solver.solve_reservation, sampling_effort=0.1)
 # With one SNR for everybody, a session is fixed by its count, and brute force is exact.
 ALIKE = Cell(snr_db_samples=(7.0,))
 UTILITIES = [*map(AlphaFair, (0, 0.5, 1, 2, 6)), Log1p(), Exponential()]

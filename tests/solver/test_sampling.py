@@ -13,7 +13,7 @@ from solver import (
     solve_policy,
     solve_reservation,
 )
-from solver.market import half_width
+from solver.market import Market, half_width
 from solver.sampling import sample_sessions
 from tests.solver.scenarios import paper
 from tests.solver.utilities import Disguised
@@ -42,10 +42,9 @@ def true_optimum(counts, alpha):
 def test_interval_covers_the_enumerated_optimum_about_95_times_in_100(low, high, alpha):
     truth = true_optimum(range(low, high + 1), alpha)
     scenario = paper(alpha, traffic=UniformTraffic(low, high), cell=TWO_KINDS)
-    intervals = [
-        solve_reservation(scenario, rng=seed, sampling_effort=0.25).confidence_interval
-        for seed in range(100)
-    ]
+    law, terms = scenario.load, {"utility": scenario.utility, "cell": TWO_KINDS, "effort": 0.25}
+    samples = (sample_sessions(law.counts, law.probability, seed=s, **terms) for s in range(100))
+    intervals = [Market.of(scenario, sample).scaled(5).interval() for sample in samples]
     assert 88 <= sum(start <= truth <= end for start, end in intervals) <= 99
 
 
@@ -75,8 +74,10 @@ def test_interpolated_sizes_against_enumeration(utility):
 @pytest.mark.parametrize("alpha", [0.8, 1, 2])
 def test_general_path_gives_the_alpha_fair_reservation(alpha):
     terms = {"traffic": UniformTraffic(0, 5), "cell": Cell(snr_db_samples=(7.0,))}
-    closed = solve_reservation(paper(alpha, **terms), evaluate=[9])
-    tabulated = solve_reservation(paper(utility=Disguised(alpha), **terms), evaluate=[9])
+    closed = solve_reservation(paper(alpha, **terms), evaluate=[9], sampling_effort=0.1)
+    tabulated = solve_reservation(
+        paper(utility=Disguised(alpha), **terms), evaluate=[9], sampling_effort=0.1
+    )
     assert tabulated.reserved == closed.reserved
     assert tabulated.reserved_continuous == pytest.approx(closed.reserved_continuous, rel=1e-5)
     assert tabulated.expected.cost == pytest.approx(closed.expected.cost, rel=1e-4)

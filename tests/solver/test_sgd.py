@@ -34,7 +34,7 @@ def test_default_sgd_is_within_one_percent_of_auto_in_any_currency(alpha):
 @pytest.mark.parametrize(
     "changes",
     [
-        {"traffic": PoissonTraffic(900)},
+        {"traffic": PoissonTraffic(200)},
         {"traffic": PoissonTraffic(1.5), "on_demand_price": LognormalPrice(2, 1)},
         {"traffic": ConstantTraffic(4), "on_demand_price": ConstantPrice(1.2)},
         {"traffic": ConstantTraffic(0)},

@@ -248,3 +248,17 @@ def test_batches_and_crashes_change_nothing(monkeypatch):
     resumed = JournalledContext(files, journal=crashed.journal, steps_left=17 - 8)
     assert PLAN.run(request(), resumed) == undisturbed
     assert resumed.steps_left == 0
+
+
+@pytest.mark.parametrize(
+    "file",
+    [
+        history({"007": daily_counts(0, 4), "b": daily_counts(1, 4)}),
+        table(("time", "users"), [(f"{hour:02}:00", hour) for hour in range(24)]),
+        table(("time", "users"), [("2025-03-03T10:00+01:00", 3)]),
+    ],
+    ids=["dates", "times of day", "one row"],
+)
+def test_a_job_that_starts_from_the_checks_reading_gives_the_same_plan(file):
+    derived = inputs.check_plan(request(), {"history": file})
+    assert PLAN.run(request(), LocalContext(derived | {"history": b"not read"})) == plan(file)
