@@ -1,5 +1,6 @@
 """What section VI says, as conditions on the results."""
 
+import math
 from collections.abc import Callable, Iterable
 from functools import partial
 from itertools import pairwise
@@ -61,7 +62,11 @@ def verdicts(results: Results) -> dict[str, bool]:
         "More traffic raises the reservation": all(busier(reserved) > 0),
         "More traffic raises the on-demand request": all(busier(on_demand) > 0),
         "Reservation-only ignores price variation": all(
-            len({point.reservation_only_surplus for point in curve}) == 1 for curve in price
+            math.isclose(
+                point.reservation_only_surplus, curve[0].reservation_only_surplus, rel_tol=1e-12
+            )
+            for curve in price
+            for point in curve
         ),
         "Two-stage beats reservation-only": min(map(lead_over_reservation_only, points)) > 0,
         "It always does so by much (1% of spend)": all(
