@@ -32,7 +32,7 @@ def test_an_installation_serves_the_page_and_runs_a_job(source, tmp_path, monkey
     assert (site / "bin/sublease").exists()
     with Server(tmp_path) as server:
         for path in (ROOT / "app/web/static").rglob("*.*"):
-            asset = f"/static/{path.relative_to(ROOT / 'app/web/static')}"
+            asset = f"/static/web/{path.relative_to(ROOT / 'app/web/static')}"
             assert server.client.get(asset).status_code == 200, asset
         assert server.client.get("/").status_code == server.client.get("/docs").status_code == 200
         history = server.client.get("/v1/plans/example.csv").content
