@@ -19,6 +19,7 @@ from app.studies.simulation import SIMULATION
 from app.studies.sweep import SWEEP
 from app.web.routes import router as web
 
-ROUTERS: list[APIRouter] = [reservations, on_demand, dra, plans, studies, rrm_policy, web]
+# Routes are matched in this order, so the most urgent come first.
+ROUTERS: list[APIRouter] = [on_demand, reservations, dra, plans, studies, rrm_policy, web]
 JOB_KINDS: list[JobKind[Any, Any]] = [RESERVATION, PLAN, SIMULATION, SWEEP]
 COMMANDS: list[Command] = [plan]

@@ -7,11 +7,12 @@ from fastapi import APIRouter
 from app.dra.routes import EXAMPLE_USERS, EXAMPLE_USERS_WITH_FLOOR, is_quick
 from app.offload import run_apart
 from app.on_demand.batch import is_quick_batch, purchase_each
+from app.on_demand.direct_route import DirectRoute
 from app.on_demand.purchases import purchase
 from app.on_demand.schemas import BatchRequest, BatchResult, OnDemandRequest, Purchase
 from app.shapes.examples import body_with_examples
 
-router = APIRouter(prefix="/v1/on-demand", tags=["On-demand"])
+router = APIRouter(prefix="/v1/on-demand", tags=["On-demand"], route_class=DirectRoute)
 
 _TERMS = {"utility": {"alpha": 1, "scale": 5}, "reserved": 10, "price": 1.3}
 _BY_COUNT = {"user_count": 8, **_TERMS, "reserved": 25}

@@ -74,3 +74,15 @@ def test_batch_past_its_limits_is_refused(client):
     for sessions in [heavy] * 3, [{}] * 10_001:
         response = client.post("/v1/on-demand/batch", json={"sessions": sessions})
         assert fault_of(response, 422)["field"] == "sessions"
+
+
+@pytest.mark.parametrize("path", ["/v1/on-demand", "/v1/on-demand/batch"])
+def test_the_direct_and_the_general_handler_agree(client, path):
+    session = rows("on_demand")[2]["request"] | {"reserved": 10.0, "include_policy": True}
+    body = {"sessions": [session, {}]} if "batch" in path else session
+    direct = client.post(path, json=body)
+    general = client.post(
+        path, json=body, headers={"Content-Type": "application/json; charset=utf-8"}
+    )
+    assert direct.status_code == 200
+    assert direct.json() == general.json()
