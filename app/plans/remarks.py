@@ -8,11 +8,11 @@ from app.plans.export import WEEKDAY_NAMES
 from app.plans.inputs import Inputs, kind_of_counts
 from app.plans.options import PlanOptions
 from app.plans.results import PlanResult
+from app.shapes.common import WIDEST_CARRIER
 from solver.planning.budget import BUDGET_TOLERANCE
 from solver.planning.history import MAX_DAYS
 from solver.planning.week import DAY_HOURS, DAY_S, HOUR_S, periods_with, weekday_of
 
-_WIDEST_CARRIER = 275
 _NAMES_SHOWN = 5
 
 
@@ -53,10 +53,10 @@ def warnings(inputs: Inputs, asked: PlanOptions, result: PlanResult) -> Iterator
     yield from _about_history(inputs)
     yield from _about_prices(inputs, asked)
     peak = max(max(map(max, cell.schedule)) for cell in result.cells)
-    if asked.capacity is None and peak > _WIDEST_CARRIER:
+    if asked.capacity is None and peak > WIDEST_CARRIER:
         yield (
             f"Up to {peak:,} sub-channels are reserved, and no single carrier has more than "
-            f"{_WIDEST_CARRIER}. Set `capacity`, and check `user_scale` and the scale."
+            f"{WIDEST_CARRIER}. Set `capacity`, and check `user_scale` and the scale."
         )
     spend = result.totals.expected.cost
     if asked.budget and spend < asked.budget * (1 - BUDGET_TOLERANCE):

@@ -4,9 +4,9 @@ import solver
 from app.jobs.contract import JobContext, JobKind
 from app.reservations.request import ReservationRequest
 from app.reservations.result import Reservation
+from app.shapes.common import WIDEST_CARRIER
 
 _SHORT_USERS = 1_000
-_WIDEST_CARRIER = 275  # Resource blocks of a 5G NR carrier.
 
 
 def reserve(request: ReservationRequest, context: JobContext) -> Reservation:
@@ -49,10 +49,10 @@ def reservation_warnings(scenario: solver.Scenario, best: solver.Reservation) ->
         )
     if not scenario.load.expected:
         warnings.append("The traffic has no users, so nothing is worth leasing.")
-    if scenario.limits.capacity is None and total > _WIDEST_CARRIER:
+    if scenario.limits.capacity is None and total > WIDEST_CARRIER:
         warnings.append(
             f"A session would use {total:,.0f} sub-channels on average, and the widest 5G carrier "
-            f"has {_WIDEST_CARRIER} resource blocks. Set capacity to what the network can sell."
+            f"has {WIDEST_CARRIER} resource blocks. Set capacity to what the network can sell."
         )
     return warnings
 

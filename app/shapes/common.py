@@ -10,6 +10,7 @@ from solver import SupplyLimits
 from solver.limits import MAX_PRICE, MAX_SESSION_USERS, MAX_SNR_DB, MAX_SUBCHANNELS, MIN_SNR_DB
 
 MAX_SAMPLES = 100_000
+WIDEST_CARRIER = 275  # Resource blocks of a 5G NR carrier.
 PRICE_UNIT = "money per sub-channel per session"
 
 Money = Annotated[Number, Field(ge=0, le=MAX_PRICE)]
