@@ -33,24 +33,26 @@ def find_scale(spend_at: Callable[[float], float], budget: float, *, guess: floa
     start = min(max(math.log(guess), _LOWEST), _HIGHEST)
     upper = _last_within(spend, budget * (1 + 1e-12), start)
     if upper is None:
-        raise InputError(
-            "budget",
-            f"Giving waiting users any service at all costs {spend(_LOWEST):.6g}.",
-            "Raise the budget to at least that.",
-        )
+        raise budget_too_small(spend(_LOWEST))
     met = spend(upper)
     if upper == _HIGHEST and met < budget * (1 - 1e-9):
-        raise InputError(
-            "budget",
-            f"At most {met:.6g} can be spent on this traffic within the supply limits.",
-            "Lower the budget, or raise the limits.",
-        )
+        raise budget_too_large(met)
     if spend(upper - 1e-4) < met * (1 - 1e-12):
         return math.exp(upper)
     lower = _last_within(spend, met * (1 - 1e-12), upper) if met else None
     if lower is None:
         lower = max(min(upper, start + 1) - 2, _LOWEST)
     return math.exp(min((lower + upper) / 2, lower + 1))
+
+
+def budget_too_small(least_spend: float) -> InputError:
+    cause = f"Giving waiting users any service at all costs {least_spend:.6g}."
+    return InputError("budget", cause, "Raise the budget to at least that.")
+
+
+def budget_too_large(most_spend: float) -> InputError:
+    cause = f"At most {most_spend:.6g} can be spent on this traffic within the supply limits."
+    return InputError("budget", cause, "Lower the budget, or raise the limits.")
 
 
 def _last_within(spend: Callable[[float], float], limit: float, start: float) -> float | None:

@@ -45,7 +45,7 @@ class Scenario:
         check_price("reservation_price", self.reservation_price)
         self.limits.check_reservation("held", self.held)
         self._check_laws()
-        self._check_money()
+        check_scale_or_budget(self.scale, self.budget)
         self._check_bounded()
         check_sampling(int(self.load.counts[-1]), self.utility, self.cell)
 
@@ -67,12 +67,12 @@ class Scenario:
     def alpha(self) -> float | None:
         return self.utility.alpha if isinstance(self.utility, AlphaFair) else None
 
-    def check_candidates(self, reservations: Sequence[int], name: str = "evaluate") -> None:
+    def check_candidates(self, reservations: Sequence[int]) -> None:
         for index, reserved in enumerate(reservations):
-            self.limits.check_reservation(f"{name}[{index}]", reserved)
+            self.limits.check_reservation(f"evaluate[{index}]", reserved)
             if reserved < self.held:
                 raise InputError(
-                    f"{name}[{index}]",
+                    f"evaluate[{index}]",
                     f"{reserved} is fewer than the {self.held} sub-channels already held.",
                     "Give totals that include what is held.",
                 )
@@ -85,17 +85,6 @@ class Scenario:
             if law is not None and self.observations is not None:
                 raise InputError("observations", f"They cannot be combined with {name}.", remedy)
 
-    def _check_money(self) -> None:
-        remedy = "Give either utility.scale or budget."
-        if self.scale is not None and self.budget is not None:
-            raise InputError("budget", "A budget sets the scale, and a scale is given.", remedy)
-        if self.scale is not None:
-            check_scale(self.scale)
-        elif self.budget is not None:
-            check_range("budget", self.budget, 1 / MAX_PRICE, MAX_PRICE)
-        else:
-            raise InputError("utility.scale", "Nothing says what utility is worth.", remedy)
-
     def _check_bounded(self) -> None:
         if self.reservation_price == 0 and self.limits.capacity is None:
             raise unbounded("reservation_price", "reserving is free", "capacity")
@@ -105,3 +94,15 @@ class Scenario:
         if self.limits.unlimited and self.price.knots[0] == 0:
             source = "observations" if self.observations else "on_demand_price"
             raise unbounded(source, "the price can be zero")
+
+
+def check_scale_or_budget(scale: float | None, budget: float | None) -> None:
+    remedy = "Give either utility.scale or budget."
+    if scale is not None and budget is not None:
+        raise InputError("budget", "A budget sets the scale, and a scale is given.", remedy)
+    if scale is not None:
+        check_scale(scale)
+    elif budget is not None:
+        check_range("budget", budget, 1 / MAX_PRICE, MAX_PRICE)
+    else:
+        raise InputError("utility.scale", "Nothing says what utility is worth.", remedy)

@@ -11,10 +11,10 @@ from app.shapes.cell import Cell
 from app.shapes.common import PRICE_UNIT, Money, Seed, WithSupplyLimits
 from app.shapes.prices import OnDemandPrice
 from app.shapes.utility import Utility
-from solver.errors import InputError
 from solver.limits import MAX_PRICE
 from solver.planning.history import MAX_DAYS
 from solver.planning.terms import Terms
+from solver.scenario import check_scale_or_budget
 
 PAPER_OPTIONS: dict[str, Any] = {
     "utility": {"scale": 5},
@@ -74,11 +74,7 @@ class PlanOptions(PreviewOptions):
 
     @model_validator(mode="after")
     def _scale_or_budget(self) -> Self:
-        remedy = "Give either utility.scale or budget."
-        if self.utility.scale is None and self.budget is None:
-            raise InputError("utility.scale", "Nothing says what utility is worth.", remedy)
-        if self.utility.scale is not None and self.budget is not None:
-            raise InputError("budget", "A budget sets the scale, and a scale is given.", remedy)
+        check_scale_or_budget(self.utility.scale, self.budget)
         return self
 
     def terms(self, scale: float) -> Terms:

@@ -11,12 +11,8 @@ _SHORT_USERS = 1_000
 
 def reserve(request: ReservationRequest, context: JobContext) -> Reservation:
     scenario = request.to_scenario()
-    best = solver.solve_reservation(
+    best = request.solve(
         scenario,
-        evaluate=request.evaluate,
-        sgd=request.sgd_options(),
-        rng=request.seed,
-        sampling_effort=request.sampling_effort,
         progress=context.progress,
         checkpoint=context.checkpoint,
     )

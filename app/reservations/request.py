@@ -21,8 +21,10 @@ from app.shapes.prices import OnDemandPrice
 from app.shapes.traffic import Traffic
 from app.shapes.utility import Utility
 from solver import InputError
+from solver.expectations import Progress
 from solver.limits import MAX_EFFORT, MAX_PRICE, MAX_SGD_ITERATIONS, MAX_SUBCHANNELS
 from solver.sampling import check_sampling
+from solver.sgd import Checkpoint
 
 MAX_EVALUATED = 1_000
 
@@ -136,6 +138,24 @@ class ReservationRequest(WithSupplyLimits):
             cell=self.cell.to_solver(),
             limits=self.supply_limits(),
             held=self.held,
+        )
+
+    def solve(
+        self,
+        scenario: solver.Scenario,
+        *,
+        progress: Progress,
+        checkpoint: Checkpoint = lambda compute: compute(),
+    ) -> solver.Reservation:
+        """Solve this request's own scenario, or a variation of it, by this request's method."""
+        return solver.solve_reservation(
+            scenario,
+            evaluate=self.evaluate,
+            sgd=self.sgd_options(),
+            rng=self.seed,
+            sampling_effort=self.sampling_effort,
+            progress=progress,
+            checkpoint=checkpoint,
         )
 
     def sgd_options(self) -> solver.SgdOptions | None:

@@ -22,12 +22,8 @@ _MOST_NAMED = 6
 def run_simulation(request: SimulationRequest, context: JobContext) -> Simulation:
     assert request.sessions
     asked = request.to_scenario()
-    best = solver.solve_reservation(
+    best = request.solve(
         asked,
-        evaluate=request.evaluate,
-        sgd=request.sgd_options(),
-        rng=request.seed,
-        sampling_effort=request.sampling_effort,
         progress=part_of(context.progress, 0, _PLANNED),
         checkpoint=context.checkpoint,
     )

@@ -3,7 +3,6 @@
 import math
 from functools import partial
 
-import solver
 from app.jobs.contract import JobContext, JobKind, Json
 from app.reservations.job import RESERVATION, reservation_warnings
 from app.studies.requests import SweepRequest
@@ -22,12 +21,8 @@ def run_sweep(request: SweepRequest, context: JobContext) -> Sweep:
         with request.blaming(index):
             scenario = varied(base, request.parameter, values[index])
             # One seed for all points keeps sampling error out of the shape of the curves.
-            best = solver.solve_reservation(
+            best = request.solve(
                 scenario,
-                evaluate=request.evaluate,
-                sgd=request.sgd_options(),
-                rng=request.seed,
-                sampling_effort=request.sampling_effort,
                 progress=part_of(context.progress, index / len(values), (index + 1) / len(values)),
             )
         point = SweepPoint.of(values[index], scenario, best)

@@ -1,7 +1,7 @@
 """The one scale at which a whole network's plan spends a budget.
 
 Each try is a whole plan, so this takes secant steps to a loose tolerance, where a single
-reservation can afford to bisect.
+reservation can afford a close search.
 """
 
 import math
@@ -9,7 +9,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from solver.errors import ConvergenceError, InputError
+from solver.budget import budget_too_large, budget_too_small
+from solver.errors import ConvergenceError
 from solver.limits import MAX_SCALE, MAX_SUBCHANNELS, MIN_SCALE
 from solver.planning.terms import Terms
 
@@ -45,11 +46,9 @@ def scale_for_budget(spend_at: Callable[[float], float], budget: float, *, guess
         if high - low < BUDGET_TOLERANCE:
             return math.exp(low)
         if low == _HIGHEST:
-            cause = f"At most {spend:.6g} can be spent on this traffic within the supply limits."
-            raise InputError("budget", cause, "Lower the budget, or raise the limits.")
+            raise budget_too_large(spend)
         if high == _LOWEST:
-            cause = f"Giving waiting users any service at all costs {spend:.6g}."
-            raise InputError("budget", cause, "Raise the budget to at least that.")
+            raise budget_too_small(spend)
         tried.append((at, math.log(max(spend / budget, 1e-3)) + BUDGET_TOLERANCE / 2))
         at = min(max(_next_try(tried, low, high), _LOWEST), _HIGHEST)
     raise ConvergenceError(
