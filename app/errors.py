@@ -6,7 +6,7 @@ from typing import Self
 from pydantic import Field
 
 from app.base import Schema
-from solver.errors import SolverError
+from solver import SolverError
 
 
 class Fault(Schema):

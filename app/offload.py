@@ -11,7 +11,7 @@ from typing import Any, TypeVar, TypeVarTuple, cast
 from app.errors import ProblemError
 from app.processes import ChildDiedError, Pool
 from app.settings import Settings
-from solver.errors import SolverError
+from solver import SolverError
 
 T = TypeVar("T")
 Args = TypeVarTuple("Args")

@@ -9,7 +9,7 @@ from starlette.exceptions import HTTPException
 
 from app.errors import Fault, Problem, ProblemError, problem_from
 from app.validation import MAX_FAULTS, fault_from, first_of_each_field, printable
-from solver.errors import SolverError
+from solver import SolverError
 
 MEDIA_TYPE = "application/problem+json"
 STATUS_HEADERS = {

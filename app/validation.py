@@ -9,7 +9,7 @@ from pydantic import BaseModel, Tag, ValidationError
 
 from app.base import Schema
 from app.errors import Fault
-from solver.errors import SolverError
+from solver import SolverError
 
 MAX_FAULTS = 20
 MAX_ECHOED_CHARACTERS = 300

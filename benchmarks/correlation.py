@@ -9,8 +9,8 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from solver import LognormalPrice, Observations, Scenario, UniformPrice, solve_reservation
-from solver.prices import Price
-from solver.simulation.period import Outcome, simulate
+from solver.model.prices import Price
+from solver.simulation.period import SchemeEstimates, simulate
 from solver.simulation.schemes import Scheme
 
 MARKETS = {
@@ -25,7 +25,7 @@ class Comparison:
     paired_reservation: int
     independent_reservation: int
     promised_surplus: float  # What the plan that assumes independence expects.
-    independent: Outcome  # That plan played in the paired market, against the paired plan.
+    independent: SchemeEstimates  # That plan played in the paired market, against the paired plan.
 
 
 def paired_market(prices: Price, coupling: float) -> Scenario:
@@ -41,7 +41,9 @@ def paired_market(prices: Price, coupling: float) -> Scenario:
 
 
 def compare(market: Scenario, sessions: int) -> Comparison:
-    apart = replace(market, observations=None, traffic=market.load, on_demand_price=market.price)
+    apart = replace(
+        market, observations=None, traffic=market.traffic_distribution, on_demand_price=market.price
+    )
     paired, independent = solve_reservation(market), solve_reservation(apart)
     schemes = [Scheme(paired.reserved), Scheme(independent.reserved)]
     played = simulate(market, schemes, sessions=sessions)[1]

@@ -27,7 +27,7 @@ LEASE_SECONDS = 3
 
 
 @dataclass
-class Outcome:
+class FaultRun:
     kills: Counter
     interrupted: int
     lost: int
@@ -146,7 +146,7 @@ def run(database, expected, kills, seed=0):
         found = [job_id for job_id in job_ids if client.get(f"/v1/jobs/{job_id}").is_success]
         results = {job_id: ended(client, job_id)["result"] for job_id in found}
         got = [results.get(job_id) for job_id in job_ids]
-        return Outcome(
+        return FaultRun(
             kills=done,
             interrupted=sum(count > 1 for count in deployment.starts().values()),
             lost=got.count(None),

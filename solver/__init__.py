@@ -1,24 +1,24 @@
 """Optimal spectrum leasing at three timescales. Only the names below are public."""
 
-from solver.allocation import Allocation, allocate_slot
-from solver.channel import Cell
-from solver.errors import ConvergenceError, InputError, RateFloorError, SolverError
-from solver.limits import SupplyLimits
-from solver.observations import Observations
-from solver.on_demand import Purchase, solve_on_demand
-from solver.policy import Policy, solve_policy
-from solver.prices import ConstantPrice, EmpiricalPrice, LognormalPrice, UniformPrice
-from solver.reservation import Reservation, Score, best_reservation, solve_reservation
-from solver.scenario import Scenario
-from solver.sgd import SgdOptions
-from solver.traffic import (
+from solver.leasing.on_demand import Purchase, solve_on_demand
+from solver.leasing.reservation import Reservation, Score, best_reservation, solve_reservation
+from solver.leasing.scenario import Scenario
+from solver.leasing.sgd import SgdOptions
+from solver.model.cell import Cell
+from solver.model.errors import ConvergenceError, InputError, RateFloorError, SolverError
+from solver.model.limits import SupplyLimits
+from solver.model.observations import Observations
+from solver.model.prices import ConstantPrice, EmpiricalPrice, LognormalPrice, UniformPrice
+from solver.model.traffic import (
     ConstantTraffic,
     EmpiricalTraffic,
     NegativeBinomialTraffic,
     PoissonTraffic,
     UniformTraffic,
 )
-from solver.utility import AlphaFair, Exponential, Log1p
+from solver.model.utility import AlphaFair, Exponential, Log1p
+from solver.scheduling.allocation import Allocation, allocate_slot
+from solver.scheduling.policy import Policy, solve_policy
 
 __all__ = [
     "Allocation",

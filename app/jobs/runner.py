@@ -17,7 +17,7 @@ from typing import Any
 from app.errors import ProblemError, problem_from
 from app.jobs.contract import JobKind, Json, Part
 from app.logs import fields
-from solver.errors import SolverError
+from solver import SolverError
 
 log = logging.getLogger(__name__)
 

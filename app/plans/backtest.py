@@ -11,7 +11,7 @@ from app.plans.inputs import Inputs
 from app.plans.network import as_text, as_week, tariff_without
 from app.plans.parts import plan_rivals, score_cells
 from app.plans.results import Backtest, CellBacktest, SchemeScore, SchemeScores
-from solver.planning.week import DAY_S, HOUR_S, periods_with
+from solver.planning import DAY_S, HOUR_S, periods_with
 
 # A gain below this share of the spend is rounding error.
 _NO_GAIN = 1e-9

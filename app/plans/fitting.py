@@ -11,11 +11,16 @@ from app.plans.network import Network
 from app.plans.options import PlanOptions
 from app.plans.packing import pack
 from app.plans.parts import Setting, plan_cells, validate_cells
-from solver.planning.budget import guess_scale, scale_for_budget
-from solver.planning.levels import count_levels, whole_counts
-from solver.planning.tariff import Tariff
-from solver.planning.validation import Evidence, choose_poolings
-from solver.planning.week import HOUR_S
+from solver.planning import (
+    HOUR_S,
+    Evidence,
+    Tariff,
+    choose_poolings,
+    count_levels,
+    guess_scale,
+    scale_for_budget,
+    whole_counts,
+)
 
 CELLS_PER_BATCH = 250
 

@@ -22,11 +22,8 @@ from app.plans.reading import (
 )
 from app.plans.results import Counts, FilesRead
 from app.shapes.cell import Cell
-from solver.limits import MAX_PRICE, MAX_SESSION_USERS, MAX_SNR_DB, MIN_SNR_DB
-from solver.planning.history import MAX_DAYS
-from solver.planning.levels import most_in_a_session
-from solver.planning.tariff import Tariff
-from solver.planning.week import DAY_S, periods_with
+from solver.model import MAX_PRICE, MAX_SESSION_USERS, MAX_SNR_DB, MIN_SNR_DB
+from solver.planning import DAY_S, MAX_DAYS, Tariff, most_in_a_session, periods_with
 
 MAX_CELLS = 20_000
 MAX_WORK = 3_000_000

@@ -8,10 +8,8 @@ from itertools import pairwise
 import numpy as np
 
 from app.plans.reading import PriceHistory
-from solver.arrays import Flags, Floats, Integers
-from solver.planning.history import Samples
-from solver.planning.tariff import Prices, Tariff
-from solver.planning.week import DAY_HOURS, DAY_S, HOUR_S, periods_with
+from solver.model import Flags, Floats, Integers
+from solver.planning import DAY_HOURS, DAY_S, HOUR_S, CellHistory, DatedPrices, Tariff, periods_with
 
 
 @dataclass(frozen=True)
@@ -36,8 +34,8 @@ class Network:
     def cells(self) -> Integers:
         return self.cell[self.bounds[:-1]]
 
-    def by_cell(self) -> list[Samples]:
-        return [Samples(self.second[a:b], self.users[a:b]) for a, b in pairwise(self.bounds)]
+    def by_cell(self) -> list[CellHistory]:
+        return [CellHistory(self.second[a:b], self.users[a:b]) for a, b in pairwise(self.bounds)]
 
     @cached_property
     def interval_s(self) -> float:
@@ -67,7 +65,7 @@ def tariff_of(history: PriceHistory | None) -> Tariff:
     # The wall clock runs back once a year.
     order = np.argsort(history.local, kind="stable")
     return Tariff.from_history(
-        Prices(history.prices[order], history.local[order], history.duration_s[order])
+        DatedPrices(history.prices[order], history.local[order], history.duration_s[order])
     )
 
 

@@ -11,10 +11,9 @@ from app.shapes.cell import Cell
 from app.shapes.common import PRICE_UNIT, Money, Seed, WithSupplyLimits
 from app.shapes.prices import OnDemandPrice
 from app.shapes.utility import Utility
-from solver.limits import MAX_PRICE
-from solver.planning.history import MAX_DAYS
-from solver.planning.terms import Terms
-from solver.scenario import check_scale_or_budget
+from solver.leasing import check_scale_or_budget
+from solver.model import MAX_PRICE
+from solver.planning import MAX_DAYS, Terms
 
 PAPER_OPTIONS: dict[str, Any] = {
     "utility": {"scale": 5},

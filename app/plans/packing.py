@@ -12,14 +12,20 @@ import numpy as np
 from app.jobs.contract import Json
 from app.plans.network import Network
 from app.plans.reading import ReadReport, TrafficHistory
-from solver.planning.tariff import Prices, Tariff
-from solver.sessions import Sessions
-from solver.worth import Curves, PowerWorth, TabulatedWorth
+from solver.planning import DatedPrices, Tariff
+from solver.valuation import Curves, PowerWorth, Sessions, TabulatedWorth
 
-_CLASSES = {
-    each.__name__: each
-    for each in (Network, Tariff, Prices, Sessions, PowerWorth, TabulatedWorth, Curves)
+# The labels are stored with jobs, so they stay as they are when a class is renamed.
+_CLASSES: dict[str, type] = {
+    "Network": Network,
+    "Tariff": Tariff,
+    "Prices": DatedPrices,
+    "Sessions": Sessions,
+    "PowerWorth": PowerWorth,
+    "TabulatedWorth": TabulatedWorth,
+    "Curves": Curves,
 }
+_LABELS = {each: label for label, each in _CLASSES.items()}
 
 
 def pack(value: object) -> Json:
@@ -29,7 +35,7 @@ def pack(value: object) -> Json:
         return base64.b64encode(zlib.compress(buffer.getbuffer(), 1)).decode()
     if is_dataclass(value):
         contents = {field.name: pack(getattr(value, field.name)) for field in fields(value)}
-        return {"class": type(value).__name__, "fields": contents}
+        return {"class": _LABELS[type(value)], "fields": contents}
     return value.item() if isinstance(value, np.generic) else value
 
 

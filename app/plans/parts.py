@@ -9,10 +9,7 @@ from app.base import Schema, finite_or_none
 from app.jobs.contract import JobContext, Json
 from app.plans.options import PlanOptions
 from app.plans.packing import unpack
-from solver.planning.history import Samples
-from solver.planning.planner import Planner, Schedules
-from solver.planning.pooling import Pooling
-from solver.planning.tables import Outcome
+from solver.planning import CellHistory, Planner, Pooling, Schedules, SessionMeans
 
 
 class Setting(Schema):
@@ -61,7 +58,7 @@ def score_cells(batch: Json, context: JobContext) -> Json:
 PARTS = (validate_cells, plan_cells, plan_rivals, score_cells)
 
 
-def _cells(batch: Json, context: JobContext) -> Iterator[tuple[Planner, Samples, Json]]:
+def _cells(batch: Json, context: JobContext) -> Iterator[tuple[Planner, CellHistory, Json]]:
     planner = _planner(batch["setting"])
     cells = unpack(batch["samples"]).by_cell()
     for done, (samples, given) in enumerate(zip(cells, batch["given"], strict=True)):
@@ -85,5 +82,5 @@ def _planner(setting_json: str) -> Planner:
     )
 
 
-def _figures(outcome: Outcome) -> Json:
+def _figures(outcome: SessionMeans) -> Json:
     return vars(outcome) | {"cost": outcome.cost, "surplus": finite_or_none(outcome.surplus)}

@@ -9,9 +9,15 @@ from app.plans.inputs import Inputs, kind_of_counts
 from app.plans.options import PlanOptions
 from app.plans.results import PlanResult
 from app.shapes.common import WIDEST_CARRIER
-from solver.planning.budget import BUDGET_TOLERANCE
-from solver.planning.history import MAX_DAYS
-from solver.planning.week import DAY_HOURS, DAY_S, HOUR_S, periods_with, weekday_of
+from solver.planning import (
+    BUDGET_TOLERANCE,
+    DAY_HOURS,
+    DAY_S,
+    HOUR_S,
+    MAX_DAYS,
+    periods_with,
+    weekday_of,
+)
 
 _NAMES_SHOWN = 5
 

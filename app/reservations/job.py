@@ -43,7 +43,7 @@ def reservation_warnings(scenario: solver.Scenario, best: solver.Reservation) ->
         warnings.append(
             f"Sub-channels are whole, so the highest spend within the budget is {cost:.6g}."
         )
-    if not scenario.load.expected:
+    if not scenario.traffic_distribution.expected:
         warnings.append("The traffic has no users, so nothing is worth leasing.")
     if scenario.limits.capacity is None and total > WIDEST_CARRIER:
         warnings.append(
@@ -55,7 +55,7 @@ def reservation_warnings(scenario: solver.Scenario, best: solver.Reservation) ->
 
 def _is_long(request: ReservationRequest) -> bool:
     scenario = request.to_scenario()
-    work = scenario.load.counts[-1] * request.sampling_effort
+    work = scenario.traffic_distribution.counts[-1] * request.sampling_effort
     work *= 20 if scenario.observations and scenario.budget else 1
     return bool(request.sgd or scenario.alpha is None or work > _SHORT_USERS)
 

@@ -21,10 +21,16 @@ from app.shapes.prices import OnDemandPrice
 from app.shapes.traffic import Traffic
 from app.shapes.utility import Utility
 from solver import InputError
-from solver.expectations import Progress
-from solver.limits import MAX_EFFORT, MAX_PRICE, MAX_SGD_ITERATIONS, MAX_SUBCHANNELS
-from solver.sampling import check_sampling
-from solver.sgd import Checkpoint
+from solver.model import (
+    MAX_EFFORT,
+    MAX_PRICE,
+    MAX_SGD_ITERATIONS,
+    MAX_SUBCHANNELS,
+    Checkpoint,
+    Progress,
+    no_checkpoint,
+)
+from solver.valuation import check_sampling
 
 MAX_EVALUATED = 1_000
 
@@ -120,7 +126,7 @@ class ReservationRequest(WithSupplyLimits):
             raise InputError("sgd", "The method auto has no such options.", "Set method to sgd.")
         scenario = self.to_scenario()
         scenario.check_candidates(self.evaluate)
-        most_users = int(scenario.load.counts[-1])
+        most_users = int(scenario.traffic_distribution.counts[-1])
         check_sampling(most_users, scenario.utility, scenario.cell, self.sampling_effort)
         if options := self.sgd_options():
             options.check_fits(scenario)
@@ -145,7 +151,7 @@ class ReservationRequest(WithSupplyLimits):
         scenario: solver.Scenario,
         *,
         progress: Progress,
-        checkpoint: Checkpoint = lambda compute: compute(),
+        checkpoint: Checkpoint = no_checkpoint,
     ) -> solver.Reservation:
         """Solve this request's own scenario, or a variation of it, by this request's method."""
         return solver.solve_reservation(

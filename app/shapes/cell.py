@@ -9,8 +9,7 @@ import solver
 from app.base import Number, Schema
 from app.shapes.common import MAX_SAMPLES, SnrDb
 from solver import InputError
-from solver.channel import edge_snr_from_link_budget
-from solver.limits import MAX_SNR_DB, MIN_SNR_DB
+from solver.model import MAX_SNR_DB, MIN_SNR_DB, edge_snr_from_link_budget
 
 _PAPER = solver.Cell()
 _GEOMETRY = ("radius_m", "path_loss_exponent", "min_distance_m")

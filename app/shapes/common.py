@@ -7,7 +7,7 @@ from pydantic import Field, StrictInt, model_validator
 
 from app.base import WHOLE, Number, Schema
 from solver import SupplyLimits
-from solver.limits import MAX_PRICE, MAX_SESSION_USERS, MAX_SNR_DB, MAX_SUBCHANNELS, MIN_SNR_DB
+from solver.model import MAX_PRICE, MAX_SESSION_USERS, MAX_SNR_DB, MAX_SUBCHANNELS, MIN_SNR_DB
 
 MAX_SAMPLES = 100_000
 WIDEST_CARRIER = 275  # Resource blocks of a 5G NR carrier.

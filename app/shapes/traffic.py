@@ -7,7 +7,7 @@ from pydantic import Field
 import solver
 from app.base import Number
 from app.shapes.common import MAX_SAMPLES, SampleWeights, Shape, UserCount
-from solver.limits import MAX_SESSION_USERS
+from solver.model import MAX_SESSION_USERS
 
 Users = Annotated[Number, Field(ge=0, le=MAX_SESSION_USERS)]
 

@@ -10,7 +10,7 @@ import solver
 from app.base import WHOLE, Number, Schema
 from app.shapes.common import SnrDb
 from solver import InputError
-from solver.limits import MAX_SNR_DB, MIN_SNR_DB
+from solver.model import MAX_SNR_DB, MIN_SNR_DB
 
 MAX_USERS = 2_000
 

@@ -4,10 +4,10 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-import solver.utility
 from app.base import Number, Schema
 from solver import AlphaFair, Exponential, InputError, Log1p
-from solver.limits import MAX_ALPHA, MAX_SCALE, check_scale
+from solver.model import MAX_ALPHA, MAX_SCALE, check_scale
+from solver.model import Utility as SolverUtility
 
 _WITHOUT_ALPHA = {"log1p": Log1p, "exponential": Exponential}
 
@@ -52,7 +52,7 @@ class Utility(Schema):
             check_scale(self.scale, "scale")
         return self
 
-    def to_solver(self) -> solver.utility.Utility:
+    def to_solver(self) -> SolverUtility:
         if self.alpha is None:
             return _WITHOUT_ALPHA[self.kind](rate_unit_bps=self.rate_unit_bps)
         return AlphaFair(self.alpha, rate_unit_bps=self.rate_unit_bps)

@@ -10,11 +10,19 @@ from app.base import WHOLE, Number
 from app.reservations.request import ReservationRequest
 from app.shapes.common import Subchannels
 from solver import InputError, Scenario, SolverError
-from solver.limits import MAX_SGD_ITERATIONS
-from solver.sampling import check_sampling
-from solver.simulation.period import MAX_SESSIONS, MIN_SESSIONS, check_work, most_sessions
-from solver.simulation.slots import WARM_UP_WINDOWS, SlotPlan
-from solver.simulation.variations import Parameter, value_of, varied
+from solver.model import MAX_SGD_ITERATIONS
+from solver.simulation import (
+    MAX_SESSIONS,
+    MIN_SESSIONS,
+    WARM_UP_WINDOWS,
+    Parameter,
+    SlotPlan,
+    check_work,
+    most_sessions,
+    value_of,
+    varied,
+)
+from solver.valuation import check_sampling
 
 MAX_EVALUATED = 100
 MAX_POINTS = 100
@@ -35,7 +43,7 @@ _NOTHING_TO_VARY = {
     "budget": ("The request has no budget.", "Give budget in place of utility.scale"),
 }
 
-Sessions = Annotated[StrictInt, Field(ge=MIN_SESSIONS, le=MAX_SESSIONS), WHOLE]
+SessionCount = Annotated[StrictInt, Field(ge=MIN_SESSIONS, le=MAX_SESSIONS), WHOLE]
 Slots = Annotated[StrictInt, Field(ge=0, le=1_000_000), WHOLE]
 SlotSessions = Annotated[StrictInt, Field(ge=1, le=100), WHOLE]
 Window = Annotated[StrictInt, Field(ge=1, le=100_000), WHOLE]
@@ -52,7 +60,7 @@ class StudyRequest(ReservationRequest):
 
 
 class SimulationRequest(StudyRequest):
-    sessions: Sessions | None = Field(
+    sessions: SessionCount | None = Field(
         default=None,
         description=f"Sessions to play. By default {_USUAL_SESSIONS:,}, or fewer where each is "
         "much work. Large sessions lower the limit too; a refusal says to what.",
@@ -131,7 +139,7 @@ class SweepRequest(StudyRequest):
         return self
 
     def point_work(self, scenario: Scenario) -> float:
-        work = int(scenario.load.counts[-1]) * self.sampling_effort
+        work = int(scenario.traffic_distribution.counts[-1]) * self.sampling_effort
         return work * (_TABULATION_WORK if scenario.alpha is None else 1)
 
     @contextmanager
@@ -148,7 +156,12 @@ class SweepRequest(StudyRequest):
 
     def _checked_point(self, base: Scenario, value: float) -> Scenario:
         point = varied(base, self.parameter, value)
-        check_sampling(int(point.load.counts[-1]), point.utility, point.cell, self.sampling_effort)
+        check_sampling(
+            int(point.traffic_distribution.counts[-1]),
+            point.utility,
+            point.cell,
+            self.sampling_effort,
+        )
         if options := self.sgd_options():
             options.check_fits(point)
         return point

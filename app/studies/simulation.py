@@ -8,10 +8,8 @@ from app.jobs.contract import JobContext, JobKind, Json
 from app.reservations.job import RESERVATION, reservation_warnings
 from app.studies.requests import SimulationRequest
 from app.studies.simulation_result import SchemeName, SchemeOutcome, Simulation, SlotSession
-from solver.market import part_of
-from solver.simulation.period import Outcome, session_work, simulate
-from solver.simulation.schemes import Scheme
-from solver.simulation.slots import play_slots
+from solver.model import part_of
+from solver.simulation import Scheme, SchemeEstimates, play_slots, session_work, simulate
 
 _PLANNED = 0.1
 _SHORT_WORK = 60_000
@@ -66,7 +64,7 @@ def _slot_sessions(
     start: float,
 ) -> list[SlotSession]:
     plan = request.slot_plan()
-    if not plan or not scenario.load.expected:
+    if not plan or not scenario.traffic_distribution.expected:
         return []
     share = (1 - start) / plan.sessions
 
@@ -79,7 +77,9 @@ def _slot_sessions(
     return [SlotSession(**context.checkpoint(partial(play, n))) for n in range(plan.sessions)]
 
 
-def _warnings(sessions: int, rows: list[SchemeOutcome], outcomes: list[Outcome]) -> list[str]:
+def _warnings(
+    sessions: int, rows: list[SchemeOutcome], outcomes: list[SchemeEstimates]
+) -> list[str]:
     warnings, starved, shaky = [], [], []
     for row, outcome in zip(rows, outcomes, strict=True):
         name = f"reserving {row.reserved}" if row.scheme == "evaluated" else row.scheme

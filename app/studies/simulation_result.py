@@ -7,7 +7,8 @@ from pydantic import Field
 import solver
 from app.base import Result, Schema
 from app.reservations.result import Score
-from solver.simulation import period, slots, tallies
+from solver.simulation import PERCENTS, PlayedSession, SchemeEstimates
+from solver.simulation import Estimate as SolverEstimate
 
 SchemeName = Literal["two_stage", "reservation_only", "on_demand_only", "evaluated"]
 
@@ -19,7 +20,7 @@ class Estimate(Schema):
     )
 
     @classmethod
-    def of(cls, estimate: tallies.Estimate) -> Self:
+    def of(cls, estimate: SolverEstimate) -> Self:
         return cls(mean=estimate.mean, confidence_interval=[estimate.low, estimate.high])
 
 
@@ -35,7 +36,7 @@ class Percentiles(Schema):
 
     @classmethod
     def of(cls, values: list[float]) -> Self:
-        return cls(**{f"p{n}": value for n, value in zip(period.PERCENTS, values, strict=True)})
+        return cls(**{f"p{n}": value for n, value in zip(PERCENTS, values, strict=True)})
 
 
 class SchemeOutcome(Schema):
@@ -66,7 +67,7 @@ class SchemeOutcome(Schema):
     expected: Score = Field(description="What the planner computes for this scheme, to compare.")
 
     @classmethod
-    def of(cls, scheme: SchemeName, expected: solver.Score, played: period.Outcome) -> Self:
+    def of(cls, scheme: SchemeName, expected: solver.Score, played: SchemeEstimates) -> Self:
         surplus, difference = played.surplus, played.surplus_difference
         throughput = played.throughput_bps
         return cls(
@@ -103,7 +104,7 @@ class SlotSession(Schema):
     users: list[SlotUser] = Field(description="The session's users.")
 
     @classmethod
-    def of(cls, played: slots.PlayedSession) -> Self:
+    def of(cls, played: PlayedSession) -> Self:
         users = [
             SlotUser(
                 snr_db=played.snr_db[user],

@@ -7,8 +7,8 @@ from app.jobs.contract import JobContext, JobKind, Json
 from app.reservations.job import RESERVATION, reservation_warnings
 from app.studies.requests import SweepRequest
 from app.studies.sweep_result import Sweep, SweepPoint
-from solver.market import part_of
-from solver.simulation.variations import varied
+from solver.model import part_of
+from solver.simulation import varied
 
 _SHORT_WORK = 1_000
 _SHORT_POINTS = 20

@@ -10,7 +10,7 @@ import solver
 from app.base import Result, Schema, finite_or_none
 from app.reservations.result import Score
 from app.shapes.common import PRICE_UNIT
-from solver.simulation.variations import Parameter, price_spread, traffic_spread
+from solver.simulation import Parameter, price_spread, traffic_spread
 
 _SURPLUS = "in money per session; null for minus infinity"
 
@@ -43,7 +43,7 @@ class SweepPoint(Schema):
 
     @classmethod
     def of(cls, value: float, scenario: solver.Scenario, best: solver.Reservation) -> Self:
-        price, traffic = price_spread(scenario.price), traffic_spread(scenario.load)
+        price, traffic = price_spread(scenario.price), traffic_spread(scenario.traffic_distribution)
         return cls(
             value=value,
             price_mean=_tidy(price.mean),

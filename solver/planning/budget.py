@@ -9,9 +9,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from solver.budget import budget_too_large, budget_too_small
-from solver.errors import ConvergenceError
-from solver.limits import MAX_SCALE, MAX_SUBCHANNELS, MIN_SCALE
+from solver.leasing.budget import budget_too_large, budget_too_small
+from solver.model.errors import ConvergenceError
+from solver.model.limits import MAX_SCALE, MAX_SUBCHANNELS, MIN_SCALE
 from solver.planning.terms import Terms
 
 BUDGET_TOLERANCE = 1e-3

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Integers
+from solver.model.arrays import Flags, Floats, Integers
 from solver.planning.levels import brackets
 from solver.planning.tariff import Tariff
 from solver.planning.week import DAY_HOURS, HOUR_S, weekday_of
@@ -15,14 +15,14 @@ _MAX_PRICES_PER_SAMPLE = 12
 
 
 @dataclass(frozen=True)
-class Samples:
+class CellHistory:
     """Wall-clock seconds since 1970, and the user count at each."""
 
     second: Integers
     users: Floats
 
-    def where(self, chosen: Flags | slice) -> "Samples":
-        return Samples(self.second[chosen], self.users[chosen])
+    def where(self, chosen: Flags | slice) -> "CellHistory":
+        return CellHistory(self.second[chosen], self.users[chosen])
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Hours:
     paired: Flags
 
 
-def tally_hours(samples: Samples, counts: Floats, tariff: Tariff, interval_s: float) -> Hours:
+def tally_hours(samples: CellHistory, counts: Floats, tariff: Tariff, interval_s: float) -> Hours:
     """Every observed hour counts the same, however many samples it has."""
     day, hour = np.divmod(samples.second // HOUR_S, DAY_HOURS)
     first = day.min()

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy.special import gammaln, xlogy
 
-from solver.arrays import Floats, Integers
+from solver.model.arrays import Floats, Integers
 
 # Whole numbers are tabulated one by one up to here, which is above any carrier's 275 blocks.
 _EXACT_UP_TO = 300

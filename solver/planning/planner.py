@@ -5,16 +5,16 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.arrays import Floats, Integers
-from solver.planning.history import Hours, Samples, tally_hours
+from solver.model.arrays import Floats, Integers
+from solver.planning.cross_validation import Evidence, validate
+from solver.planning.history import CellHistory, Hours, tally_hours
 from solver.planning.levels import session_chances
 from solver.planning.pooling import Pooling, pool
-from solver.planning.tables import Outcome, Tables
+from solver.planning.tables import SessionMeans, Tables
 from solver.planning.tariff import Tariff
 from solver.planning.terms import Terms, tabulate
-from solver.planning.validation import Evidence, validate
 from solver.planning.week import DAY_HOURS, WEEK_HOURS
-from solver.sessions import Sessions
+from solver.valuation.sessions import Sessions
 
 
 @dataclass(frozen=True)
@@ -42,17 +42,17 @@ class Planner:
     dated: bool
     period_hours: int
 
-    def evidence(self, samples: Samples) -> Evidence:
+    def evidence(self, samples: CellHistory) -> Evidence:
         return validate(self._hours(samples), self._tables)
 
-    def plan(self, samples: Samples, pooling: Pooling) -> tuple[Integers, Outcome]:
+    def plan(self, samples: CellHistory, pooling: Pooling) -> tuple[Integers, SessionMeans]:
         """The reservation for each hour of the week, and what to expect of it."""
         hours = self._hours(samples)
         expected = pool(hours, pooling, self.tariff, dated=self.dated)
         schedule = self._schedule(expected, hours.span, self._tables)
         return schedule, self._tables.outcome(schedule, expected, hours.span, WEEK_HOURS)
 
-    def schedules(self, samples: Samples, pooling: Pooling) -> Schedules:
+    def schedules(self, samples: CellHistory, pooling: Pooling) -> Schedules:
         hours = self._hours(samples)
         expected = pool(hours, pooling, self.tariff, dated=self.dated)
         load = expected.sum(axis=1, keepdims=True)
@@ -66,14 +66,14 @@ class Planner:
         )
 
     def score(
-        self, samples: Samples, schedules: Schedules, hours_in_all: int
-    ) -> dict[str, Outcome]:
+        self, samples: CellHistory, schedules: Schedules, hours_in_all: int
+    ) -> dict[str, SessionMeans]:
         """Each scheme's sum over the hours observed, divided by `hours_in_all`."""
         hours = self._hours(samples)
         actual = hours.joint[hours.observed]
         slot = (hours.weekday[:, None] * DAY_HOURS + np.arange(DAY_HOURS))[hours.observed]
 
-        def outcome(reserved: Integers) -> Outcome:
+        def outcome(reserved: Integers) -> SessionMeans:
             return self._tables.outcome(reserved, actual, hours.span, hours_in_all)
 
         load = actual.sum(axis=1, keepdims=True)
@@ -87,7 +87,7 @@ class Planner:
             "hindsight": outcome(self._tables.best(actual, hours.span)),
         }
 
-    def _hours(self, samples: Samples) -> Hours:
+    def _hours(self, samples: CellHistory) -> Hours:
         return tally_hours(samples, self.counts, self.tariff, self.interval_s)
 
     def _schedule(self, expected: Floats, span: slice, tables: Tables) -> Integers:

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.arrays import Floats, Integers
+from solver.model.arrays import Floats, Integers
 from solver.planning.history import Hours
 from solver.planning.tariff import Tariff
 from solver.planning.week import DAY_HOURS, IS_WEEKEND, SAME_TYPE, WEEKDAYS

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.arrays import Floats, Integers
+from solver.model.arrays import Floats, Integers
 from solver.planning.levels import brackets
 
 # A sub-channel that gains less than this share of its price is a tie, and is not reserved.
@@ -17,7 +17,7 @@ _PRICELESS = 1e250
 
 
 @dataclass(frozen=True)
-class Outcome:
+class SessionMeans:
     """Means for one session. `surplus` is minus infinity if users wait with no sub-channel."""
 
     reserved: float
@@ -84,7 +84,7 @@ class Tables:
         index = np.searchsorted(self.reservations, np.maximum(reserved, self.starving.any()))
         return self.surplus[index, :, span].reshape(reserved.size, -1)
 
-    def outcome(self, reserved: Integers, chances: Floats, span: slice, rows: int) -> Outcome:
+    def outcome(self, reserved: Integers, chances: Floats, span: slice, rows: int) -> SessionMeans:
         """The sum over the rows, each with its own reservation, divided by `rows`."""
         index = np.minimum(reserved, self.reservations.size - 1)
         sides = [(index, chances)]
@@ -98,4 +98,4 @@ class Tables:
         if self.starving.any() and (chances[reserved == 0] * self.starving[:, span]).any():
             surplus = -np.inf
         mean = int(reserved.sum()) / rows
-        return Outcome(mean, on_demand, mean * self.reservation_price, on_demand_cost, surplus)
+        return SessionMeans(mean, on_demand, mean * self.reservation_price, on_demand_cost, surplus)

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from solver.arrays import Flags, Floats, Integers
+from solver.model.arrays import Flags, Floats, Integers
 from solver.planning.levels import brackets
 from solver.planning.week import DAY_HOURS, DAY_S, HOUR_S, SAME_TYPE, WEEK_HOURS, slot_of
 
@@ -15,18 +15,18 @@ _WEEKS_FOR_OWN_PRICES = 8
 
 
 @dataclass(frozen=True)
-class Prices:
+class DatedPrices:
     """Each price, the wall-clock second at which it began (ascending), and how long it held."""
 
     price: Floats
     start: Integers
     held_s: Floats
 
-    def between(self, first: float, end: float) -> "Prices":
+    def between(self, first: float, end: float) -> "DatedPrices":
         start = np.maximum(self.start, first)
         held_s = np.minimum(self.start + self.held_s, end) - start
         inside: Flags = held_s > 0
-        return Prices(self.price[inside], start[inside].astype(np.intp), held_s[inside])
+        return DatedPrices(self.price[inside], start[inside].astype(np.intp), held_s[inside])
 
     def in_force(self, second: Integers) -> Floats:
         """The price at each moment; NaN where the history does not reach."""
@@ -37,7 +37,7 @@ class Prices:
         return np.where((since >= 0) & (since < self.held_s[latest]), self.price[latest], np.nan)
 
 
-_NO_PRICES = Prices(np.empty(0), np.empty(0, np.intp), np.empty(0))
+_NO_PRICES = DatedPrices(np.empty(0), np.empty(0, np.intp), np.empty(0))
 
 
 @dataclass(frozen=True)
@@ -49,7 +49,7 @@ class Tariff:
 
     levels: Floats
     chances: Floats
-    dated: Prices = _NO_PRICES
+    dated: DatedPrices = _NO_PRICES
 
     @classmethod
     def steady(cls) -> Self:
@@ -59,7 +59,7 @@ class Tariff:
     def from_sample(cls, price: Floats) -> Self:
         """Prices with no times: every hour is alike."""
         weeks = np.full(price.size, float(WEEK_HOURS * HOUR_S))
-        tariff = cls.from_history(Prices(price, np.zeros(price.size, np.intp), weeks))
+        tariff = cls.from_history(DatedPrices(price, np.zeros(price.size, np.intp), weeks))
         return replace(tariff, dated=_NO_PRICES)
 
     @classmethod
@@ -68,11 +68,13 @@ class Tariff:
         times, index, ties = np.unique(second, return_inverse=True, return_counts=True)
         held_s = np.diff(times, append=times[0] + DAY_S)[index].astype(np.float64)
         levels = _price_levels(price, held_s / ties[index])
-        seconds = _seconds_at(levels, Prices(price, second, held_s), 1 / ties[index]).sum(axis=0)
+        seconds = _seconds_at(levels, DatedPrices(price, second, held_s), 1 / ties[index]).sum(
+            axis=0
+        )
         return cls(levels, np.tile(seconds / seconds.sum(axis=1, keepdims=True), (7, 1, 1)))
 
     @classmethod
-    def from_history(cls, prices: Prices) -> Self:
+    def from_history(cls, prices: DatedPrices) -> Self:
         """Each hour takes the prices of the most similar hours that the history covers."""
         levels = _price_levels(prices.price, prices.held_s)
         own = _seconds_at(levels, prices, np.ones(prices.price.size))
@@ -93,7 +95,7 @@ def _price_levels(price: Floats, held_s: Floats) -> Floats:
     return np.interp(np.linspace(0, position[-1], MAX_PRICE_LEVELS), position, distinct)
 
 
-def _seconds_at(levels: Floats, prices: Prices, share: Floats) -> Floats:
+def _seconds_at(levels: Floats, prices: DatedPrices, share: Floats) -> Floats:
     """Time spent at each level, by weekday and hour."""
     weeks, rest_s = np.divmod(prices.held_s, WEEK_HOURS * HOUR_S)
     first_hour, into_hour = np.divmod(prices.start, HOUR_S)

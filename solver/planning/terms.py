@@ -4,16 +4,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.arrays import Floats, Integers
-from solver.channel import Cell
-from solver.expectations import expect
-from solver.limits import MAX_SUBCHANNELS, SupplyLimits, beyond_any_carrier
+from solver.leasing.expectations import expect
+from solver.model.arrays import Floats, Integers
+from solver.model.cell import Cell
+from solver.model.limits import MAX_SUBCHANNELS, SupplyLimits, beyond_any_carrier
+from solver.model.prices import ConstantPrice, Price
+from solver.model.utility import AlphaFair, Utility
 from solver.planning.levels import ladder
 from solver.planning.tables import Tables
-from solver.prices import ConstantPrice, Price
-from solver.sampling import sample_sessions
-from solver.sessions import Sessions
-from solver.utility import AlphaFair, Utility
+from solver.valuation.sampling import sample_sessions
+from solver.valuation.sessions import Sessions
 
 # Every whole reservation is tabulated for as long as that takes no more entries than this.
 _ENTRIES = 1_000_000
@@ -64,12 +64,12 @@ def tabulate(terms: Terms, sample: Sessions, chances: Floats, price_levels: Floa
     on_demand, cost, surplus = np.empty((3, reservations.size, len(prices), levels))
     starving = np.empty((len(prices), levels))
     for column, price in enumerate(prices):
-        outcomes = expect(sessions, price, terms.limits, reservations)
-        starved = np.isneginf(outcomes.value)
+        expectations = expect(sessions, price, terms.limits, reservations)
+        starved = np.isneginf(expectations.value)
         starving[column] = starved[:, 0] @ chances
-        on_demand[:, column] = outcomes.on_demand.T @ chances
-        cost[:, column] = outcomes.on_demand_cost.T @ chances
-        surplus[:, column] = np.where(starved, 0, outcomes.value).T @ chances
+        on_demand[:, column] = expectations.on_demand.T @ chances
+        cost[:, column] = expectations.on_demand_cost.T @ chances
+        surplus[:, column] = np.where(starved, 0, expectations.value).T @ chances
     surplus -= cost + terms.reservation_price * reservations[:, None, None]
     return Tables(reservations, terms.reservation_price, surplus, on_demand, cost, starving)
 

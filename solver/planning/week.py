@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.arrays import Integers
+from solver.model.arrays import Integers
 
 HOUR_S = 3600
 DAY_HOURS = 24

@@ -8,13 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from solver.arrays import Floats, check_whole
-from solver.errors import InputError
-from solver.expectations import Progress, ignore_progress
-from solver.scenario import Scenario
-from solver.sgd import Checkpoint
+from solver.leasing.scenario import Scenario
+from solver.model.arrays import Floats, check_whole
+from solver.model.errors import InputError
+from solver.model.progress import Checkpoint, Progress, ignore_progress, no_checkpoint
+from solver.simulation.crowds import Crowds, draw_load_and_price
 from solver.simulation.schemes import Scheme
-from solver.simulation.sessions import Crowds, draw_load_and_price
 from solver.simulation.tallies import Estimate, Histogram, Moments
 
 PERCENTS = (5, 25, 50, 75, 95, 99)
@@ -32,7 +31,7 @@ _HISTOGRAMS = ("spend", "throughput_bps")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Outcome:
+class SchemeEstimates:
     """What a scheme brought per session. A surplus of minus infinity has no estimate.
 
     The differences are this scheme's value less the first scheme's, session by session.
@@ -51,8 +50,11 @@ class Outcome:
 
 def session_work(scenario: Scenario, schemes: int) -> float:
     """Crowds need finer integrals, and only an alpha-fair policy serves for every purchase."""
-    counts = scenario.load.counts
-    users = float((1 + counts * np.cbrt(np.maximum(counts / 30, 1))) @ scenario.load.probability)
+    counts = scenario.traffic_distribution.counts
+    users = float(
+        (1 + counts * np.cbrt(np.maximum(counts / 30, 1)))
+        @ scenario.traffic_distribution.probability
+    )
     return users * (
         _SEARCH_WORK + schemes if scenario.alpha is None else max(1, 0.9 + schemes / 30)
     )
@@ -80,8 +82,8 @@ def simulate(
     sessions: int,
     seed: int = 0,
     progress: Progress = ignore_progress,
-    checkpoint: Checkpoint = lambda compute: compute(),
-) -> list[Outcome]:
+    checkpoint: Checkpoint = no_checkpoint,
+) -> list[SchemeEstimates]:
     """Play independent sessions. The scenario needs a scale, not a budget.
 
     `checkpoint` wraps each leg of the run, whose result is JSON.
@@ -108,7 +110,7 @@ class _Run:
 
     @property
     def block(self) -> int:
-        return math.ceil(_BLOCK_USERS / (self.scenario.load.expected + 1))
+        return math.ceil(_BLOCK_USERS / (self.scenario.traffic_distribution.expected + 1))
 
     def leg(self, blocks: range) -> dict[str, Any]:
         tallies: list[Tally] = []
@@ -187,8 +189,8 @@ def _restored(stored: Tally) -> Tally:
     }
 
 
-def _outcome(tally: Tally) -> Outcome:
-    return Outcome(
+def _outcome(tally: Tally) -> SchemeEstimates:
+    return SchemeEstimates(
         on_demand=_not_below_zero(tally["on_demand"].estimate()),
         cost=_not_below_zero(tally["cost"].estimate()),
         surplus=tally["surplus"].estimate(),

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from solver.limits import SupplyLimits
-from solver.worth import ENDLESS
+from solver.model.limits import SupplyLimits
+from solver.valuation.worth import ENDLESS
 
 
 @dataclass(frozen=True)

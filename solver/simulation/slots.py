@@ -5,14 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.arrays import Floats
-from solver.errors import InputError
-from solver.expectations import Progress, ignore_progress
-from solver.market import part_of
-from solver.policy import Session
-from solver.scenario import Scenario
+from solver.leasing.scenario import Scenario
+from solver.model.arrays import Floats
+from solver.model.errors import InputError
+from solver.model.progress import Progress, ignore_progress, part_of
+from solver.scheduling.policy import Scheduler
+from solver.simulation.crowds import Crowds, draw_load_and_price
 from solver.simulation.schemes import Scheme
-from solver.simulation.sessions import Crowds, draw_load_and_price
 from solver.simulation.tallies import t_factor
 
 # Sub-channels fade independently, so a few stand for any number at the same mean throughput.
@@ -39,11 +38,11 @@ class SlotPlan:
 
     def draws(self, scenario: Scenario) -> int:
         """A bound on the fading gains drawn."""
-        users = max(int(scenario.load.counts[-1]), _LEAST_USERS)
+        users = max(int(scenario.traffic_distribution.counts[-1]), _LEAST_USERS)
         return self.sessions * (self.slots + self.warm_up) * users * PLAYED_SUBCHANNELS
 
     def check_fits(self, scenario: Scenario) -> None:
-        users = int(scenario.load.counts[-1])
+        users = int(scenario.traffic_distribution.counts[-1])
         if self.sessions * users > MAX_LISTED_USERS:
             raise InputError(
                 "slot_sessions",
@@ -90,7 +89,7 @@ def play_slots(
     crowd = Crowds(snr_db[None], utility, cell)
     most = scheme.most(scenario.limits)
     subchannels = int(crowd.best_total(prices / scenario.scale, scheme.reserved, most)[0])
-    policy = Session(snr_db, utility, cell, None).policy(subchannels)
+    policy = Scheduler(snr_db, utility, cell, None).policy(subchannels)
 
     snr, played = cell.effective_snr(snr_db), min(max(subchannels, 1), PLAYED_SUBCHANNELS)
     bps_per_nat = cell.bps_per_nat * subchannels / played

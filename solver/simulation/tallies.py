@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from solver.arrays import Floats
+from solver.model.arrays import Floats
 
 _BIN_WIDTH = 0.005  # In logs, so this is the relative error of a percentile.
 _DOMINANT_SHARE = 0.1  # Of the variance. One draw this far out means the tail is barely sampled.

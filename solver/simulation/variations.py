@@ -12,13 +12,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
 
-from solver.arrays import Floats, check_range, normalised_weights
-from solver.errors import InputError
-from solver.limits import MAX_PRICE, MAX_SESSION_USERS
-from solver.observations import Observations
-from solver.prices import ConstantPrice, EmpiricalPrice, LognormalPrice, Price, UniformPrice
-from solver.scenario import Scenario
-from solver.traffic import (
+from solver.leasing.scenario import Scenario
+from solver.model.arrays import Floats, check_range, normalised_weights
+from solver.model.errors import InputError
+from solver.model.limits import MAX_PRICE, MAX_SESSION_USERS
+from solver.model.observations import Observations
+from solver.model.prices import ConstantPrice, EmpiricalPrice, LognormalPrice, Price, UniformPrice
+from solver.model.traffic import (
     ConstantTraffic,
     EmpiricalTraffic,
     NegativeBinomialTraffic,
@@ -26,7 +26,7 @@ from solver.traffic import (
     Traffic,
     UniformTraffic,
 )
-from solver.utility import AlphaFair
+from solver.model.utility import AlphaFair
 
 Parameter = Literal[
     "price_mean",
@@ -73,7 +73,7 @@ def price_spread(law: Price) -> Spread:
 
 def value_of(scenario: Scenario, parameter: Parameter) -> float | None:
     """None where the scenario has no such quantity."""
-    price, traffic = price_spread(scenario.price), traffic_spread(scenario.load)
+    price, traffic = price_spread(scenario.price), traffic_spread(scenario.traffic_distribution)
     return {
         "price_mean": price.mean,
         "price_cv": price.cv,
@@ -104,7 +104,7 @@ def varied(scenario: Scenario, parameter: Parameter, value: float) -> Scenario:
         return replace(scenario, observations=_varied_pairs(seen, value, is_mean, of_price))
     if of_price:
         return replace(scenario, on_demand_price=_varied_price(scenario.price, value, is_mean))
-    return replace(scenario, traffic=_varied_traffic(scenario.load, value, is_mean))
+    return replace(scenario, traffic=_varied_traffic(scenario.traffic_distribution, value, is_mean))
 
 
 def _varied_price(law: Price, value: float, is_mean: bool) -> Price:

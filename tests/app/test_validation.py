@@ -5,7 +5,7 @@ from pydantic import Field, ValidationError, model_validator
 
 from app.base import Schema
 from app.validation import MAX_FAULTS, faults_from
-from solver.errors import InputError
+from solver.model.errors import InputError
 from tests.support.jobs import fault_of
 
 

@@ -1,5 +1,5 @@
 from solver import AlphaFair
-from solver.utility import Utility
+from solver.model.utility import Utility
 
 
 class Disguised(Utility):

@@ -14,7 +14,7 @@ from app.base import Result, Schema
 from app.jobs.contract import JobKind
 from app.jobs.submit import Results, Submitter, job_route
 from app.offload import run_apart
-from solver.errors import InputError
+from solver.model.errors import InputError
 
 
 class Drill(Schema):

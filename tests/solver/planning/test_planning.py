@@ -3,11 +3,11 @@ import math
 import numpy as np
 import pytest
 
-from solver.errors import InputError
+from solver.model.errors import InputError
 from solver.planning.budget import scale_for_budget
 from solver.planning.levels import brackets, count_levels, ladder, session_chances, whole_counts
 from solver.planning.tables import Tables
-from solver.planning.tariff import Prices, Tariff
+from solver.planning.tariff import DatedPrices, Tariff
 from solver.planning.week import HOUR_S, slot_of
 
 
@@ -48,7 +48,7 @@ def test_a_price_counts_for_as_long_as_it_holds_against_a_replay():
     rng = np.random.default_rng(0)
     minutes = rng.integers(1, 3000, 200)
     price, start = rng.choice([1.0, 2.0, 4.0], 200), 60 * (np.cumsum(minutes) - minutes)
-    tariff = Tariff.from_history(Prices(price, start, 60.0 * minutes))
+    tariff = Tariff.from_history(DatedPrices(price, start, 60.0 * minutes))
     each_minute = price.repeat(minutes)
     slot = slot_of(np.arange(each_minute.size) * 60 // HOUR_S)
     mean = np.bincount(slot, each_minute) / np.bincount(slot)

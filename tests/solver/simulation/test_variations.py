@@ -57,11 +57,11 @@ def test_traffic_hits_what_it_can_and_reports_the_rest(law):
     fraction = law.expected % 1
     for asked, achieved in (0.2, 0.2), (0.7, 0.7), (0, math.sqrt(fraction * (1 - fraction)) / mean):
         point = varied(paper(traffic=law), "traffic_cv", asked)
-        assert mean_and_cv(point.load) == pytest.approx((mean, achieved), abs=1e-3)
+        assert mean_and_cv(point.traffic_distribution) == pytest.approx((mean, achieved), abs=1e-3)
         assert value_of(point, "traffic_cv") == pytest.approx(achieved, abs=1e-4)
     grown = varied(paper(traffic=law), "traffic_mean", 30.7)
     cv = 30.7**-0.5 if isinstance(law, PoissonTraffic) else mean_and_cv(law)[1]
-    assert mean_and_cv(grown.load) == pytest.approx((30.7, cv), abs=2e-3)
+    assert mean_and_cv(grown.traffic_distribution) == pytest.approx((30.7, cv), abs=2e-3)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,131 @@
+"""What the whole-number on-demand policy does on average, for given reservations.
+
+Sub-channel m + 1 is bought just when the price is below Delta(m), so each expectation is a sum
+over m. The sums can have billions of terms; they are cut into blocks inside which the terms are
+smooth, and each block takes a two-point Gauss rule that is exact for blocks of one or two.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solver.model.arrays import Floats, group_sums
+from solver.model.limits import MAX_SUBCHANNELS, SupplyLimits, beyond_any_carrier, unbounded
+from solver.model.prices import Price
+from solver.model.progress import Progress, ignore_progress
+from solver.valuation.sessions import Sessions
+from solver.valuation.worth import ENDLESS
+
+_BLOCK_GROWTH = 0.08
+_CHUNK_ELEMENTS = 60_000
+_KNOT_BUDGET = 20_000_000  # Sessions times knots. Past it, a CDF's steps are too fine to matter.
+_FAR_TAIL = 1e12
+
+
+@dataclass(frozen=True)
+class Expectations:
+    """Expectations for one session, as arrays [group, reservation]."""
+
+    on_demand: Floats
+    on_demand_cost: Floats
+    value: Floats  # Scale times utility; minus infinity where waiting users can get nothing.
+    chance_of_buying: Floats
+    wanted: Floats  # Reserved sub-channels that would have been bought at the session's price.
+
+
+def marginal_saving(
+    sessions: Sessions, price: Price, limits: SupplyLimits, reserved: ArrayLike, *, whole: bool
+) -> Floats:
+    """What one more reserved sub-channel brings, before its own price: [group, reservation].
+
+    E[clip(c, Delta(n + M), Delta(n))], with V' in place of Delta unless `whole`.
+    """
+    held = np.asarray(reserved, dtype=np.float64)
+    worth_of_next = sessions.worth.gain if whole else sessions.worth.slope
+    saving = price.expected_minimum(worth_of_next(held))
+    if limits.max_on_demand is not None:
+        top = held + limits.max_on_demand
+        out_of_reach = np.where(top < limits.most_in_total, worth_of_next(top), 0.0)
+        saving += out_of_reach - price.expected_minimum(out_of_reach)
+    return group_sums(saving * sessions.probability[:, None], sessions.group, sessions.groups)
+
+
+def expect(
+    sessions: Sessions,
+    price: Price,
+    limits: SupplyLimits,
+    reserved: ArrayLike,
+    progress: Progress = ignore_progress,
+) -> Expectations:
+    if limits.unlimited and price.knots[0] == 0:
+        raise unbounded("on_demand_price", "the price can be zero")
+    held = np.asarray(reserved, dtype=np.float64)
+    top = np.minimum(held + limits.most_on_demand, min(limits.most_in_total, ENDLESS))
+    stops = np.unique(np.concatenate([[0, min(_FAR_TAIL, top.max())], held, top]))
+    count = sessions.probability.size
+    edges, knots = _block_edges(sessions, price, stops)
+
+    sums = np.zeros((3, sessions.groups, stops.size))
+    value, buying = np.zeros((2, sessions.groups, held.size))
+    chunk = max(1, _CHUNK_ELEMENTS // (edges.size + knots.size))
+    for start in range(0, count, chunk):
+        part = sessions.take(slice(start, start + chunk))
+        weight = part.probability[:, None]
+        # Counting gains from here, not from zero, avoids cancelling huge early ones.
+        certain = part.worth.whole_demand(price.knots[-1:])
+        sums += _sums_between(stops, part, price, edges, knots, certain)
+        certain_value = part.worth.value(np.clip(certain, held, top))
+        value += group_sums(weight * certain_value, part.group, part.groups)
+        chance = price.below(part.worth.gain(held))[0] * (top > held)
+        buying += group_sums(weight * chance, part.group, part.groups)
+        progress(min(1.0, (start + chunk) / count))
+
+    below = np.cumsum(sums, axis=2) - sums
+    before, after = (below[:, :, np.searchsorted(stops, stop)] for stop in (held, top))
+    far = sums[0][:, stops >= _FAR_TAIL].sum(axis=1)
+    bought, cost, gain = np.maximum(after - before, 0)
+    if bought.max(initial=0) > MAX_SUBCHANNELS * (1 + 1e-9) or far.max(initial=0) > 1e-6:
+        raise beyond_any_carrier()
+    return Expectations(bought, cost, value + gain, np.minimum(buying, 1), before[0])
+
+
+def _block_edges(sessions: Sessions, price: Price, stops: Floats) -> tuple[Floats, Floats]:
+    """Edges that all sessions share, and the prices at whose demand each has one of its own."""
+    knots = price.knots
+    most = min(float(sessions.worth.whole_demand(knots[:1]).max(initial=1)), stops[-1])
+    if most <= knots.size:
+        return np.union1d(np.arange(0, most + 1), stops), knots[:0]
+    finer = 4 if sessions.groups == 1 else 1  # An exact answer has no sampling error to hide in.
+    growth = math.log1p(_BLOCK_GROWTH / finer / max(1.0, sessions.worth.curvature))
+    ladder = np.floor(np.exp(np.arange(0, math.log(most), growth)))
+    kept = min(knots.size, max(256, _KNOT_BUDGET // max(1, sessions.probability.size)))
+    chosen = np.linspace(0, knots.size - 1, kept).round().astype(np.intp)
+    return np.union1d(np.append(ladder, most), stops), knots[chosen]
+
+
+def _sums_between(
+    stops: Floats, sessions: Sessions, price: Price, shared: Floats, knots: Floats, certain: Floats
+) -> Floats:
+    """Chance, cost and gain of the purchases from each stop to the next: [3, group, stop]."""
+    worth = sessions.worth
+    own = np.minimum(np.hstack([certain, worth.whole_demand(knots)]), stops[-1])
+    edges = np.sort(np.hstack([np.broadcast_to(shared, (len(own), shared.size)), own]), axis=1)
+    first, length = edges[:, :-1], np.diff(edges, axis=1)
+    middle = first + np.maximum(length - 1, 0) / 2
+    reach = np.sqrt(np.maximum(length * length - 1, 0) / 12)
+
+    terms = np.zeros((3, *first.shape))
+    for node in middle - reach, middle + reach:
+        gain = worth.gain(node)
+        chance, cost = price.below(gain)
+        terms[0] += chance
+        terms[1] += cost
+        terms[2] += chance * np.where(first >= certain, gain, 0)
+    terms *= length * (sessions.probability[:, None] / 2)
+
+    stop = np.searchsorted(stops, first, side="right") - 1
+    slot = (sessions.group[:, None] * stops.size + stop).ravel()
+    sums = [np.bincount(slot, term.ravel(), sessions.groups * stops.size) for term in terms]
+    return np.array(sums, dtype=np.float64).reshape(3, sessions.groups, stops.size)

@@ -1,0 +1,40 @@
+"""What a question is made of: the cell, utility, traffic, prices and limits."""
+
+from solver.model.arrays import Flags, Floats, Integers
+from solver.model.cell import edge_snr_from_link_budget
+from solver.model.limits import (
+    MAX_ALPHA,
+    MAX_EFFORT,
+    MAX_PRICE,
+    MAX_SCALE,
+    MAX_SESSION_USERS,
+    MAX_SGD_ITERATIONS,
+    MAX_SNR_DB,
+    MAX_SUBCHANNELS,
+    MIN_SNR_DB,
+    check_scale,
+)
+from solver.model.progress import Checkpoint, Progress, no_checkpoint, part_of
+from solver.model.utility import Utility
+
+__all__ = [
+    "MAX_ALPHA",
+    "MAX_EFFORT",
+    "MAX_PRICE",
+    "MAX_SCALE",
+    "MAX_SESSION_USERS",
+    "MAX_SGD_ITERATIONS",
+    "MAX_SNR_DB",
+    "MAX_SUBCHANNELS",
+    "MIN_SNR_DB",
+    "Checkpoint",
+    "Flags",
+    "Floats",
+    "Integers",
+    "Progress",
+    "Utility",
+    "check_scale",
+    "edge_snr_from_link_budget",
+    "no_checkpoint",
+    "part_of",
+]

@@ -1,0 +1,161 @@
+"""Laws for the on-demand price of one sub-channel for one session (the paper's c_s)."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr, ndtri
+
+from solver.model.arrays import (
+    Floats,
+    check_order,
+    check_range,
+    checked_array,
+    normalised_weights,
+    tally,
+)
+from solver.model.limits import MAX_PRICE, check_price
+
+# Far into the cheap tail, because demand there grows as fast as its chance falls.
+_LOGNORMAL_SCORES = np.arange(-12, 8.6, 0.25)
+
+
+@dataclass(frozen=True)
+class Price(ABC):
+    @property
+    @abstractmethod
+    def knots(self) -> Floats:
+        """Ascending prices that span the law, between which its CDF is smooth."""
+
+    @abstractmethod
+    def below(self, worth: Floats) -> tuple[Floats, Floats]:
+        """P(c < worth) and E[c; c < worth]: the chance and the expected cost of a purchase."""
+
+    @abstractmethod
+    def quantile(self, level: Floats) -> Floats:
+        """The price that this share of sessions falls below."""
+
+    @property
+    def expected(self) -> float:
+        return float(self.below(np.full(1, np.inf))[1][0])
+
+    def expected_minimum(self, worth: Floats) -> Floats:
+        """E[min(c, worth)]."""
+        worth = np.minimum(worth, self.knots[-1])
+        chance, cost = self.below(worth)
+        return cost + worth * (1 - chance)
+
+
+@dataclass(frozen=True)
+class ConstantPrice(Price):
+    value: float
+
+    def __post_init__(self) -> None:
+        check_price("value", self.value)
+
+    @cached_property
+    def knots(self) -> Floats:
+        return np.full(1, float(self.value))
+
+    def below(self, worth: Floats) -> tuple[Floats, Floats]:
+        chance = (worth > self.value).astype(np.float64)
+        return chance, chance * self.value
+
+    def quantile(self, level: Floats) -> Floats:
+        return np.full_like(level, self.value)
+
+
+@dataclass(frozen=True)
+class UniformPrice(Price):
+    """Any price from `low` to `high`.
+
+    >>> UniformPrice(0.8, 1.8).expected
+    1.3
+    """
+
+    low: float
+    high: float
+
+    def __post_init__(self) -> None:
+        check_price("low", self.low)
+        check_price("high", self.high)
+        check_order(self.low, self.high)
+
+    @cached_property
+    def knots(self) -> Floats:
+        return np.array([self.low, self.high], dtype=np.float64)
+
+    def below(self, worth: Floats) -> tuple[Floats, Floats]:
+        if self.low == self.high:
+            return ConstantPrice(self.low).below(worth)
+        dearest = np.minimum(np.maximum(worth, self.low), self.high)
+        chance = (dearest - self.low) / (self.high - self.low)
+        return chance, chance * (dearest + self.low) / 2
+
+    def quantile(self, level: Floats) -> Floats:
+        return self.low + level * (self.high - self.low)
+
+
+@dataclass(frozen=True)
+class LognormalPrice(Price):
+    """`mean` and `std` are those of the price itself, not of its logarithm."""
+
+    mean: float
+    std: float
+
+    def __post_init__(self) -> None:
+        check_range("mean", self.mean, 1 / MAX_PRICE, MAX_PRICE)
+        check_range("std", self.std, 0, 10 * self.mean)
+
+    @cached_property
+    def _sigma(self) -> float:
+        return math.sqrt(math.log1p((self.std / self.mean) ** 2))
+
+    @cached_property
+    def knots(self) -> Floats:
+        return self._at_score(_LOGNORMAL_SCORES)
+
+    def below(self, worth: Floats) -> tuple[Floats, Floats]:
+        if self._sigma == 0:
+            return ConstantPrice(self.mean).below(worth)
+        with np.errstate(divide="ignore", over="ignore"):
+            score = np.log(worth / self.mean) / self._sigma + self._sigma / 2
+        return ndtr(score), self.mean * ndtr(score - self._sigma)
+
+    def quantile(self, level: Floats) -> Floats:
+        return self._at_score(np.clip(ndtri(level), *_LOGNORMAL_SCORES[[0, -1]]))
+
+    def _at_score(self, score: Floats) -> Floats:
+        return self.mean * np.exp(self._sigma * (score - self._sigma / 2))
+
+
+@dataclass(frozen=True, eq=False)
+class EmpiricalPrice(Price):
+    samples: ArrayLike
+    weights: ArrayLike | None = None
+
+    def __post_init__(self) -> None:
+        _ = self._table  # Building the table checks the samples.
+
+    @cached_property
+    def _table(self) -> tuple[Floats, Floats, Floats]:
+        prices = checked_array("samples", self.samples, 0, MAX_PRICE)
+        prices, probability = tally(prices, normalised_weights(self.weights, prices.size))
+        chance = np.cumsum(np.append(0, probability))
+        return prices, chance / chance[-1], np.cumsum(np.append(0, prices * probability))
+
+    @property
+    def knots(self) -> Floats:
+        return self._table[0]
+
+    def below(self, worth: Floats) -> tuple[Floats, Floats]:
+        prices, chance, cost = self._table
+        cheaper = np.searchsorted(prices, worth)
+        return chance[cheaper], cost[cheaper]
+
+    def quantile(self, level: Floats) -> Floats:
+        prices, chance, _ = self._table
+        return prices[np.searchsorted(chance[1:-1], level, side="right")]

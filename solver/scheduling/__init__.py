@@ -1,0 +1,1 @@
+"""Who gets a session's sub-channels, slot by slot."""

@@ -1,0 +1,7 @@
+"""What n sub-channels are worth to a session: the curve V(n) that leasing decides by."""
+
+from solver.valuation.sampling import check_sampling
+from solver.valuation.sessions import Sessions
+from solver.valuation.worth import Curves, PowerWorth, TabulatedWorth
+
+__all__ = ["Curves", "PowerWorth", "Sessions", "TabulatedWorth", "check_sampling"]
