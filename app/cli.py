@@ -11,9 +11,10 @@ from contextlib import ExitStack, suppress
 import click
 from pydantic import ValidationError
 
-from app.jobs.supervisor import Supervisor
-from app.logs import configure_logging
-from app.processes import begin_loading
+from app import JOB_KINDS_NAME, PRELOADED_MODULES
+from app.jobs.worker.supervisor import Supervisor
+from app.runtime.logs import configure_logging
+from app.runtime.processes import begin_loading
 from app.settings import Settings
 
 BLAS_THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
@@ -30,7 +31,7 @@ class CommandsWithFeatures(click.Group):
         return super().get_command(ctx, cmd_name)
 
     def _add_features(self) -> None:
-        from app.features import COMMANDS
+        from app.catalogue import COMMANDS
 
         for command in COMMANDS:
             self.add_command(command)
@@ -68,8 +69,12 @@ def serve(**options: object) -> None:
     _set_up_process(settings)
     with suppress(KeyboardInterrupt), ExitStack() as stack:
         # Started first, so that the other processes load while the server does.
-        begin_loading()
-        supervisor = stack.enter_context(Supervisor(settings)) if settings.embedded_worker else None
+        begin_loading(PRELOADED_MODULES)
+        supervisor = (
+            stack.enter_context(Supervisor(settings, JOB_KINDS_NAME))
+            if settings.embedded_worker
+            else None
+        )
         from app.server import Server
 
         Server(settings, supervisor).run()
@@ -80,7 +85,7 @@ def worker() -> None:
     """Run jobs from the database in SUBLEASE_DATABASE_URL."""
     settings = _read_settings({})
     _set_up_process(settings)
-    with suppress(KeyboardInterrupt), Supervisor(settings, is_embedded=False):
+    with suppress(KeyboardInterrupt), Supervisor(settings, JOB_KINDS_NAME, is_embedded=False):
         while True:
             time.sleep(3600)
 

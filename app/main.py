@@ -9,16 +9,19 @@ from typing import Any
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
 
-from app import features, health, openapi
-from app.access import Access
-from app.body_limits import BodyLimits
-from app.gateway import Gateway
-from app.jobs.routes import jobs_router
-from app.jobs.service import JobService
-from app.jobs.supervisor import Supervisor
-from app.metrics import Metrics
-from app.offload import Solvers
-from app.problems import answer_errors_with_problems
+from app import JOB_KINDS_NAME, PRELOADED_MODULES, catalogue
+from app.features.health.routes import router as health
+from app.http import openapi
+from app.http.access import Access
+from app.http.body_limits import BodyLimits
+from app.http.gateway import Gateway
+from app.http.metrics import Metrics
+from app.http.problems import answer_errors_with_problems
+from app.jobs.api.routes import jobs_router
+from app.jobs.api.service import JobService
+from app.jobs.worker.supervisor import Supervisor
+from app.runtime.offload import Solvers
+from app.runtime.processes import preload
 from app.settings import Settings
 
 
@@ -28,8 +31,9 @@ def create_app(settings: Settings | None = None, supervisor: Supervisor | None =
     `supervisor` is the embedded worker's, for a caller that has started it ahead of time.
     """
     settings = settings or Settings()
+    preload(PRELOADED_MODULES)
     if supervisor is None and settings.embedded_worker:
-        supervisor = Supervisor(settings)
+        supervisor = Supervisor(settings, JOB_KINDS_NAME)
     jobs, solvers, metrics = JobService(settings, supervisor), Solvers(settings), Metrics()
 
     @asynccontextmanager
@@ -54,7 +58,7 @@ def create_app(settings: Settings | None = None, supervisor: Supervisor | None =
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.jobs, app.state.metrics = jobs, metrics
-    for router in (*features.ROUTERS, jobs_router(features.JOB_KINDS), health.router):
+    for router in (*catalogue.ROUTERS, jobs_router(catalogue.JOB_KINDS), health):
         app.include_router(router)
     answer_errors_with_problems(app)
 

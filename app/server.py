@@ -7,7 +7,7 @@ from types import FrameType
 
 import uvicorn
 
-from app.jobs.supervisor import Supervisor
+from app.jobs.worker.supervisor import Supervisor
 from app.main import create_app
 from app.settings import Settings
 

@@ -14,9 +14,9 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
 
+from app.features.plans.job import run_plan
+from app.features.plans.options import PAPER_OPTIONS, PlanOptions
 from app.jobs.contract import LocalContext
-from app.plans.job import run_plan
-from app.plans.options import PAPER_OPTIONS, PlanOptions
 from benchmarks.cellular import Traffic
 
 

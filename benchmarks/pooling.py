@@ -7,9 +7,9 @@ of the planner's code.
 import numpy as np
 from scipy.stats import poisson
 
+from app.features.plans.job import run_plan
+from app.features.plans.options import PAPER_OPTIONS, PlanOptions
 from app.jobs.contract import LocalContext
-from app.plans.job import run_plan
-from app.plans.options import PAPER_OPTIONS, PlanOptions
 from benchmarks.cellular import Traffic
 
 SCALE, LOW, HIGH = 5, 0.8, 1.8

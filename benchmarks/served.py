@@ -6,7 +6,7 @@ so it pays for no access check, body limit, metric or log line.
 
 from fastapi import APIRouter, FastAPI
 
-from app import features, server
+from app import catalogue, server
 from app.cli import main
 
 router, bare = APIRouter(), FastAPI()
@@ -27,7 +27,7 @@ class Both:
 
 
 if __name__ == "__main__":
-    features.ROUTERS.append(router)
+    catalogue.ROUTERS.append(router)
     create_app = server.create_app
     server.create_app = lambda *arguments: Both(create_app(*arguments))
     main()

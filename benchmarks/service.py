@@ -7,10 +7,10 @@ from contextlib import contextmanager
 import numpy as np
 import psutil
 
+from app.features.reservations.examples import PAPER_SCENARIO
+from app.features.reservations.job import reserve
+from app.features.reservations.request import ReservationRequest
 from app.jobs.contract import LocalContext
-from app.reservations.examples import PAPER_SCENARIO
-from app.reservations.job import reserve
-from app.reservations.request import ReservationRequest
 from app.settings import Settings
 from benchmarks.load import latencies
 from benchmarks.report import duration, header, row, timed

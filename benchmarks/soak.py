@@ -10,8 +10,8 @@ import httpx
 import numpy as np
 import psutil
 
-from app.plans.options import PAPER_OPTIONS
-from app.reservations.examples import EXAMPLES, PAPER_SCENARIO
+from app.features.plans.options import PAPER_OPTIONS
+from app.features.reservations.examples import EXAMPLES, PAPER_SCENARIO
 from benchmarks.cellular import Traffic
 from benchmarks.load import latencies
 from benchmarks.service import BY_COUNT, processes, serving

@@ -4,6 +4,16 @@ from tests.support.jobs import DRILLS
 from tests.support.processes import Server
 
 
+def pytest_addoption(parser):
+    parser.addoption("--all", action="store_true", help="Run the slow drills too.")
+
+
+def pytest_collection_modifyitems(config, items):
+    if not config.getoption("--all"):
+        config.hook.pytest_deselected(items=[item for item in items if "drill" in item.keywords])
+        items[:] = [item for item in items if "drill" not in item.keywords]
+
+
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
     """A real `sublease serve` with a database of its own, shared by the tests of one process."""

@@ -10,10 +10,11 @@ import psycopg
 import pytest
 import yaml
 
-from app.reservations.examples import EXAMPLES
+from app.features.reservations.examples import EXAMPLES
 from tests.support.jobs import ended, fault_of, submit
+from tests.support.paths import ROOT
 from tests.support.postgres import Postgres
-from tests.support.processes import ROOT, Server, Sublease, until
+from tests.support.processes import Server, Sublease, until
 
 
 @pytest.fixture

@@ -7,8 +7,9 @@ from pathlib import Path
 
 import pytest
 
-from app.plans.options import PAPER_OPTIONS
-from tests.support.processes import ROOT, Server
+from app.features.plans.options import PAPER_OPTIONS
+from tests.support.paths import ROOT
+from tests.support.processes import Server
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
@@ -31,8 +32,8 @@ def test_an_installation_serves_the_page_and_runs_a_job(source, tmp_path, monkey
     assert Path(subprocess.check_output(where, cwd=site, text=True)).is_relative_to(site)
     assert (site / "bin/sublease").exists()
     with Server(tmp_path) as server:
-        for path in (ROOT / "app/web/static").rglob("*.*"):
-            asset = f"/static/web/{path.relative_to(ROOT / 'app/web/static')}"
+        for path in (ROOT / "app/features/web/static").rglob("*.*"):
+            asset = f"/static/web/{path.relative_to(ROOT / 'app/features/web/static')}"
             assert server.client.get(asset).status_code == 200, asset
         assert server.client.get("/").status_code == server.client.get("/docs").status_code == 200
         history = server.client.get("/v1/plans/example.csv").content

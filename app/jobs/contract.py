@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, Protocol, TypeVar
 
-from app.base import Result, Schema
+from app.schemas.base import Result, Schema
 
 RequestT = TypeVar("RequestT", bound=Schema)
 ResultT = TypeVar("ResultT", bound=Result)

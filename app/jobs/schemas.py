@@ -7,9 +7,9 @@ from typing import Any, Literal, cast
 
 from pydantic import Field, create_model
 
-from app.base import Schema
-from app.errors import Problem
 from app.jobs.contract import JobKind
+from app.schemas.base import Schema
+from app.schemas.errors import Problem
 
 
 class JobStatus(StrEnum):

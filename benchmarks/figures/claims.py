@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from app.studies.sweep_result import SweepPoint
+from app.features.studies.sweep_result import SweepPoint
 from benchmarks.figures.results import ALPHAS, Curves, Descents, Results
 
 Measure = Callable[[SweepPoint], float]

@@ -4,14 +4,14 @@ import math
 from dataclasses import dataclass
 from typing import Any
 
+from app.features.reservations.examples import PAPER_SCENARIO
+from app.features.reservations.job import reserve
+from app.features.reservations.request import ReservationRequest
+from app.features.reservations.result import Reservation
+from app.features.studies.requests import SweepRequest
+from app.features.studies.sweep import run_sweep
+from app.features.studies.sweep_result import SweepPoint
 from app.jobs.contract import LocalContext
-from app.reservations.examples import PAPER_SCENARIO
-from app.reservations.job import reserve
-from app.reservations.request import ReservationRequest
-from app.reservations.result import Reservation
-from app.studies.requests import SweepRequest
-from app.studies.sweep import run_sweep
-from app.studies.sweep_result import SweepPoint
 
 ALPHAS = (1.0, 0.8)
 PRICE_MEANS = (1.2, 1.3)

@@ -1,4 +1,4 @@
-"""The on-demand request: how many sub-channels to add for one scheduler."""
+"""The on-demand request: how many sub-channels to add for one session."""
 
 import bisect
 import math

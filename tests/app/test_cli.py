@@ -7,7 +7,7 @@ from click.testing import CliRunner
 
 from app.cli import cli
 from app.settings import Settings
-from tests.support.processes import ROOT
+from tests.support.paths import ROOT
 
 
 @pytest.fixture(autouse=True)

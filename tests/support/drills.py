@@ -9,11 +9,11 @@ from typing import Annotated, Literal
 
 from fastapi import APIRouter, Form, Response, UploadFile
 
-from app import cli, features
-from app.base import Result, Schema
+from app import catalogue, cli
+from app.jobs.api.submit import Results, Submitter, job_route
 from app.jobs.contract import JobKind
-from app.jobs.submit import Results, Submitter, job_route
-from app.offload import run_apart
+from app.runtime.offload import run_apart
+from app.schemas.base import Result, Schema
 from solver.model.errors import InputError
 
 
@@ -97,8 +97,8 @@ async def drill_apart(drill: Drill) -> str:
 
 
 # At import, because every child process imports the main module again.
-features.ROUTERS.append(router)
-features.JOB_KINDS.append(DRILL)
+catalogue.ROUTERS.append(router)
+catalogue.JOB_KINDS.append(DRILL)
 
 if __name__ == "__main__":
     cli.main()

@@ -12,9 +12,9 @@ from solver import (
     InputError,
     Log1p,
     allocate_slot,
-    newton,
     solve_policy,
 )
+from solver.scheduling import newton
 from tests.solver.oracles import BANDWIDTH, alpha_fair, rate_by_quadrature, slot_rates
 from tests.solver.utilities import Disguised
 

@@ -1,0 +1,25 @@
+"""The one list of what the product offers."""
+
+from typing import Any
+
+from click import Command
+from fastapi import APIRouter
+
+from app.features.dra.routes import router as dra
+from app.features.on_demand.routes import router as on_demand
+from app.features.plans.command import plan
+from app.features.plans.job import PLAN
+from app.features.plans.routes import router as plans
+from app.features.reservations.job import RESERVATION
+from app.features.reservations.routes import router as reservations
+from app.features.rrm_policy.routes import router as rrm_policy
+from app.features.studies.routes import router as studies
+from app.features.studies.simulation import SIMULATION
+from app.features.studies.sweep import SWEEP
+from app.features.web.routes import router as web
+from app.jobs.contract import JobKind
+
+# Routes are matched in this order, so the most urgent come first.
+ROUTERS: list[APIRouter] = [on_demand, reservations, dra, plans, studies, rrm_policy, web]
+JOB_KINDS: list[JobKind[Any, Any]] = [RESERVATION, PLAN, SIMULATION, SWEEP]
+COMMANDS: list[Command] = [plan]

@@ -1,0 +1,34 @@
+"""What a plan would read from its files, without planning."""
+
+from collections.abc import Mapping
+
+from app.features.plans.inputs import read_files
+from app.features.plans.network import as_text
+from app.features.plans.options import PreviewOptions
+from app.features.plans.results import CellPreview, PlanPreview
+
+_CELLS_SHOWN = 20
+
+
+def preview(options: PreviewOptions, uploads: Mapping[str, bytes]) -> PlanPreview:
+    files = read_files(options, uploads.get)
+    network, traffic = files.network, files.traffic
+    first, last = (as_text(int(second)) for second in (network.second.min(), network.second.max()))
+    cells = [
+        CellPreview(
+            cell=name,
+            samples=samples.users.size,
+            mean_users=float(samples.users.mean()),
+            max_users=float(samples.users.max()),
+        )
+        for name, samples in zip(traffic.cells[:_CELLS_SHOWN], network.by_cell(), strict=False)
+    ]
+    return PlanPreview(
+        **dict(files.report(options)),
+        cell_count=len(traffic.cells),
+        cells=cells,
+        first_time=first if traffic.has_dates else first.partition("T")[2],
+        last_time=last if traffic.has_dates else last.partition("T")[2],
+        interval_s=traffic.interval_s,
+        holdout_days=network.default_holdout_days(),
+    )

@@ -1,0 +1,109 @@
+"""POST /v1/rrm-policy."""
+
+from fastapi import APIRouter
+
+from app.features.rrm_policy.carriers import lte_prbs, nr_prbs
+from app.features.rrm_policy.schemas import (
+    Carrier,
+    GrantedPrbs,
+    PlmnId,
+    RrmPolicyAttributes,
+    RrmPolicyMember,
+    RrmPolicyRatio,
+    RrmPolicyRequest,
+    Slice,
+    Snssai,
+)
+from app.schemas.errors import ProblemError
+
+router = APIRouter(tags=["Plans"])
+
+
+@router.post(
+    "/v1/rrm-policy", operation_id="create_rrm_policy", summary="Write a decision as 3GPP policy"
+)
+async def create_rrm_policy(request: RrmPolicyRequest) -> RrmPolicyRatio:
+    """Turn reserved and on-demand sub-channels into a TS 28.541 RRMPolicyRatio.
+
+    Base stations round a percentage down to whole PRBs, so the percentages are rounded up.
+    """
+    carrier = _carrier_prbs(request.carrier)
+    leased = request.reserved + request.on_demand
+    if leased > carrier:
+        raise ProblemError(
+            "reserved" if request.reserved > carrier else "on_demand",
+            f"The lease of {leased} sub-channels exceeds the carrier's {carrier} PRBs.",
+            f"Decide again with `capacity` {carrier}, or name a wider carrier.",
+        )
+    dedicated, total = (-(-100 * prbs // carrier) for prbs in (request.reserved, leased))
+    granted = GrantedPrbs(
+        carrier=carrier,
+        dedicated=dedicated * carrier // 100,
+        min=total * carrier // 100,
+        max=total * carrier // 100,
+    )
+    attributes = RrmPolicyAttributes(
+        resource_type=request.resource_type,
+        members=[_member(request.slice)] if request.slice else [],
+        dedicated_ratio=dedicated,
+        min_ratio=total,
+        max_ratio=total,
+    )
+    return RrmPolicyRatio(
+        id=request.id, attributes=attributes, prbs=granted, warnings=_warnings(request, granted)
+    )
+
+
+def _member(whose: Slice) -> RrmPolicyMember:
+    return RrmPolicyMember(
+        plmn_id=PlmnId(mcc=whose.mcc, mnc=whose.mnc), snssai=Snssai(sst=whose.sst, sd=whose.sd)
+    )
+
+
+def _carrier_prbs(carrier: Carrier) -> int:
+    spacing = carrier.subcarrier_spacing_khz
+    if carrier.prbs is not None and carrier.bandwidth_mhz is None:
+        return carrier.prbs
+    if (
+        carrier.prbs is not None
+        or carrier.bandwidth_mhz is None
+        or not (carrier.technology or spacing)
+    ):
+        raise ProblemError(
+            "carrier",
+            "The carrier must be described once.",
+            "Give either `prbs`, or `technology` with `bandwidth_mhz`.",
+        )
+    if carrier.technology == "lte":
+        if spacing not in (None, 15):
+            raise ProblemError(
+                "carrier.subcarrier_spacing_khz", "LTE's spacing is 15 kHz.", "Leave it out."
+            )
+        return lte_prbs(carrier.bandwidth_mhz)
+    if spacing is None:
+        raise ProblemError(
+            "carrier.subcarrier_spacing_khz",
+            "An NR carrier's PRB count depends on its spacing.",
+            "Give the spacing in kHz.",
+        )
+    return nr_prbs(carrier.bandwidth_mhz, spacing, carrier.frequency_range)
+
+
+def _warnings(request: RrmPolicyRequest, granted: GrantedPrbs) -> list[str]:
+    warnings = [
+        f"No whole percentage gives exactly {wanted} {name} PRBs: the policy gives {given}."
+        for name, wanted, given in [
+            ("dedicated", request.reserved, granted.dedicated),
+            ("total", request.reserved + request.on_demand, granted.max),
+        ]
+        if given != wanted
+    ]
+    spacing = request.carrier.subcarrier_spacing_khz
+    if spacing not in (None, 15):
+        warnings.append(
+            f"One sub-channel was taken as one PRB, here {12 * spacing} kHz wide. The decision "
+            f"should have been made with `cell.subchannel_bandwidth_hz` {12_000 * spacing}."
+        )
+    if request.slice is None:
+        warnings.append("The policy applies to nobody yet: give `slice` to fill its member list.")
+    return warnings

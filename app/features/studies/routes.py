@@ -1,0 +1,65 @@
+"""POST /v1/simulations and /v1/sweeps."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Path, Response
+
+from app.features.reservations.examples import EXAMPLES, PAPER_SCENARIO
+from app.features.studies.requests import SimulationRequest, SweepRequest
+from app.features.studies.simulation import SIMULATION
+from app.features.studies.sweep import SWEEP
+from app.http.downloads import CSV_ROUTE, csv_download
+from app.http.examples import body_with_examples
+from app.jobs.api.submit import Results, Submitter, job_route
+
+router = APIRouter(tags=["Studies"])
+
+_SIMULATIONS = body_with_examples(
+    {
+        "Against your own reservations": PAPER_SCENARIO | {"evaluate": [15, 40], "sessions": 5000},
+        "With fading slots": PAPER_SCENARIO | {"sessions": 1000, "slots": 2000, "slot_sessions": 2},
+        "Price and load together": EXAMPLES["Price and load together"] | {"sessions": 2000},
+        "A budget and a contract": EXAMPLES["From a budget"] | {"held": 10, "sessions": 2000},
+        "The log1p utility": EXAMPLES["The log1p utility"] | {"sessions": 500},
+    }
+)
+_SWEEPS = body_with_examples(
+    {
+        "Price variation": PAPER_SCENARIO
+        | {"parameter": "price_cv", "values": [0, 0.1, 0.2, 0.3, 0.4, 0.5]},
+        "Traffic growth": PAPER_SCENARIO
+        | {"parameter": "traffic_mean", "values": [4, 8, 12, 16], "evaluate": [25]},
+        "Budgets": EXAMPLES["From a budget"] | {"parameter": "budget", "values": [30, 60, 90]},
+    }
+)
+
+
+@router.post("/v1/simulations", summary="Play a period session by session", **job_route(SIMULATION))
+async def create_simulation(
+    request: Annotated[SimulationRequest, _SIMULATIONS], submit: Submitter
+) -> Response:
+    """Starts a job that plays the recommended reservation, each stage alone, and any reservations
+    in `evaluate`, all on the same random sessions. Any reservation request will do.
+
+    Set `wait` to get the result in this response.
+    """
+    return await submit(SIMULATION, request)
+
+
+@router.post("/v1/sweeps", summary="Vary one input of a reservation", **job_route(SWEEP))
+async def create_sweep(request: Annotated[SweepRequest, _SWEEPS], submit: Submitter) -> Response:
+    """Starts a job that solves the reservation at each of `values`.
+
+    Set `wait` to get the result in this response. It is also at `/v1/sweeps/{id}/points.csv`.
+    """
+    return await submit(SWEEP, request)
+
+
+@router.get("/v1/sweeps/{id}/points.csv", summary="Download a sweep as CSV", **CSV_ROUTE)
+async def get_sweep_points(
+    job_id: Annotated[str, Path(alias="id", description="The `id` of a sweep that has succeeded.")],
+    results: Results,
+) -> Response:
+    """One row for each point, with the columns named as in JSON. A null is an empty field."""
+    sweep = await results.of(SWEEP, job_id)
+    return csv_download(sweep.to_csv(), f"sweep-{sweep.parameter}.csv")

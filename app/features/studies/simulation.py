@@ -1,0 +1,123 @@
+"""The simulation job: plan, then play the plan and its rivals."""
+
+from dataclasses import replace
+from functools import partial
+
+import solver
+from app.features.reservations.job import RESERVATION, reservation_warnings
+from app.features.studies.requests import SimulationRequest
+from app.features.studies.simulation_result import (
+    SchemeName,
+    SchemeOutcome,
+    Simulation,
+    SlotSession,
+)
+from app.jobs.contract import JobContext, JobKind, Json
+from solver.model import part_of
+from solver.simulation import Scheme, SchemeEstimates, play_slots, session_work, simulate
+
+_PLANNED = 0.1
+_SHORT_WORK = 60_000
+_FEW_SESSIONS = 100
+_MOST_NAMED = 6
+
+
+def run_simulation(request: SimulationRequest, context: JobContext) -> Simulation:
+    assert request.sessions
+    asked = request.to_scenario()
+    best = request.solve(
+        asked,
+        progress=part_of(context.progress, 0, _PLANNED),
+        checkpoint=context.checkpoint,
+    )
+    scenario = replace(asked, scale=best.scale, budget=None)
+    planned: list[tuple[SchemeName, solver.Score]] = [
+        ("two_stage", best.expected),
+        ("reservation_only", best.reservation_only),
+        ("on_demand_only", best.on_demand_only),
+    ]
+    planned += [("evaluated", score) for score in best.evaluated]
+    schemes = [Scheme(score.reserved, buys=name != "reservation_only") for name, score in planned]
+    played = 0.7 if request.slots else 1.0
+    outcomes = simulate(
+        scenario,
+        schemes,
+        sessions=request.sessions,
+        seed=request.seed,
+        progress=part_of(context.progress, _PLANNED, played),
+        checkpoint=context.checkpoint,
+    )
+    slot_sessions = _slot_sessions(request, scenario, schemes[0], context, played)
+    rows = [
+        SchemeOutcome.of(*plan, outcome) for plan, outcome in zip(planned, outcomes, strict=True)
+    ]
+    warnings = [f"From the planner: {warning}" for warning in reservation_warnings(asked, best)]
+    return Simulation(
+        sessions=request.sessions,
+        scale=best.scale,
+        schemes=rows,
+        slot_sessions=slot_sessions,
+        warnings=warnings + _warnings(request.sessions, rows, outcomes),
+    )
+
+
+def _slot_sessions(
+    request: SimulationRequest,
+    scenario: solver.Scenario,
+    scheme: Scheme,
+    context: JobContext,
+    start: float,
+) -> list[SlotSession]:
+    plan = request.slot_plan()
+    if not plan or not scenario.traffic_distribution.expected:
+        return []
+    share = (1 - start) / plan.sessions
+
+    def play(session: int) -> Json:
+        report = part_of(context.progress, start + share * session, start + share * (session + 1))
+        seed = request.seed
+        played = play_slots(scenario, scheme, plan, session=session, seed=seed, progress=report)
+        return SlotSession.of(played).model_dump()
+
+    return [SlotSession(**context.checkpoint(partial(play, n))) for n in range(plan.sessions)]
+
+
+def _warnings(
+    sessions: int, rows: list[SchemeOutcome], outcomes: list[SchemeEstimates]
+) -> list[str]:
+    warnings, starved, shaky = [], [], []
+    for row, outcome in zip(rows, outcomes, strict=True):
+        name = f"reserving {row.reserved}" if row.scheme == "evaluated" else row.scheme
+        if row.surplus is None or row.expected.surplus is None:
+            starved.append(name)
+        estimates = [each for each in vars(outcome).values() if hasattr(each, "shaky")]
+        if any(estimate.shaky for estimate in estimates):
+            shaky.append(name)
+    if starved:
+        warnings.append(
+            f"Under {_listed(starved)}, users can be left with no sub-channel, which makes the "
+            "expected surplus minus infinity (null)."
+        )
+    if sessions < _FEW_SESSIONS:
+        warnings.append(
+            f"Intervals from fewer than {_FEW_SESSIONS} sessions can be too narrow. Play more."
+        )
+    elif shaky:
+        warnings.append(
+            f"Under {_listed(shaky)}, a few extreme sessions weigh heavily in a mean, so its "
+            "interval may be too narrow. Play more sessions."
+        )
+    return warnings
+
+
+def _listed(names: list[str]) -> str:
+    more = len(names) - _MOST_NAMED
+    return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
+
+
+def _is_long(request: SimulationRequest) -> bool:
+    work = (request.sessions or 0) * session_work(request.to_scenario(), request.scheme_count)
+    return bool(RESERVATION.is_long(request) or request.slots or work > _SHORT_WORK)
+
+
+SIMULATION = JobKind("simulation", SimulationRequest, Simulation, run_simulation, _is_long)

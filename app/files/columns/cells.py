@@ -1,0 +1,176 @@
+"""Works out which cell each row is about."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+
+from app.files import limits, vocabulary
+from app.files.log import Log
+from app.files.tables.frame import Column, Frame, names_of
+from app.files.tables.rows import Codes, Rows, Texts
+from app.files.text import clean, is_missing, listing, quote
+from app.files.times.calendar_words import is_filler
+from app.files.times.repeats import (
+    Values,
+    in_order,
+    label_columns,
+    many_clash,
+    refined,
+    telling_columns,
+    usual_step,
+)
+from app.files.times.written import TOTAL_ROW, Seconds, WrittenTimes
+
+_ONLY_CELL = "all"
+_MOST_NAME_COLUMNS = 6
+_ROUNDED_ID = re.compile(r"\d[.,]\d{1,9}E\+\d\d", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Cells:
+    columns: list[Column]
+    labels: Texts
+
+    def in_order(self, rows: Rows) -> tuple[list[str], Codes]:
+        """The names in use, with cell 2 before cell 10, and each row's place among them."""
+        names = sorted(self.labels.used(rows.kept), key=_natural)
+        places = {name: place for place, name in enumerate(names)}
+        table = np.array([places.get(name, 0) for name in self.labels.distinct], dtype=np.int32)
+        return names, table[self.labels.codes]
+
+
+def _natural(name: str) -> tuple[str, str]:
+    return re.sub(r"\d+", lambda digits: digits[0].zfill(24), name), name
+
+
+def name_columns(
+    frame: Frame, named: str | list[str] | None, taken: list[Column], log: Log
+) -> list[Column]:
+    """The columns that the caller names, or else those that may name a cell, best first."""
+    if named is not None:
+        names = [named] if isinstance(named, str) else named
+        return [frame.named(name, "columns.cell", log) for name in dict.fromkeys(names)]
+    ranks = {
+        column: rank
+        for column in frame.columns
+        if (rank := vocabulary.identity_rank(column.name)) is not None
+        and column not in taken
+        and any(map(str.strip, column.sample))
+    }
+    return sorted(ranks, key=ranks.__getitem__)[:_MOST_NAME_COLUMNS]
+
+
+def named_cells(rows: Rows, columns: list[Column]) -> Cells:
+    if not columns:
+        return Cells([], Texts("", [_ONLY_CELL], np.zeros(len(rows.kept), dtype=np.int32)))
+    labels, *rest = (_names(rows, column) for column in columns)
+    for part in rest:
+        labels = labels.joined(part, " / ").mapped(str)
+    if len(labels.used(rows.kept)) > limits.CELLS:
+        raise rows.log.too_large(f"{limits.CELLS:,} cells")
+    return Cells(columns, labels)
+
+
+def found_cells(
+    rows: Rows, offered: list[Column], taken: list[Column], times: WrittenTimes, users: Values
+) -> Cells:
+    """Starts from the best-named column, and adds those that tell its cells apart."""
+    if not offered:
+        return named_cells(rows, _unnamed_cell_column(rows, taken, times, users))
+    chosen = offered[:1]
+    series = _names(rows, offered[0]).codes
+    for column in offered[1:]:
+        is_complete = not any(map(is_missing, rows.texts(column).used(rows.kept)))
+        if is_complete and _splits(rows, series, column, times.wall):
+            chosen.append(column)
+            series = refined(rows, series, column)
+    chosen.sort(key=lambda column: column.place)
+    if len(chosen) > 1:
+        rows.log.notes.append(f"It takes {listing(names_of(chosen))} together to name a cell.")
+    return named_cells(rows, chosen)
+
+
+def _names(rows: Rows, column: Column) -> Texts:
+    """The column's tidied names. Rows of totals, and rows without a name, are dropped."""
+    labels = rows.texts(column).mapped(clean)
+    used = labels.used(rows.kept)
+    if len(used) > limits.CELLS:
+        raise rows.log.too_large(f"{limits.CELLS:,} cells")
+    if max(map(len, used)) > limits.NAME_CHARACTERS:
+        what = f"{limits.NAME_CHARACTERS} characters in a cell's name"
+        raise rows.log.too_large(what, f"Name another column in {rows.log.option('columns.cell')}.")
+    if rounded := next(filter(_ROUNDED_ID.fullmatch, used), None):
+        raise rows.log.bad_file(
+            f"A spreadsheet has rounded ids in {quote(column.name)} to the like of "
+            f"{quote(rounded)}, so cells can no longer be told apart.",
+            "Send the export as it was before, or format the column as text and save it again.",
+        )
+    if not all(map(vocabulary.is_total, used)):
+        rows.drop(labels.where(vocabulary.is_total), TOTAL_ROW, expected=True)
+    # A cell may really be called NA or Nil, but then it has as many rows as the others.
+    sizes = dict(zip(labels.distinct, np.bincount(labels.codes).tolist(), strict=True))
+    usual = np.median(list(sizes.values()))
+    nameless = labels.where(
+        lambda name: is_missing(name) and not (name.isalpha() and sizes[name] >= usual)
+    )
+    if rows.share(nameless) > 0.5:
+        raise rows.log.bad_option(
+            "columns.cell",
+            f"Most rows have no name in {quote(column.name)}, the first being row "
+            f"{rows.row_numbers[rows.first(nameless)]}.",
+            f"Repeat the name on every row, or set {rows.log.option('columns.cell')} to another "
+            "column, or to [] for one cell.",
+            rows.source.frame.names,
+        )
+    rows.drop(nameless, "no name for the cell")
+    return labels
+
+
+def _splits(rows: Rows, series: Codes, column: Column, wall: Seconds) -> bool:
+    """Whether a name has several values of the column side by side, not one after the other."""
+    codes, kept = rows.texts(column).codes, rows.kept
+    some = np.zeros(series.max() + 1, dtype=np.int32)
+    some[series[kept]] = codes[kept]
+    if (some[series] == codes)[kept].all():
+        return False
+    parts = refined(rows, series, column)
+    order = in_order(rows, series, wall)
+    changes = np.count_nonzero(np.diff(parts[order]))
+    added = len(np.unique(parts[order])) - len(np.unique(series[order]))
+    return bool(changes >= len(np.unique(series[order])) + 2 * added - 1 and added)
+
+
+def _unnamed_cell_column(
+    rows: Rows, taken: list[Column], times: WrittenTimes, users: Values
+) -> list[Column]:
+    """A column whose name says nothing, but whose values part the rows into series."""
+    one = np.zeros(len(rows.kept), dtype=np.int32)
+    if times.has_dates and many_clash(rows, one, times.wall, users):
+        found = telling_columns(rows, taken, one, times.wall, users)
+        if len(found) == 1 and not vocabulary.KIND_OF_ROW.search(found[0].words):
+            rows.log.warn(f"{quote(found[0].name)} was read as the cell: it tells the rows apart.")
+            return found
+        return []  # The clash is reported once the times are settled.
+    suspects = [
+        column
+        for column in label_columns(rows, taken)
+        if _interleaves(rows, column, times) and not column.is_numeric
+    ]
+    if suspects:
+        cause = f"No column is named like a cell, but {listing(names_of(suspects))} may be one."
+        raise rows.log.choice("columns.cell", cause, names_of(suspects), "Or to [] for one cell.")
+    return []
+
+
+def _interleaves(rows: Rows, column: Column, times: WrittenTimes) -> bool:
+    codes = rows.texts(column).codes
+    if not times.has_dates:
+        is_calendar = vocabulary.TIME.search(column.words) or is_filler(column.probes[0].lower())
+        hours = [np.unique(part) for part in (times.wall, codes * np.int64(1 << 20) + times.wall)]
+        return not is_calendar and len(hours[1]) >= 1.9 * len(hours[0])
+    steps = np.diff(np.sort(times.wall[rows.kept]))
+    if len(steps) < 10 or np.mean(np.abs(steps - np.median(steps)) <= np.median(steps) / 5) > 0.8:
+        return False  # Together the rows already make one steady series.
+    order = in_order(rows, codes, times.wall)
+    return bool((usual_step(codes[order], times.wall[order]) or 0) > 1.5 * np.mean(steps))

@@ -1,0 +1,75 @@
+"""Warns of user counts that were read correctly, but are probably not what they seem."""
+
+from datetime import datetime, timedelta
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.files.log import Log
+from app.files.results import TrafficHistory
+from app.files.text import counted, listing, quote
+from app.files.times.stamps import DAY
+
+_MOST_SIMULTANEOUS_USERS = 2_000
+_BUSY = 5
+_VERY_BUSY = 20
+_HOUR = 3600
+
+
+def check_counts(history: TrafficHistory, row_numbers: NDArray[np.int32], log: Log) -> None:
+    users = history.users
+    if large := np.count_nonzero(users > _MOST_SIMULTANEOUS_USERS):
+        place = np.argmax(users)
+        log.warn(
+            f"{counted(int(large), 'count')} above {_MOST_SIMULTANEOUS_USERS:,}, up to "
+            f"{users[place]:,.0f} in row {row_numbers[place]}, seem too large to be simultaneous "
+            "users of one cell. If they are sums, connection attempts or subscribers, name another "
+            "column, or set `columns.divide_by` or `user_scale`."
+        )
+    totals = np.bincount(history.cell_index, users)
+    if idle := [history.cells[cell] for cell in np.flatnonzero(totals == 0)]:
+        log.warn(f"the counts of {listing(idle)} are all zero: an outage, or a cell not in use?")
+    if not history.has_dates or history.interval_s is None:
+        return
+    if history.interval_s >= DAY:
+        log.warn("cells have at most one sample a day, which cannot show how their hours differ.")
+    steps = np.diff(users)[np.diff(history.cell_index) == 0]
+    if np.count_nonzero(steps > 0) > 48 + 50 * np.count_nonzero(steps < 0):
+        log.warn("the counts hardly ever fall, like a running total and unlike simultaneous users.")
+    if not users.all():
+        _check_outages(history, history.interval_s, row_numbers, log)
+
+
+def _check_outages(
+    history: TrafficHistory, interval: float, row_numbers: NDArray[np.int32], log: Log
+) -> None:
+    """An outage is a run of zeros at hours when the cell is busy on other days of the kind."""
+    users, cell = history.users, history.cell_index
+    is_weekend = (history.local // DAY + 3) % 7 >= 5
+    group = (cell * 2 + is_weekend) * 24 + history.local % DAY // _HOUR
+    zeros = np.flatnonzero(users == 0)
+    in_use = np.bincount(group, users > 0)[group[zeros]]
+    share = in_use / np.bincount(group)[group[zeros]]
+    usual = np.bincount(group, users)[group[zeros]] / np.maximum(in_use, 1)
+    square = np.bincount(group, users**2)[group[zeros]] / np.maximum(in_use, 1)
+    is_steady = square - usual**2 <= (usual / 3) ** 2  # Zero is three deviations away.
+
+    starts = np.append(True, (np.diff(zeros) > 1) | (np.diff(cell[zeros]) != 0))
+    run = np.cumsum(starts) - 1
+    length = np.bincount(run) * interval
+    odd = np.bincount(run, (share >= 0.5) & (usual >= _BUSY)) * interval
+    very_odd = np.bincount(run, (share >= 0.75) & (usual >= _VERY_BUSY) & is_steady) * interval
+    # In a long outage zeros are the rule, but they last longer than any weekend.
+    lasting = (length >= 3 * DAY) & (np.bincount(run, usual >= _BUSY) > 0)
+    outages = np.flatnonzero((odd >= 3 * _HOUR) | (very_odd >= _HOUR) | lasting)
+    if len(outages):
+        longest = outages[np.argmax(length[outages])]
+        place = zeros[starts][longest]
+        start = datetime(1970, 1, 1) + timedelta(seconds=int(history.local[place]))
+        log.warn(
+            f"{counted(len(outages), 'run')} of zeros at usually busy hours may be an outage "
+            f"written as zeros. The longest is {length[longest] / _HOUR:.0f} h in "
+            f"{quote(history.cells[cell[place]])} from {start:%Y-%m-%d %H:%M} "
+            f"(row {row_numbers[place]}). Zeros count as no demand and lower the reservations: "
+            "if it was an outage, empty those values."
+        )

@@ -1,0 +1,152 @@
+"""What a caller can say about a file. Everything left unsaid is found in the file itself."""
+
+import codecs
+from typing import Annotated, Literal
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator, Field
+
+from app.schemas.base import Schema
+
+DateOrder = Literal["day_first", "month_first", "year_first"]
+Separator = Literal[",", ";", "\t", "|", " "]
+
+# Python also registers codecs, such as zlib and punycode, that no text file is written in.
+_FILE_ENCODINGS = (
+    *("utf-8", "utf-16", "utf-32", "ascii", "cp", "iso", "mac", "koi8", "tis"),
+    *("gb", "big5", "shift_jis", "euc"),
+)
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise ValueError("not an IANA time zone; use a name such as Europe/Berlin or UTC") from None
+    return name
+
+
+def _known_encoding(name: str) -> str:
+    try:
+        known = codecs.lookup(name).name.startswith(_FILE_ENCODINGS)
+    except (LookupError, ValueError):
+        known = False
+    if not known:
+        raise ValueError("not a file encoding; use a name such as utf-8 or windows-1252")
+    return name
+
+
+Name = Annotated[str, Field(min_length=1, max_length=500)]
+Zone = Annotated[str, Field(max_length=100), AfterValidator(_known_zone)]
+Encoding = Annotated[str, Field(max_length=100), AfterValidator(_known_encoding)]
+
+
+class TimeColumns(Schema):
+    time: Name | None = Field(
+        default=None,
+        description="Column with each row's time: a date and time, or a time of day.",
+    )
+    date: Name | None = Field(
+        default=None, description="Column with the date, where `time` holds only the time of day."
+    )
+
+
+class TrafficColumns(TimeColumns):
+    cell: Name | Annotated[list[Name], Field(max_length=8)] | None = Field(
+        default=None,
+        description="Column that names the cell, or a list of columns that do so together, "
+        "such as site and sector. An empty list reads the whole file as one cell.",
+    )
+    users: Name | None = Field(
+        default=None, description="Column with the number of simultaneous users."
+    )
+    divide_by: Name | None = Field(
+        default=None,
+        description="Column to divide `users` by, where that is a sum of samples and this is "
+        "their number, as with pmRrcConnLevSum and pmRrcConnLevSamp.",
+    )
+
+
+class PriceColumns(TimeColumns):
+    price: Name | None = Field(
+        default=None, description="Column with the price of one sub-channel for one session."
+    )
+
+
+class SnrColumns(Schema):
+    snr: Name | None = Field(default=None, description="Column with the measured SNR, in dB.")
+
+
+class FileOptions(Schema):
+    encoding: Encoding | None = Field(
+        default=None, description="Encoding of a text file, such as `windows-1251`."
+    )
+    separator: Separator | None = Field(
+        default=None, description="What separates a text file's fields; a space means any blanks."
+    )
+    decimal_mark: Literal[".", ","] | None = Field(
+        default=None, description="The decimal mark, for numbers such as 1,234 that leave it open."
+    )
+    sheet: Name | None = Field(default=None, description="Name of the workbook's sheet to read.")
+    table: int | None = Field(
+        default=None,
+        ge=1,
+        description="Which table to read, counted from 1, where a file or sheet holds several.",
+    )
+    where: dict[Name, Annotated[str, Field(max_length=500)]] = Field(
+        default_factory=dict,
+        max_length=8,
+        description="Use only the rows that have these values in these columns, "
+        'such as {"Zone": "north"}.',
+    )
+
+
+class TimedFileOptions(FileOptions):
+    date_order: DateOrder | None = Field(
+        default=None, description="How to read dates such as 01/02/2024 that leave it open."
+    )
+    file_timezone: Zone | None = Field(
+        default=None,
+        description="IANA zone of the times that this file writes without an offset, where that "
+        "is not `timezone`: `UTC` for an export in UTC that is to be planned in local time.",
+    )
+
+
+class PriceFileOptions(TimedFileOptions):
+    columns: PriceColumns = Field(
+        default_factory=PriceColumns, description="Columns to read; those left out are found."
+    )
+    one_series: bool = Field(
+        default=False,
+        description="Read all rows as one series, even if a column seems to name several.",
+    )
+
+
+class SnrFileOptions(FileOptions):
+    columns: SnrColumns = Field(
+        default_factory=SnrColumns, description="Column to read; found if left out."
+    )
+
+
+class ReadingOptions(TimedFileOptions):
+    """How to read a plan's files. The top-level fields are about the traffic history."""
+
+    columns: TrafficColumns = Field(
+        default_factory=TrafficColumns,
+        description="Columns of the history to read; those left out are found.",
+    )
+    column_per_cell: bool = Field(
+        default=False,
+        description="Read each column of numbers as the user counts of a cell named by its header.",
+    )
+    timezone: Zone | None = Field(
+        default=None,
+        description="IANA zone of the schedule's weekdays and hours, such as `Europe/Berlin`. "
+        "Times without an offset are taken to be in it. By default, the clock that the file shows.",
+    )
+    price_file: PriceFileOptions = Field(
+        default_factory=PriceFileOptions, description="How to read the `prices` file."
+    )
+    snr_file: SnrFileOptions = Field(
+        default_factory=SnrFileOptions, description="How to read the `snr` file."
+    )

@@ -1,0 +1,44 @@
+"""Tells the user what was read, chosen and skipped."""
+
+import numpy as np
+
+from app.files.results import ChosenColumns, ReadReport
+from app.files.tables.rows import Rows
+from app.files.text import counted
+from app.files.times.written import WrittenTimes
+
+
+def make_report(
+    rows: Rows,
+    columns: ChosenColumns,
+    decimal_mark: str,
+    times: WrittenTimes | None = None,
+    zone: str | None = None,
+) -> ReadReport:
+    source, log = rows.source, rows.log
+    table = source.frame.table
+    used = int(np.count_nonzero(rows.kept))
+    skipped = sorted(log.skipped.values(), key=lambda entry: -entry.count)
+    if log.lost:
+        reasons = "; ".join(log.tally(reason) for reason in log.lost)
+        log.warn(f"{counted(used, 'row')} could be used. Left out: {reasons}.")
+    if times:
+        columns = columns.model_copy(update={"time": times.time_name, "date": times.date_name})
+    return ReadReport(
+        rows_used=used,
+        rows_skipped=sum(entry.count for entry in skipped),
+        skipped=skipped,
+        columns=columns,
+        available_columns=source.frame.names,
+        format=table.grid.format,
+        compression=source.compression,
+        encoding=table.grid.encoding,
+        separator=table.grid.separator,
+        decimal_mark=decimal_mark,
+        sheet=table.grid.sheet,
+        table=source.number,
+        header_row=table.header_row,
+        date_format=times.spelling if times else None,
+        timezone=zone,
+        notes=log.notes,
+    )

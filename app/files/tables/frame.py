@@ -1,0 +1,100 @@
+"""A table's named columns, with a sample of each by which to tell what they hold."""
+
+import re
+from collections import Counter
+from functools import cached_property
+
+from app.files.log import Log
+from app.files.tables.finding import Table, filled_width
+from app.files.tables.numerals import readings
+from app.files.text import clean, is_missing, quote, words
+
+_PROBES = 60
+
+
+class Column:
+    def __init__(self, name: str, place: int, table: Table) -> None:
+        self.name, self.place, self._table = name, place, table
+        self.words = words(name)
+
+    @cached_property
+    def sample(self) -> list[str]:
+        return [row[self.place] if self.place < len(row) else "" for row in self._table.sample]
+
+    @cached_property
+    def probes(self) -> list[str]:
+        """A few distinct values from all over the column, none of them a missing-value marker."""
+        distinct = list(dict.fromkeys(self.sample))
+        return [text for text in distinct[:: 1 + len(distinct) // _PROBES] if not is_missing(text)]
+
+    @cached_property
+    def is_numeric(self) -> bool:
+        present = [text for text in self.sample[:: 1 + len(self.sample) // _PROBES] if text]
+        present = [text for text in present if not is_missing(text)] or self.probes
+        return 2 * sum(text.isdecimal() or bool(readings(text)) for text in present) > len(present)
+
+
+class Frame:
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        sample = table.sample
+        widths = sorted(map(filled_width, sample))
+        usual = widths[len(widths) // 2]
+        header = list(table.header or [])
+        if filled_width(header) + 1 == usual == len(header) + 1 and _numbers_its_rows(table):
+            header.insert(0, "")
+        self.unnamed_fields = max(0, usual - len(header)) if header else 0
+        """How many more fields the rows have than the header has names."""
+        self.most_fields = max(len(header), usual)
+        # Some tools leave out empty fields at a row's end. A rare short row is a damaged one.
+        lengths = sorted(map(len, sample))
+        rare = min(max(1, len(lengths) // 50), (len(lengths) - 1) // 2)
+        self.fewest_fields = usual if table.grid.separator == " " else min(usual, lengths[rare])
+        count = max(filled_width(header), min(self.most_fields, widths[-1]))
+        header += [""] * (count - len(header))
+        self.columns = [
+            Column(name, place, table) for place, name in enumerate(_unique(header[:count]))
+        ]
+
+    @property
+    def names(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    def find(self, name: str) -> Column | None:
+        """The column so named, or else the only one that differs in case, punctuation or unit."""
+        wanted = clean(name)
+        for fits in (
+            lambda column: column.name == wanted,
+            lambda column: column.name.casefold() == wanted.casefold(),
+            lambda column: column.words == words(wanted) != "",
+            lambda column: re.split(r" ?[\[(]", column.name)[0].casefold() == wanted.casefold(),
+        ):
+            if len(found := list(filter(fits, self.columns))) == 1:
+                return found[0]
+        return None
+
+    def named(self, name: str, option: str, log: Log) -> Column:
+        if column := self.find(name):
+            return column
+        raise log.choice(option, f"The {log.file} file has no column {quote(name)}.", self.names)
+
+
+def names_of(columns: list[Column]) -> list[str]:
+    return [column.name for column in columns]
+
+
+def _numbers_its_rows(table: Table) -> bool:
+    """R writes a number before each row, and no name above it."""
+    firsts = [row[0] for row in table.head]
+    return firsts == [str(number) for number in range(1, len(firsts) + 1)]
+
+
+def _unique(header: list[str]) -> list[str]:
+    names = [clean(text)[:400] or f"column {place}" for place, text in enumerate(header, 1)]
+    if names[0].startswith("# "):  # A header written as a comment.
+        names[0] = names[0][2:]
+    counts = Counter(names)
+    return [
+        name if counts[name] == 1 else f"{name} (column {place})"
+        for place, name in enumerate(names, 1)
+    ]

@@ -1,0 +1,146 @@
+"""Reads a column of numbers, with whichever decimal mark and grouping it uses."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.files.log import Log
+from app.files.text import clean, is_missing, quote
+
+MISSING = math.nan
+UNREADABLE = math.inf
+
+_LONGEST = 100
+_UNITS = re.compile(r"^(?:[$€£]|EUR|USD|GBP) ?| ?(?:[$€£]|EUR|USD|GBP|dB)$", re.IGNORECASE)
+_GROUPS = r"[1-9]\d{{0,2}}(?:{0}\d\d)*(?:{0}\d{{3}})+"
+_FORMS = {
+    mark: re.compile(
+        rf"[-+]?(?:\d+|{_GROUPS.format(grouping)})?(?:[{mark}]\d*)?(?:[eE][-+]?\d+)?", re.ASCII
+    )
+    for mark, grouping in ((".", "[, '\u2019]"), (",", "[. '\u2019]"))
+}
+_NEGATIVE = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
+_OPEN = re.compile(r"(?m)^[-+]?[1-9]\d{0,2}[.,]\d{3}$")
+_NOT_PLAIN = {mark: re.compile(rf"[^-+0-9eE\n {mark}]") for mark in ".,"}
+
+
+def readings(text: str) -> dict[str, float]:
+    """The value under each decimal mark that makes sense of the text."""
+    if len(text) > _LONGEST:
+        return {}
+    text = _UNITS.sub("", unicodedata.normalize("NFKC", clean(text)).replace("\u2212", "-"))
+    if negative := _NEGATIVE.fullmatch(text):
+        text = f"-{negative[1] or negative[2]}"
+    found = {}
+    for mark, form in _FORMS.items():
+        if form.fullmatch(text):
+            digits = re.sub(rf"[^-+\deE{mark}]", "", text).replace(",", ".")
+            if re.match(r"[-+]?\.?\d", digits):
+                found[mark] = float(digits)
+    return found
+
+
+def _abridged(text: str) -> str:
+    text = text.strip().replace("\n", " ")
+    return text if len(text) <= _LONGEST else f"{text[:_LONGEST]}..."
+
+
+def _marks_shown(texts: Iterable[str]) -> set[str]:
+    options = (readings(text) for text in texts if "." in text or "," in text)
+    return {mark for found in options if len(found) == 1 for mark in found}
+
+
+@dataclass
+class NumberColumn:
+    """Keeps the column as compact text until all of it has been seen and the mark is known."""
+
+    name: str
+    _blocks: list[str] = field(default_factory=list)
+
+    def add(self, texts: list[str]) -> None:
+        block = "\n".join(texts)
+        if block.count("\n") != len(texts) - 1 or len(block) > _LONGEST * len(texts):
+            block = "\n".join(_abridged(text) for text in texts)
+        self._blocks.append(block)
+
+    def decimal_mark(self, neighbours: Iterable[str], usual: str, log: Log) -> str:
+        """The mark that the column shows, or else its neighbours, or else a `usual` one."""
+        shown: set[str] = set()
+        undecided = None
+        for block in self._blocks:
+            if any(mark in block and mark not in shown for mark in ".,"):
+                texts = {text for text in block.split("\n") if "." in text or "," in text}
+                shown |= _marks_shown(text for text in texts if not _OPEN.match(text))
+                both = (text for text in texts if len(set(readings(text).values())) == 2)
+                undecided = undecided or min(both, default=None)
+        if len(shown) == 1 or undecided is None:
+            return max(shown, default=".")
+        if not shown and len(nearby := _marks_shown(neighbours)) == 1:
+            return nearby.pop()
+        seen = "," if "," in undecided else "."
+        if not shown and seen in usual:
+            return seen
+        found = readings(undecided)
+        if not shown and (mark := self._mark_by_habit(seen)):
+            log.warn(
+                f"numbers such as {quote(undecided)} were read as {found[mark]:g}. "
+                f"If that is wrong, set {log.option('decimal_mark')}."
+            )
+            return mark
+        small, large = sorted(found.values(), key=abs)
+        cause = (
+            f"{quote(undecided)} in the column {quote(self.name)} can be {small:g} or {large:g}."
+        )
+        raise log.choice("decimal_mark", cause, [".", ","])
+
+    def _mark_by_habit(self, seen: str) -> str | None:
+        """Tools write a fixed number of decimals or drop zeros at the end, but never both."""
+
+        def has(pattern: str) -> bool:
+            return any(re.search(pattern, block, re.MULTILINE) for block in self._blocks)
+
+        if not has(r"^ *-?[1-9]\d* *$"):
+            return seen
+        return ".,".replace(seen, "") if has(r"[.,]\d\d0 *$") and has(r"^ *\d{3} *$") else None
+
+    def text_at(self, place: int) -> str:
+        for block in self._blocks:
+            size = block.count("\n") + 1
+            if place < size:
+                break
+            place -= size
+        return block.split("\n")[place]
+
+    def values(self, mark: str) -> NDArray[np.float64]:
+        """The numbers, with MISSING for markers and UNREADABLE for anything else."""
+        known = _Known(mark)
+        return np.concatenate([_convert(block, mark, known) for block in self._blocks])
+
+
+class _Known(dict[str, float]):
+    def __init__(self, mark: str) -> None:
+        self._mark = mark
+
+    def __missing__(self, text: str) -> float:
+        if len(self) > 100_000:
+            self.clear()
+        if text.replace(self._mark, "", 1).isdecimal():
+            return float(text.replace(",", "."))
+        found = readings(text)
+        other = next(iter(found.values()), MISSING if is_missing(text) else UNREADABLE)
+        self[text] = value = found.get(self._mark, other)
+        return value
+
+
+def _convert(block: str, mark: str, known: _Known) -> NDArray[np.float64]:
+    if not _NOT_PLAIN[mark].search(block):
+        try:
+            return np.array(block.replace(",", ".").split("\n"), dtype=np.float64)
+        except ValueError:
+            pass
+    return np.array(list(map(known.__getitem__, block.split("\n"))))

@@ -1,0 +1,207 @@
+"""Takes the wanted columns out of a table, and keeps account of the rows left out."""
+
+from array import array
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+from operator import itemgetter
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.files import limits
+from app.files.formats.grid import Block, Row
+from app.files.log import Log
+from app.files.tables.finding import Table, filled_width
+from app.files.tables.frame import Column
+from app.files.tables.numerals import NumberColumn
+from app.files.tables.source import Source
+from app.files.text import clean, counted, quote
+
+Mask = NDArray[np.bool_]
+Codes = NDArray[np.int32]
+
+_TEXT_ROW = "a title, note or repeated header"
+_LONG_ROW = "more fields than the header has names"
+_SHORT_ROW = "fewer fields than the other rows"
+
+
+class _Coder(dict[str, int]):
+    characters = 0
+
+    def __missing__(self, text: str) -> int:
+        self.characters += len(text)
+        self[text] = code = len(self)
+        return code
+
+
+@dataclass(frozen=True)
+class Texts:
+    """A column as its distinct texts and a code for each row, so that each is parsed once."""
+
+    name: str
+    distinct: list[str]
+    codes: Codes
+
+    def at(self, place: int) -> str:
+        return self.distinct[int(self.codes[place])]
+
+    def where(self, test: Callable[[str], object]) -> Mask:
+        return np.array([bool(test(text)) for text in self.distinct], dtype=bool)[self.codes]
+
+    def mapped(self, change: Callable[[str], str]) -> "Texts":
+        coder = _Coder()
+        codes = np.array([coder[change(text)] for text in self.distinct], dtype=np.int32)
+        return Texts(self.name, list(coder), codes[self.codes])
+
+    def joined(self, other: "Texts", joint: str) -> "Texts":
+        width = len(other.distinct)
+        pairs, codes = np.unique(self.codes * np.int64(width) + other.codes, return_inverse=True)
+        texts = [
+            f"{self.distinct[pair // width]}{joint}{other.distinct[pair % width]}"
+            for pair in pairs.tolist()
+        ]
+        return Texts(f"{self.name}{joint}{other.name}", texts, codes.astype(np.int32))
+
+    def used(self, kept: Mask) -> list[str]:
+        return [self.distinct[code] for code in np.flatnonzero(np.bincount(self.codes[kept]))]
+
+
+class Rows:
+    """Every array has an entry for each row of data; `kept` says which are still in use."""
+
+    def __init__(
+        self,
+        source: Source,
+        texts: Iterable[Column],
+        numbers: Iterable[Column],
+        where: dict[str, str],
+        log: Log,
+    ) -> None:
+        self.source, self.log = source, log
+        filters = [(source.frame.named(name, "where", log), where[name]) for name in where]
+        self.numerals = {column: NumberColumn(column.name) for column in numbers}
+        self._texts: dict[Column, Texts] = {}
+        self.row_numbers = self._read([*texts, *(column for column, _ in filters)], self.numerals)
+        self.kept: Mask = np.ones(len(self.row_numbers), dtype=bool)
+        self._account_for_shape()
+        for column, value in filters:
+            self._filter(column, value)
+
+    def texts(self, column: Column) -> Texts:
+        return self._texts[column]
+
+    def fetch(self, columns: Iterable[Column]) -> None:
+        """Reads further columns, in another pass over the file."""
+        if missing := [column for column in columns if column not in self._texts]:
+            self._read(missing, {})
+
+    def drop(self, rows: Mask, reason: str, *, expected: bool = False) -> None:
+        self.log.skip(reason, self.row_numbers[rows & self.kept], expected=expected)
+        self.kept &= ~rows
+        if not self.kept.any():
+            reasons = "; ".join(map(self.log.tally, self.log.skipped))
+            raise self.log.bad_file(
+                f"No row can be used: {reasons}.",
+                f"Check the export, or name other columns in {self.log.option('columns')}.",
+            )
+
+    def first(self, rows: Mask) -> int:
+        """The place of the first of these rows that is still in use."""
+        return int(np.argmax(rows & self.kept))
+
+    def share(self, rows: Mask) -> float:
+        return np.count_nonzero(rows & self.kept) / np.count_nonzero(self.kept)
+
+    def _read(self, texts: list[Column], numerals: dict[Column, NumberColumn]) -> Codes:
+        coders = {column: (_Coder(), array("i")) for column in texts}
+        reach = 1 + max(column.place for column in [*texts, *numerals])
+        numbers = array("i")
+        self._misshapen: dict[str, list[int]] = {_LONG_ROW: [], _SHORT_ROW: []}
+        for block_numbers, block in data_blocks(self.source.tables):
+            rows = self._evened(block, reach, len(numbers))
+            numbers.fromlist(list(block_numbers))
+            for column, (coder, codes) in coders.items():
+                codes.fromlist(list(map(coder.__getitem__, map(itemgetter(column.place), rows))))
+                if len(coder) > limits.DISTINCT_TEXTS:
+                    what = f"{limits.DISTINCT_TEXTS:,} different values in {quote(column.name)}"
+                    raise self.log.too_large(what)
+            if sum(coder.characters for coder, _ in coders.values()) > limits.DISTINCT_CHARACTERS:
+                what = f"{limits.DISTINCT_CHARACTERS:,} characters of different names and times"
+                raise self.log.too_large(what)
+            for column, numeral in numerals.items():
+                numeral.add(list(map(itemgetter(column.place), rows)))
+            if len(numbers) > limits.ROWS:
+                raise self.log.too_large(f"{limits.ROWS:,} rows")
+        for column, (coder, codes) in coders.items():
+            self._texts[column] = Texts(column.name, list(coder), np.frombuffer(codes, np.int32))
+        return np.frombuffer(numbers, np.int32)
+
+    def _evened(self, rows: list[Row], reach: int, start: int) -> list[Row]:
+        fewest, most = self.source.frame.fewest_fields, self.source.frame.most_fields
+        lengths = set(map(len, rows))
+        if max(lengths) > most:
+            self._misshapen[_LONG_ROW] += [
+                place for place, row in enumerate(rows, start) if filled_width(row) > most
+            ]
+        if min(lengths) < fewest:
+            self._misshapen[_SHORT_ROW] += [
+                place for place, row in enumerate(rows, start) if len(row) < fewest
+            ]
+        if min(lengths) < reach:
+            return [row + [""] * (reach - len(row)) for row in rows]
+        return rows
+
+    def _account_for_shape(self) -> None:
+        for table in self.source.tables:
+            filled = [number for number, has_text in table.asides.items() if has_text]
+            self.log.skip(_TEXT_ROW, filled, expected=True)
+        for reason, places in self._misshapen.items():
+            rows = np.zeros_like(self.kept)
+            rows[places] = True
+            # Skipping these would drop just the fractions, or just the counts above 999.
+            if reason == _LONG_ROW and len(places) > max(3, len(rows) // 100):
+                raise self.log.bad_file(
+                    f"{counted(len(places), 'row')} have {reason}, the first being row "
+                    f"{self.row_numbers[places[0]]}, so their columns cannot be told apart.",
+                    "Put quotation marks round names and numbers that hold the separator, "
+                    "or export with semicolons or tabs.",
+                )
+            self.drop(rows, reason)
+
+    def _filter(self, column: Column, value: str) -> None:
+        texts = self.texts(column).mapped(clean)
+        offered = texts.used(self.kept)
+        wanted = {clean(value)} & {*offered} or {
+            text for text in offered if text.casefold() == clean(value).casefold()
+        }
+        if not wanted:
+            cause = f"No row has {quote(value)} in the column {quote(column.name)}."
+            raise self.log.value_choice(column.name, cause, sorted(offered))
+        self.drop(~texts.where(wanted.__contains__), "another value in `where`", expected=True)
+
+
+def data_blocks(tables: list[Table]) -> Iterator[Block]:
+    """The tables' rows of data, in one pass over each grid."""
+    for grid, group in groupby(tables, lambda table: table.grid):
+        waiting = list(group)
+        for numbers, rows in grid.blocks():
+            while rows and waiting and waiting[0].first_row <= numbers[-1]:
+                table = waiting[0]
+                part = slice(*(bisect_left(numbers, at) for at in (table.first_row, table.end_row)))
+                block = _without(table.asides, numbers[part], rows[part])
+                if block[1]:
+                    yield block
+                if table.end_row > numbers[-1]:
+                    break
+                del waiting[0]
+            if not waiting:
+                break
+
+
+def _without(asides: dict[int, bool], numbers: Sequence[int], rows: list[Row]) -> Block:
+    if not asides or asides.keys().isdisjoint(numbers):
+        return numbers, rows
+    places = [place for place, number in enumerate(numbers) if number not in asides]
+    return [numbers[place] for place in places], [rows[place] for place in places]

@@ -1,0 +1,1 @@
+"""From written dates and times to the clock of the schedule."""

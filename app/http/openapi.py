@@ -1,0 +1,75 @@
+"""What the OpenAPI document says beyond the routes: problem documents and API keys."""
+
+from typing import Any
+
+from app.http.access import PUBLIC_PATHS
+from app.http.problems import MEDIA_TYPE
+from app.schemas.errors import Problem
+
+DESCRIPTION = """\
+How much radio spectrum a mobile virtual network operator should lease: reserve sub-channels for
+hours, buy more on demand every few seconds, and schedule them every millisecond.
+
+Errors are RFC 9457 problem documents that name the field, the cause and the remedy.
+If the server has API keys, enter one under **Authorize**.
+"""
+
+BODY_PROBLEMS = {
+    400: "The body cannot be read.",
+    413: "The body is too large.",
+    415: "The body has the wrong media type.",
+    422: "The request is invalid, or has no answer.",
+    429: "Too much work is waiting. Retry after `Retry-After` seconds.",
+}
+ACCESS_PROBLEMS = {
+    401: "The API key is missing or wrong.",
+    403: "A server without keys refuses foreign hosts and web pages.",
+}
+UNAVAILABLE = "Not available for now. Retry after `Retry-After` seconds."
+
+
+def complete(document: dict[str, Any]) -> None:
+    """Add what the middleware and the error handlers do, which FastAPI cannot see."""
+    components = document["components"]
+    problem = Problem.model_json_schema(ref_template="#/components/schemas/{model}")
+    schemas = {**problem.pop("$defs"), "Problem": problem, **components["schemas"]}
+    for unused in ("HTTPValidationError", "ValidationError"):
+        schemas.pop(unused, None)
+    components["schemas"] = dict(sorted(schemas.items()))
+    components["securitySchemes"] = {
+        "apiKey": {"type": "http", "scheme": "bearer", "description": "One of SUBLEASE_API_KEYS."}
+    }
+    content = {MEDIA_TYPE: {"schema": {"$ref": "#/components/schemas/Problem"}}}
+    for path, operations in document["paths"].items():
+        for operation in operations.values():
+            if path not in PUBLIC_PATHS:
+                operation["security"] = [{"apiKey": []}, {}]
+            responses = operation["responses"]
+            for status, description in _problems_of(path, operation).items():
+                responses[str(status)] = {"description": description, "content": content}
+            operation["responses"] = dict(sorted(responses.items()))
+
+
+def body_media_types(document: dict[str, Any]) -> dict[str, str]:
+    """The media type of each path that takes a body."""
+    return {
+        path: media_type
+        for path, operations in document["paths"].items()
+        for operation in operations.values()
+        for media_type in operation.get("requestBody", {}).get("content", ())
+    }
+
+
+def _problems_of(path: str, operation: dict[str, Any]) -> dict[int, str]:
+    problems = {} if path in PUBLIC_PATHS else dict(ACCESS_PROBLEMS)
+    if path == "/readyz" or path.startswith("/v1/"):
+        problems[503] = UNAVAILABLE
+    if "requestBody" in operation:
+        problems |= BODY_PROBLEMS
+    if "parameters" in operation:
+        problems[422] = BODY_PROBLEMS[422]
+    if "{" in path:
+        problems[404] = "The caller has no such job."
+    if "{" in path and not path.endswith(("}", "/cancel")):
+        problems[409] = "The job has no result."
+    return problems

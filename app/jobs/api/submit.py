@@ -1,0 +1,146 @@
+"""What a feature's routes need to submit jobs and to read their results.
+
+@router.post("/v1/sweeps", **job_route(SWEEP))
+async def create_sweep(request: SweepRequest, submit: Submitter) -> Response:
+    return await submit(SWEEP, request)
+"""
+
+import asyncio
+import hashlib
+import io
+import json
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any, BinaryIO
+
+from fastapi import Depends, Header, Query, Request, Response
+from starlette.datastructures import UploadFile
+
+from app.jobs.contract import JobKind, RequestT, ResultT
+from app.jobs.lanes import LONG, SHORT
+from app.jobs.schemas import UNFINISHED, JobStatus, job_schema
+from app.jobs.store.records import StoredJob, Submission
+from app.schemas.base import Schema
+from app.schemas.errors import ProblemError
+
+if TYPE_CHECKING:
+    # Processes that only compute import the features, and should not load the database code.
+    from app.jobs.api.service import JobService
+
+Wait = Annotated[
+    float,
+    Query(ge=0, le=60, allow_inf_nan=False, description="Seconds to wait for the job to end."),
+]
+IdempotencyKey = Annotated[
+    str | None,
+    Header(
+        alias="Idempotency-Key",
+        min_length=1,
+        max_length=255,
+        description="Sending the same key and request again returns the same job.",
+    ),
+]
+
+
+def job_route(kind: JobKind[Any, Any]) -> dict[str, Any]:
+    """The decorator arguments of a POST that submits a job of this kind."""
+    schema = job_schema(kind)
+    headers = {"Location": {"description": "The job's path.", "schema": {"type": "string"}}}
+    ended = {"model": schema, "description": "The job ended within `wait`.", "headers": headers}
+    return {
+        "status_code": 202,
+        "response_model": schema,
+        "response_description": "The job was accepted.",
+        "responses": {200: ended, 202: {"headers": headers}},
+    }
+
+
+def job_response(job: StoredJob, status: int = 200) -> Response:
+    return Response(job.to_json(), status, media_type="application/json")
+
+
+@dataclass
+class Submit:
+    jobs: "JobService"
+    caller: str
+    http_request: Request
+    wait: float
+    idempotency_key: str | None
+
+    async def __call__(
+        self,
+        kind: JobKind[RequestT, Any],
+        request: RequestT,
+        files: Mapping[str, UploadFile | bytes | None] | None = None,
+        derived: Mapping[str, bytes] | None = None,
+    ) -> Response:
+        """`derived` files reach the job too, but are no part of what makes two requests equal."""
+        streams = {
+            name: io.BytesIO(file) if isinstance(file, bytes) else file.file
+            for name, file in (files or {}).items()
+            if file is not None
+        }
+        fingerprint = None
+        if self.idempotency_key:
+            fingerprint = await asyncio.to_thread(_fingerprint, kind.name, request, streams)
+        scope = self.http_request.scope
+        job_id = await self.jobs.add(
+            Submission(
+                owner=self.caller,
+                kind=kind.name,
+                lane=LONG if kind.is_long(request) else SHORT,
+                request=request.model_dump_json(by_alias=True),
+                files=streams | {name: io.BytesIO(file) for name, file in (derived or {}).items()},
+                request_id=scope["request_id"],
+                idempotency_key=self.idempotency_key,
+                fingerprint=fingerprint,
+            )
+        )
+        job = await self.jobs.get(self.caller, job_id)
+        # The job is accepted, and an outage during the wait must not say otherwise.
+        with suppress(ProblemError):
+            job = await self.jobs.when_ended(self.caller, job, self.wait)
+        has_ended = self.wait and job.summary.status not in UNFINISHED
+        response = job_response(job, 200 if has_ended else 202)
+        response.headers["Location"] = f"{scope.get('root_path', '')}/v1/jobs/{job_id}"
+        return response
+
+
+@dataclass
+class ResultReader:
+    jobs: "JobService"
+    caller: str
+
+    async def of(self, kind: JobKind[Any, ResultT], job_id: str) -> ResultT:
+        """The result of one of the caller's own jobs: 404 if not theirs, 409 if there is none."""
+        job = await self.jobs.get(self.caller, job_id)
+        status = job.summary.status
+        if job.summary.kind != kind.name:
+            cause = f"This job's kind is {job.summary.kind}."
+            raise ProblemError("id", cause, f"Give the id of a {kind.name} job.", 404)
+        if status is not JobStatus.SUCCEEDED or job.result is None:
+            remedy = "Wait until it has succeeded." if status in UNFINISHED else "Submit it again."
+            raise ProblemError("id", f"The job has no result: its status is {status}.", remedy, 409)
+        return kind.result.model_validate_json(job.result, extra="ignore")
+
+
+def _fingerprint(kind: str, request: Schema, files: Mapping[str, BinaryIO]) -> str:
+    contents = {}
+    for name, file in files.items():
+        file.seek(0)
+        contents[name] = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[arg-type]
+    stated = request.model_dump(mode="json")
+    return hashlib.sha256(json.dumps([kind, stated, contents], sort_keys=True).encode()).hexdigest()
+
+
+async def _submitter(request: Request, wait: Wait = 0, key: IdempotencyKey = None) -> Submit:
+    return Submit(request.app.state.jobs, request.scope["caller"], request, wait, key)
+
+
+async def _result_reader(request: Request) -> ResultReader:
+    return ResultReader(request.app.state.jobs, request.scope["caller"])
+
+
+Submitter = Annotated[Submit, Depends(_submitter)]
+Results = Annotated[ResultReader, Depends(_result_reader)]

@@ -1,0 +1,122 @@
+"""Keeps one worker process running.
+
+The two share a socket. Its closing tells each that the other is gone, even after `kill -9`, and
+single bytes on it spare both sides the wait for their next look at the database.
+"""
+
+import logging
+import multiprocessing
+import signal
+import socket
+import threading
+import uuid
+from collections.abc import Callable
+from contextlib import suppress
+from multiprocessing.connection import wait
+from typing import Any, Self
+
+from app.jobs.worker.link import JOB_ADDED, JOB_ENDED, STARTED, STOP_SECONDS
+from app.runtime.logs import fields
+from app.runtime.processes import begin_loading
+from app.settings import Settings
+
+log = logging.getLogger(__name__)
+
+RESTART_PAUSE_SECONDS = 0.5
+POLL_SECONDS = 0.15
+# An embedded worker is told of its own server's jobs, and polls only to help with others'.
+EMBEDDED_POLL_SECONDS = 0.5
+
+
+class Supervisor:
+    def __init__(self, settings: Settings, kinds: str, *, is_embedded: bool = True) -> None:
+        """`kinds` names the list of the kinds of job, as `module:attribute`."""
+        self._kinds = kinds
+        self._poll_seconds = EMBEDDED_POLL_SECONDS if is_embedded else POLL_SECONDS
+        self.on_job_end: Callable[[], object] = lambda: None
+        # Set once the worker is warm, or has found the database down.
+        self.has_started = threading.Event()
+        self._settings = settings
+        self._stopping = threading.Event()
+        self._link: socket.socket | None = None
+        self._thread = threading.Thread(target=self._supervise, name="supervisor", daemon=True)
+
+    def __enter__(self) -> Self:
+        self.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.stop()
+
+    def start(self) -> None:
+        if self._thread.ident is None:
+            self._thread.start()
+
+    def stop(self) -> None:
+        self._stopping.set()
+        self._thread.join()
+
+    def announce_job(self, lane: str) -> None:
+        # A worker that misses this finds the job at its next poll.
+        with suppress(OSError):
+            if link := self._link:
+                link.send(JOB_ADDED[lane])
+
+    def _supervise(self) -> None:
+        predecessors: list[str] = []
+        while not self._stopping.is_set():
+            worker_id = str(uuid.uuid4())
+            try:
+                exit_code = self._run_worker(worker_id, predecessors)
+            except OSError:
+                log.exception("the worker could not be started")
+                exit_code = None
+            predecessors = [*predecessors[-9:], worker_id]
+            if not self._stopping.wait(RESTART_PAUSE_SECONDS):
+                log.warning("restarting the worker", extra=fields(exit_code=exit_code))
+
+    def _run_worker(self, worker_id: str, predecessors: list[str]) -> int | None:
+        ours, theirs = socket.socketpair()
+        with ours:
+            with theirs:
+                arguments = (
+                    self._kinds,
+                    self._settings,
+                    worker_id,
+                    predecessors,
+                    theirs,
+                    self._poll_seconds,
+                )
+                process = multiprocessing.get_context("spawn").Process(target=_work, args=arguments)
+                process.start()
+            ours.setblocking(False)
+            self._link = ours
+            self._listen(ours)
+        process.join(STOP_SECONDS)
+        process.kill()
+        process.join()
+        return process.exitcode
+
+    def _listen(self, link: socket.socket) -> None:
+        while not self._stopping.is_set():
+            if not wait([link], timeout=0.2):
+                continue
+            try:
+                news = link.recv(4096)
+            except ConnectionError:
+                return
+            if not news:
+                return
+            if STARTED in news:
+                self.has_started.set()
+            if JOB_ENDED in news:
+                self.on_job_end()
+
+
+def _work(kinds: str, *arguments: Any) -> None:
+    # Ctrl-C reaches the whole process group; the worker stops when the link closes.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    begin_loading([kinds.partition(":")[0], "app.jobs.worker.runner"])
+    from app.jobs.worker.process import Worker
+
+    Worker(kinds, *arguments).run()

@@ -1,1 +1,0 @@
-"""Parts of requests that several features share."""

@@ -1,0 +1,48 @@
+"""Small files to plan from, and a way to plan them in this process."""
+
+from datetime import datetime, timedelta
+
+import numpy as np
+
+from app.features.plans.job import run_plan
+from app.features.plans.options import PAPER_OPTIONS, PlanOptions
+from app.jobs.contract import LocalContext
+
+MONDAY = datetime(2025, 3, 3)
+
+
+def table(header, rows):
+    return "".join(",".join(map(str, row)) + "\n" for row in [header, *rows]).encode()
+
+
+def history(cells, minutes=60):
+    """Each cell's counts from Monday's midnight on; NaN leaves a row out."""
+    rows = [
+        (MONDAY + timedelta(minutes=minutes * step), cell, f"{count:g}")
+        for cell, counts in cells.items()
+        for step, count in enumerate(counts)
+        if not np.isnan(count)
+    ]
+    return table(("time", "cell", "users"), rows)
+
+
+def price_history(prices, minutes=60, start=MONDAY):
+    rows = [(start + timedelta(minutes=minutes * step), p) for step, p in enumerate(prices)]
+    return table(("time", "price"), rows)
+
+
+def daily_counts(seed, days, per_hour=1, peak=8):
+    hour = np.arange(days * 24 * per_hour) / per_hour
+    mean = peak * np.sin(np.pi * hour / 24) ** 2
+    return np.random.default_rng(seed).poisson(mean).astype(float)
+
+
+def request(**options):
+    return PlanOptions.model_validate(PAPER_OPTIONS | options)
+
+
+def plan(history, prices=None, snr=None, **options):
+    files = {"history": history, "prices": prices, "snr": snr}
+    if prices:
+        options.setdefault("on_demand_price", None)
+    return run_plan(request(**options), LocalContext(files))

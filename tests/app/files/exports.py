@@ -1,0 +1,84 @@
+"""Writes a known history as files, and compares what is read with it."""
+
+import calendar
+import io
+from datetime import datetime, timedelta
+
+import openpyxl
+import pytest
+
+from app.files import ReadingOptions, read_prices, read_snr, read_traffic
+from app.schemas.errors import ProblemError
+
+START = datetime(2024, 3, 11)
+
+
+def samples(cells=("A", "B"), hours=72, start=START):
+    return [
+        (start + timedelta(hours=hour), cell, 3 + (7 * hour + 11 * place) % 40)
+        for hour in range(hours)
+        for place, cell in enumerate(cells)
+    ]
+
+
+def lines(header, line, rows=None):
+    """`line` is a format string over t (time), end, c (cell) and u (users)."""
+    rows = samples() if rows is None else rows
+    body = [line.format(t=t, end=t + timedelta(hours=1), c=c, u=u) for t, c, u in rows]
+    return "\n".join([header, *body] if header else body) + "\n"
+
+
+def plain(rows=None):
+    return lines("time,cell,users", "{t},{c},{u}", rows)
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    return saved(book)
+
+
+def saved(book):
+    output = io.BytesIO()
+    book.save(output)
+    return output.getvalue()
+
+
+def _reader(read):
+    def run(data, **options):
+        return read(data.encode() if isinstance(data, str) else data, ReadingOptions(**options))
+
+    return run
+
+
+traffic, prices, snr = map(_reader, (read_traffic, read_prices, read_snr))
+
+
+def refusal(read, data, **options):
+    with pytest.raises(ProblemError) as caught:
+        read(data, **options)
+    return caught.value
+
+
+def seconds(moment):
+    return calendar.timegm(moment.timetuple())
+
+
+def assert_holds(history, rows=None):
+    names = [history.cells[index] for index in history.cell_index]
+    found = zip(names, history.local.tolist(), history.users.tolist(), strict=True)
+    rows = samples() if rows is None else rows
+    assert sorted(found) == sorted((cell, seconds(time), users) for time, cell, users in rows)
+    assert history.report.rows_used == len(rows)
+
+
+def skipped(result):
+    return {entry.reason: entry.rows for entry in result.report.skipped}
+
+
+def warns(result, words):
+    return any(words in warning for warning in result.warnings)
