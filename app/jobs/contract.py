@@ -46,7 +46,8 @@ class JobKind(Generic[RequestT, ResultT]):
     run: Callable[[RequestT, JobContext], ResultT]
     # Long jobs queue apart, so that they cannot starve short ones.
     is_long: Callable[[RequestT], bool] = lambda _: True
-    parts: Sequence[Part] = ()
+    # By label. The labels are stored with jobs, so they stay when a function is renamed.
+    parts: Mapping[str, Part] = field(default_factory=dict)
 
 
 @dataclass

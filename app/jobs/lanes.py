@@ -5,3 +5,6 @@ LONG = "long"
 # The parts that long jobs spread. Were they to share their parents' slots, waiting parents
 # could hold them all.
 PARTS = "parts"
+
+# The most work, on one core, that counts as short.
+SHORT_SECONDS = 2.0

@@ -70,7 +70,7 @@ def run(drill, context):
     return DrillResult(units=units, upload_sha256=digest)
 
 
-DRILL = JobKind("drill", Drill, DrillResult, run, lambda drill: drill.long, [perform_part])
+DRILL = JobKind("drill", Drill, DrillResult, run, lambda drill: drill.long, {"unit": perform_part})
 router = APIRouter()
 
 

@@ -55,7 +55,12 @@ def score_cells(batch: Json, context: JobContext) -> Json:
     return scores
 
 
-PARTS = (validate_cells, plan_cells, plan_rivals, score_cells)
+PARTS = {
+    "validate_cells": validate_cells,
+    "plan_cells": plan_cells,
+    "plan_rivals": plan_rivals,
+    "score_cells": score_cells,
+}
 
 
 def _cells(batch: Json, context: JobContext) -> Iterator[tuple[Planner, CellHistory, Json]]:

@@ -18,7 +18,7 @@ from fastapi import Depends, Header, Query, Request, Response
 from starlette.datastructures import UploadFile
 
 from app.jobs.contract import JobKind, RequestT, ResultT
-from app.jobs.lanes import LONG, SHORT
+from app.jobs.lanes import LONG, SHORT, SHORT_SECONDS
 from app.jobs.schemas import UNFINISHED, JobStatus, job_schema
 from app.jobs.store.records import StoredJob, Submission
 from app.schemas.base import Schema
@@ -74,8 +74,15 @@ class Submit:
         request: RequestT,
         files: Mapping[str, UploadFile | bytes | None] | None = None,
         derived: Mapping[str, bytes] | None = None,
+        *,
+        work_seconds: float | None = None,
     ) -> Response:
-        """`derived` files reach the job too, but are no part of what makes two requests equal."""
+        """`derived` files reach the job too, but are no part of what makes two requests equal.
+
+        `work_seconds`, a rough time on one core, is for a job whose size its request does not
+        show. It takes the place of the kind's `is_long`.
+        """
+        is_long = kind.is_long(request) if work_seconds is None else work_seconds > SHORT_SECONDS
         streams = {
             name: io.BytesIO(file) if isinstance(file, bytes) else file.file
             for name, file in (files or {}).items()
@@ -89,7 +96,7 @@ class Submit:
             Submission(
                 owner=self.caller,
                 kind=kind.name,
-                lane=LONG if kind.is_long(request) else SHORT,
+                lane=LONG if is_long else SHORT,
                 request=request.model_dump_json(by_alias=True),
                 files=streams | {name: io.BytesIO(file) for name, file in (derived or {}).items()},
                 request_id=scope["request_id"],

@@ -9,7 +9,7 @@ import json
 import logging
 import os
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from itertools import count
 from multiprocessing.connection import Connection
 from pkgutil import resolve_name
@@ -30,9 +30,10 @@ RAISED = ""
 class RunnerContext:
     """The `JobContext` of a job run by a worker."""
 
-    def __init__(self, connection: Connection, *, may_spread: bool) -> None:
+    def __init__(self, connection: Connection, spreadable: Mapping[str, Part]) -> None:
+        """Parts that are not `spreadable` run here."""
         self._connection = connection
-        self._may_spread = may_spread
+        self._labels = {part: label for label, part in spreadable.items()}
         self._is_in_checkpoint = False
         self._is_in_part = False
         self._reported_at = 0.0
@@ -61,8 +62,8 @@ class RunnerContext:
         self, part: Part, inputs: Sequence[Json], progress: tuple[float, float] = (0.0, 1.0)
     ) -> list[Json]:
         texts = [json.dumps(item) for item in inputs]
-        if self._may_spread and not self._is_in_checkpoint:
-            return list(map(json.loads, self._ask("spread", _name_of(part), texts, progress)))
+        if self._labels and not self._is_in_checkpoint:
+            return list(map(json.loads, self._ask("spread", self._labels[part], texts, progress)))
         start, end = progress
         outputs = []
         for done, text in enumerate(texts, start=1):
@@ -99,7 +100,7 @@ def run_job(
 ) -> None:
     def compute() -> str:
         job_kind = _kind_named(kind, kinds)
-        context = RunnerContext(connection, may_spread=spreads)
+        context = RunnerContext(connection, job_kind.parts if spreads else {})
         result = job_kind.run(job_kind.request.model_validate_json(request), context)
         return str(result.model_dump_json(by_alias=True))
 
@@ -107,11 +108,11 @@ def run_job(
 
 
 def run_part(
-    connection: Connection, kinds: str, job_id: str, kind: str, name: str, item: str
+    connection: Connection, kinds: str, job_id: str, kind: str, label: str, item: str
 ) -> None:
     def compute() -> str:
-        part = {_name_of(each): each for each in _kind_named(kind, kinds).parts}[name]
-        return json.dumps(part(json.loads(item), RunnerContext(connection, may_spread=False)))
+        part = _kind_named(kind, kinds).parts[label]
+        return json.dumps(part(json.loads(item), RunnerContext(connection, {})))
 
     _report(connection, job_id, compute)
 
@@ -139,7 +140,3 @@ def _report(connection: Connection, job_id: str, compute: Callable[[], str]) -> 
 def _kind_named(name: str, kinds: str) -> JobKind[Any, Any]:
     offered: list[JobKind[Any, Any]] = resolve_name(kinds)
     return {kind.name: kind for kind in offered}[name]
-
-
-def _name_of(part: Part) -> str:
-    return part.__name__
