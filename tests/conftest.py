@@ -1,14 +1,22 @@
 import pytest
 
+from tests.support.in_process import service_client
 from tests.support.jobs import DRILLS
 from tests.support.processes import Server
+
+SHARED_SERVERS = ("drills", "server", "client")
 
 
 def pytest_addoption(parser):
     parser.addoption("--all", action="store_true", help="Run the slow drills too.")
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
+    # Tests that share a server run in one process, so that each server starts only once.
+    for item in items if config.pluginmanager.hasplugin("xdist") else ():
+        shared = [name for name in SHARED_SERVERS if name in item.fixturenames]
+        item.add_marker(pytest.mark.xdist_group(shared[0] if shared else item.location[0]))
     if not config.getoption("--all"):
         config.hook.pytest_deselected(items=[item for item in items if "drill" in item.keywords])
         items[:] = [item for item in items if "drill" not in item.keywords]
@@ -27,8 +35,10 @@ def server_url(server):
 
 
 @pytest.fixture(scope="session")
-def client(server):
-    return server.client
+def client(tmp_path_factory):
+    """Calls the service in this process. Its jobs are not those of `server`."""
+    with service_client(tmp_path_factory.mktemp("service")) as running:
+        yield running
 
 
 @pytest.fixture(scope="session")

@@ -35,3 +35,9 @@ def console(tab):
 def page(tab, console):
     """A browser tab. Anything unexpected on its console fails the test."""
     return tab
+
+
+@pytest.fixture(scope="session")
+def client(server):
+    """Calls the server that the browser sees."""
+    return server.client
