@@ -1,0 +1,54 @@
+"""What plans and previews return. Stored results must parse, so new fields have defaults."""
+
+from app.features.plans.results.backtest import Backtest, CellBacktest, SchemeScore, SchemeScores
+from app.features.plans.results.money import (
+    CellCurrent,
+    CurrentReservations,
+    PlanMonthly,
+    PlanRisks,
+    PlanTarget,
+    StressedBill,
+    Verdict,
+)
+from app.features.plans.results.plan import (
+    CellPlan,
+    PlanExpectation,
+    PlanResult,
+    PlanTotals,
+    PoolingWeights,
+    WeekOfDemand,
+)
+from app.features.plans.results.reading import (
+    CellPreview,
+    Counts,
+    FilesRead,
+    Measure,
+    PlanPreview,
+    Recommendation,
+)
+
+__all__ = [
+    "Backtest",
+    "CellBacktest",
+    "CellCurrent",
+    "CellPlan",
+    "CellPreview",
+    "Counts",
+    "CurrentReservations",
+    "FilesRead",
+    "Measure",
+    "PlanExpectation",
+    "PlanMonthly",
+    "PlanPreview",
+    "PlanResult",
+    "PlanRisks",
+    "PlanTarget",
+    "PlanTotals",
+    "PoolingWeights",
+    "Recommendation",
+    "SchemeScore",
+    "SchemeScores",
+    "StressedBill",
+    "Verdict",
+    "WeekOfDemand",
+]

@@ -1,0 +1,50 @@
+"""What was read from a plan's files, which is all that a preview returns."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from app.files import ReadReport
+from app.schemas.base import Result, Schema
+
+Counts = Literal["snapshot", "average"]
+Measure = Literal["users", "prbs", "prb_utilisation", "volume"]
+
+
+class Recommendation(Schema):
+    """A column that says more about the PRBs needed than the one that was read."""
+
+    measure: Measure = Field(description="The value for the option `measure`.")
+    column: str = Field(description="The value for the option `columns.demand`.")
+
+
+class FilesRead(Result):
+    read: ReadReport = Field(description="What was read, chosen and skipped in `history`.")
+    prices_read: ReadReport | None = Field(description="The same for `prices`, if it was sent.")
+    snr_read: ReadReport | None = Field(description="The same for `snr`, if it was sent.")
+    counts: Counts = Field(description="What the user counts were taken to be.")
+    measure: Measure = Field(default="users", description="What the history's values are.")
+    recommended: Recommendation | None = Field(
+        default=None, description="A better way to read this history, if it offers one."
+    )
+
+
+class CellPreview(Schema):
+    cell: str = Field(description="The cell's name in the history.")
+    samples: int = Field(description="Rows of the history for this cell.")
+    mean_users: float = Field(description="Mean of their user counts, as the file has them.")
+    max_users: float = Field(description="The largest of their user counts.")
+    mean_value: float | None = Field(
+        default=None,
+        description="Mean of the column read: users, PRBs, a fraction of the carrier, or bit/s.",
+    )
+    max_value: float | None = Field(default=None, description="Its largest value, likewise.")
+
+
+class PlanPreview(FilesRead):
+    cell_count: int = Field(description="Cells in the history.")
+    cells: list[CellPreview] = Field(description="The first 20 of them.")
+    first_time: str = Field(description="The earliest sample's time, on the schedule's clock.")
+    last_time: str = Field(description="The latest sample's time, on the schedule's clock.")
+    interval_s: float | None = Field(description="Usual seconds between a cell's samples.")
+    holdout_days: int = Field(description="Days that a backtest would hold out by default.")
