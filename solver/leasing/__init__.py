@@ -1,5 +1,7 @@
 """How many sub-channels to buy on demand, and how many to reserve."""
 
+from solver.leasing.budget import BudgetFit
+from solver.leasing.expectations import coverage, utilisation
 from solver.leasing.scenario import check_scale_or_budget
 
-__all__ = ["check_scale_or_budget"]
+__all__ = ["BudgetFit", "check_scale_or_budget", "coverage", "utilisation"]

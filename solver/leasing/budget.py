@@ -1,48 +1,101 @@
-"""The scale at which optimal decisions spend a given budget."""
+"""The scale at which optimal decisions spend as much of a budget as is of use."""
 
 import math
 from collections.abc import Callable
-from functools import cache
+from dataclasses import dataclass
+from typing import Literal
 
-from scipy.optimize import brentq
-
-from solver.model.errors import InputError, UnboundedError
+from solver.model.errors import ConvergenceError, InputError, UnboundedError
 from solver.model.limits import MAX_SCALE, MIN_SCALE
+from solver.model.search import TIE, bracket, halve
 
-_PRECISION = 1e-6
+# The search runs on the logarithm of the scale, so that no step depends on the currency.
 _LOWEST, _HIGHEST = math.log(MIN_SCALE), math.log(MAX_SCALE)
+_MAX_TRIES = 100
+_FIRST_STRIDE = 0.5
+_STRIDE_GROWTH = 4
+_MOST_EXCESS = 7.0  # A spend of nothing, or an endless one, counts as this far off in log.
+_NARROWEST_STEP = 1e-4  # Spend that is flat over less than this counts as rising.
 
 
-def find_scale(spend_at: Callable[[float], float], budget: float, *, guess: float) -> float:
-    """A scale with the highest spend that is within `budget`.
+@dataclass(frozen=True)
+class BudgetFit:
+    """What a budget comes to.
 
-    Spend rises with the scale, in steps, as sub-channels are whole. The middle of a step is
-    returned, so that no later decision hangs on a tie.
-
-    >>> round(find_scale(lambda scale: 8 * scale, 40, guess=1), 4)
-    5.0
+    Attributes
+    ----------
+    scale, spend : float
+        The scale to decide by, and what its decisions spend.
+    verdict : {"binds", "ample", "too_small"}
+        "binds": more money would buy more. "ample": `spend` buys all that is of use.
+        "too_small": even the least service costs `spend`, which is above the budget.
+    next_spend : float or None
+        Where spend jumps over the budget, so that some is left: what it jumps to.
     """
 
-    @cache
-    def spend(log_scale: float) -> float:
-        try:
-            return spend_at(math.exp(log_scale))
-        except UnboundedError:
-            return math.inf
+    scale: float
+    spend: float
+    verdict: Literal["binds", "ample", "too_small"]
+    next_spend: float | None = None
 
-    start = min(max(math.log(guess), _LOWEST), _HIGHEST)
-    upper = _last_within(spend, budget * (1 + 1e-12), start)
-    if upper is None:
-        raise budget_too_small(spend(_LOWEST))
-    met = spend(upper)
-    if upper == _HIGHEST and met < budget * (1 - 1e-9):
-        raise budget_too_large(met)
-    if spend(upper - 1e-4) < met * (1 - 1e-12):
-        return math.exp(upper)
-    lower = _last_within(spend, met * (1 - 1e-12), upper) if met else None
-    if lower is None:
-        lower = max(min(upper, start + 1) - 2, _LOWEST)
-    return math.exp(min((lower + upper) / 2, lower + 1))
+
+def fit_budget(
+    spend_at: Callable[[float], float],
+    budget: float,
+    *,
+    guess: float,
+    tolerance: float = 1e-6,
+    ceiling: float | None = None,
+    centred: bool = False,
+) -> BudgetFit:
+    """Find a scale with the highest spend that is within `budget`, in few tries.
+
+    Parameters
+    ----------
+    spend_at : callable
+        The expected spend of the optimal decisions at a scale (u_g). It never falls as the scale
+        rises, and it can jump, since sub-channels are whole. No scale is tried twice.
+    budget : float
+        The most that may be spent.
+    guess : float
+        The first scale to try.
+    tolerance : float
+        The search ends once no more than this share of the budget is left, or the scale is
+        within this share of a jump over the budget.
+    ceiling : float, optional
+        The scale that would hold with no budget, such as the price of unserved demand. It may
+        be infinite. It is tried first, and never exceeded.
+    centred : bool
+        Where a range of scales spends alike, return its middle, so that no later decision hangs
+        on a tie. That takes some 40 more tries.
+
+    Examples
+    --------
+    >>> round(fit_budget(lambda scale: 8 * scale, 40, guess=1).scale, 4)
+    5.0
+    >>> fit = fit_budget(lambda scale: min(8 * scale, 30), 40, guess=1)
+    >>> fit.verdict, fit.spend
+    ('ample', 30)
+    """
+    highest = _HIGHEST
+    if ceiling is not None:
+        if (unhindered := spend_at(ceiling)) <= budget * (1 + TIE):
+            return BudgetFit(ceiling, unhindered, "ample")
+        highest = math.log(min(max(ceiling, MIN_SCALE), MAX_SCALE))
+    spend = _Spend(spend_at, highest)
+    start = min(max(math.log(guess), _LOWEST), highest)
+    low, high = _close_in(spend, budget, start, tolerance)
+
+    if low == -math.inf:
+        least = spend(high)
+        at = max(at for at, spent in spend.tried.items() if spent <= least * (1 + TIE))
+        return BudgetFit(math.exp(at), least, "too_small")
+    is_short = spend(low) < budget * (1 - tolerance)
+    if is_short and high == math.inf:
+        at = _modest_scale(spend, spend(low) * (1 - tolerance), start)
+        return BudgetFit(math.exp(at), spend(at), "ample")
+    at = _middle_of_step(spend, low, start, tolerance) if centred else low
+    return BudgetFit(math.exp(at), spend(low), "binds", spend(high) if is_short else None)
 
 
 def budget_too_small(least_spend: float) -> InputError:
@@ -55,21 +108,88 @@ def budget_too_large(most_spend: float) -> InputError:
     return InputError("budget", cause, "Lower the budget, or raise the limits.")
 
 
-def _last_within(spend: Callable[[float], float], limit: float, start: float) -> float | None:
-    """The largest log scale that spends less than `limit`; None if none does."""
-    low = high = start
-    stride = 0.25
-    while spend(high) < limit:
-        if high == _HIGHEST:
-            return high
-        low, high, stride = high, min(high + stride, _HIGHEST), 2 * stride
-    while spend(low) >= limit:
-        if low == _LOWEST:
-            return None
-        low, high, stride = max(low - stride, _LOWEST), low, 2 * stride
+class _Spend:
+    """Spend against log scale, up to `highest`, with a memory of every try."""
 
-    def excess(log_scale: float) -> float:
-        return math.atan(spend(log_scale) / limit - 1)
+    def __init__(self, spend_at: Callable[[float], float], highest: float) -> None:
+        self._spend_at = spend_at
+        self.highest = highest
+        self.tried: dict[float, float] = {}
 
-    crossing = brentq(excess, low, high, xtol=_PRECISION / 2, maxiter=500)
-    return max(crossing - _PRECISION, low)
+    def __call__(self, at: float) -> float:
+        if at not in self.tried:
+            try:
+                self.tried[at] = self._spend_at(math.exp(at))
+            except UnboundedError:
+                self.tried[at] = math.inf
+        return self.tried[at]
+
+    def crossing(self, level: float, start: float, width: float) -> tuple[float, float]:
+        """Log scales on either side of where spend passes `level`; infinite if it never does."""
+
+        def is_past(at: float) -> bool:
+            return self(at) > level
+
+        low, high = bracket(
+            is_past, start, stride=_FIRST_STRIDE, lowest=_LOWEST, highest=self.highest
+        )
+        return (low, high) if math.isinf(high - low) else halve(is_past, low, high, width=width)
+
+
+def _close_in(spend: _Spend, budget: float, at: float, tolerance: float) -> tuple[float, float]:
+    """The greatest log scale tried within the budget and the least above it, or an infinity."""
+    low, high = -math.inf, math.inf
+    target = budget * (1 - tolerance / 2)
+    excesses: list[tuple[float, float]] = []
+    for _ in range(_MAX_TRIES):
+        spent = spend(at)
+        low, high = (low, at) if spent > budget * (1 + TIE) else (at, high)
+        is_met = low == at and spent >= budget * (1 - tolerance)
+        if is_met or high - low < tolerance or low == spend.highest or high == _LOWEST:
+            return low, high
+        excess = math.log(spent / target) if spent > 0 else -math.inf
+        excesses.append((at, _clip(excess, _MOST_EXCESS)))
+        at = min(max(_next_try(excesses, low, high), _LOWEST), spend.highest)
+    raise ConvergenceError(
+        "budget", f"No scale met it in {_MAX_TRIES} tries.", "Give a scale in its place."
+    )
+
+
+def _next_try(excesses: list[tuple[float, float]], low: float, high: float) -> float:
+    """A secant step. `excesses` holds log scales, each with the log of its spend over target."""
+    at, excess = excesses[-1]
+    if len(excesses) == 1:
+        return at - _clip(excess, _FIRST_STRIDE)  # Exact if spend is in proportion to the scale.
+    before, excess_before = excesses[-2]
+    slope = (excess - excess_before) / (at - before)
+    step = -excess / slope if slope > 0 else math.copysign(math.inf, -excess)
+    if math.isinf(high - low):
+        return at + _clip(step, _STRIDE_GROWTH * abs(at - before))
+    # Where spend rises in steps the secant stalls, and halving takes over.
+    is_closing_in = abs(excess) < min(abs(earlier) for _, earlier in excesses[:-1]) / 2
+    return at + step if is_closing_in and low < at + step < high else (low + high) / 2
+
+
+def _modest_scale(spend: _Spend, nearly_all: float, start: float) -> float:
+    """About the least log scale that spends `nearly_all`; a vast one would drown the costs."""
+    enough = min(at for at, spent in spend.tried.items() if spent >= nearly_all)
+    if enough <= start:
+        return start
+    short = max(at for at in spend.tried if at < enough)
+    return halve(lambda at: spend(at) >= nearly_all, short, enough, width=1.0)[1]
+
+
+def _middle_of_step(spend: _Spend, at: float, start: float, width: float) -> float:
+    """The middle of the log scales that spend what `at` does, at most 1 above the first."""
+    met = spend(at)
+    if spend(at - _NARROWEST_STEP) < met * (1 - TIE):
+        return at
+    last, _ = spend.crossing(met * (1 + TIE), at, width)
+    first = spend.crossing(met * (1 - TIE), at, width)[0] if met else -math.inf
+    if first == -math.inf:  # The step has no lower end, so stay near the guess.
+        first = max(min(last, start + 1) - 2, _LOWEST)
+    return min((first + last) / 2, first + 1)
+
+
+def _clip(value: float, reach: float) -> float:
+    return min(max(value, -reach), reach)

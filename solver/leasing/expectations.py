@@ -33,6 +33,18 @@ class Expectations:
     value: Floats  # Scale times utility; minus infinity where waiting users can get nothing.
     chance_of_buying: Floats
     wanted: Floats  # Reserved sub-channels that would have been bought at the session's price.
+    used: Floats  # Reserved sub-channels that the session has a use for.
+    unserved: Floats  # Sub-channels of a given demand that are neither reserved nor bought.
+
+
+def utilisation(used: float, reserved: float) -> float | None:
+    """The share of the reservation that is used, from means or sums; None with no reservation."""
+    return min(used / reserved, 1.0) if reserved else None
+
+
+def coverage(used: float, on_demand: float) -> float | None:
+    """The share of all that is used that was reserved; None if nothing is used."""
+    return used / (used + on_demand) if used + on_demand else None
 
 
 def marginal_saving(
@@ -59,7 +71,7 @@ def expect(
     reserved: ArrayLike,
     progress: Progress = ignore_progress,
 ) -> Expectations:
-    if limits.unlimited and price.knots[0] == 0:
+    if limits.unlimited and price.knots[0] == 0 and (sessions.worth.usable() == ENDLESS).any():
         raise unbounded("on_demand_price", "the price can be zero")
     held = np.asarray(reserved, dtype=np.float64)
     top = np.minimum(held + limits.most_on_demand, min(limits.most_in_total, ENDLESS))
@@ -68,7 +80,7 @@ def expect(
     edges, knots = _block_edges(sessions, price, stops)
 
     sums = np.zeros((3, sessions.groups, stops.size))
-    value, buying = np.zeros((2, sessions.groups, held.size))
+    value, buying, used, unserved = np.zeros((4, sessions.groups, held.size))
     chunk = max(1, _CHUNK_ELEMENTS // (edges.size + knots.size))
     for start in range(0, count, chunk):
         part = sessions.take(slice(start, start + chunk))
@@ -80,6 +92,10 @@ def expect(
         value += group_sums(weight * certain_value, part.group, part.groups)
         chance = price.below(part.worth.gain(held))[0] * (top > held)
         buying += group_sums(weight * chance, part.group, part.groups)
+        used += group_sums(weight * np.minimum(part.worth.usable(), held), part.group, part.groups)
+        # A given demand is worth the same throughout, so a session buys all it can or nothing.
+        short = chance * part.worth.unserved(top) + (1 - chance) * part.worth.unserved(held)
+        unserved += group_sums(weight * short, part.group, part.groups)
         progress(min(1.0, (start + chunk) / count))
 
     below = np.cumsum(sums, axis=2) - sums
@@ -88,7 +104,8 @@ def expect(
     bought, cost, gain = np.maximum(after - before, 0)
     if bought.max(initial=0) > MAX_SUBCHANNELS * (1 + 1e-9) or far.max(initial=0) > 1e-6:
         raise beyond_any_carrier()
-    return Expectations(bought, cost, value + gain, np.minimum(buying, 1), before[0])
+    buying = np.minimum(buying, 1)
+    return Expectations(bought, cost, value + gain, buying, before[0], used, unserved)
 
 
 def _block_edges(sessions: Sessions, price: Price, stops: Floats) -> tuple[Floats, Floats]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.leasing.budget import find_scale
+from solver.leasing.budget import budget_too_large, budget_too_small, fit_budget
 from solver.leasing.expectations import Expectations
 from solver.leasing.market import Market, half_width
 from solver.leasing.scenario import Scenario
@@ -155,7 +155,12 @@ def _scale(scenario: Scenario, market: Market) -> float:
         assert scenario.scale is not None
         return scenario.scale
     guess = scenario.budget / max(scenario.traffic_distribution.expected, 1e-9)
-    return find_scale(lambda scale: market.scaled(scale).best_spend(), scenario.budget, guess=guess)
+    fit = fit_budget(
+        lambda scale: market.scaled(scale).best_spend(), scenario.budget, guess=guess, centred=True
+    )
+    if fit.verdict != "binds":
+        raise (budget_too_large if fit.verdict == "ample" else budget_too_small)(fit.spend)
+    return fit.scale
 
 
 def _curve_points(scenario: Scenario, reserved: int, reserved_alone: int) -> list[int]:

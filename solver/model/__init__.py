@@ -15,6 +15,7 @@ from solver.model.limits import (
     check_scale,
 )
 from solver.model.progress import Checkpoint, Progress, no_checkpoint, part_of
+from solver.model.search import TIE
 from solver.model.utility import Utility
 
 __all__ = [
@@ -27,6 +28,7 @@ __all__ = [
     "MAX_SNR_DB",
     "MAX_SUBCHANNELS",
     "MIN_SNR_DB",
+    "TIE",
     "Checkpoint",
     "Flags",
     "Floats",

@@ -43,6 +43,19 @@ class Worth(ABC):
     @abstractmethod
     def scaled(self, scale: float) -> Self: ...
 
+    @property
+    def serves_at_any_price(self) -> bool:
+        """Whether less `unserved` comes before any money, and so is left out of `value`."""
+        return False
+
+    def unserved(self, subchannels: Floats) -> Floats:
+        """Sub-channels wanted beyond n. Only a given demand has any: a utility makes do."""
+        return np.zeros_like(subchannels)
+
+    def usable(self) -> Floats:
+        """The most sub-channels that a session has any use for, at most ENDLESS."""
+        return self.whole_demand(np.zeros(1))
+
     def whole_demand(self, price: Floats) -> Floats:
         """How many sub-channels gain more than `price`: one of the two next to `demand`."""
         fewer = np.floor(self.demand(price))
