@@ -2,9 +2,7 @@
 
 from fastapi import APIRouter
 
-from app.features.rrm_policy.carriers import lte_prbs, nr_prbs
 from app.features.rrm_policy.schemas import (
-    Carrier,
     GrantedPrbs,
     PlmnId,
     RrmPolicyAttributes,
@@ -27,7 +25,7 @@ async def create_rrm_policy(request: RrmPolicyRequest) -> RrmPolicyRatio:
 
     Base stations round a percentage down to whole PRBs, so the percentages are rounded up.
     """
-    carrier = _carrier_prbs(request.carrier)
+    carrier = request.carrier.prb_count()
     leased = request.reserved + request.on_demand
     if leased > carrier:
         raise ProblemError(
@@ -58,35 +56,6 @@ def _member(whose: Slice) -> RrmPolicyMember:
     return RrmPolicyMember(
         plmn_id=PlmnId(mcc=whose.mcc, mnc=whose.mnc), snssai=Snssai(sst=whose.sst, sd=whose.sd)
     )
-
-
-def _carrier_prbs(carrier: Carrier) -> int:
-    spacing = carrier.subcarrier_spacing_khz
-    if carrier.prbs is not None and carrier.bandwidth_mhz is None:
-        return carrier.prbs
-    if (
-        carrier.prbs is not None
-        or carrier.bandwidth_mhz is None
-        or not (carrier.technology or spacing)
-    ):
-        raise ProblemError(
-            "carrier",
-            "The carrier must be described once.",
-            "Give either `prbs`, or `technology` with `bandwidth_mhz`.",
-        )
-    if carrier.technology == "lte":
-        if spacing not in (None, 15):
-            raise ProblemError(
-                "carrier.subcarrier_spacing_khz", "LTE's spacing is 15 kHz.", "Leave it out."
-            )
-        return lte_prbs(carrier.bandwidth_mhz)
-    if spacing is None:
-        raise ProblemError(
-            "carrier.subcarrier_spacing_khz",
-            "An NR carrier's PRB count depends on its spacing.",
-            "Give the spacing in kHz.",
-        )
-    return nr_prbs(carrier.bandwidth_mhz, spacing, carrier.frequency_range)
 
 
 def _warnings(request: RrmPolicyRequest, granted: GrantedPrbs) -> list[str]:

@@ -1,33 +1,13 @@
 """The request and result of /v1/rrm-policy. Names inside `attributes` are those of TS 28.541."""
 
-from typing import Annotated, Literal
+from typing import Literal
 
-from pydantic import BeforeValidator, ConfigDict, Field
+from pydantic import ConfigDict, Field
 
 from app.schemas.base import Result, Schema
-
-MAX_PRBS = 275  # maxNrofPhysicalResourceBlocks of TS 38.331
+from app.schemas.carrier import MAX_PRBS, Carrier
 
 ResourceType = Literal["PRB", "PRB_DL", "PRB_UL"]
-_ANY_CASE = BeforeValidator(lambda name: name.lower() if isinstance(name, str) else name)
-
-
-class Carrier(Schema):
-    """Either `prbs`, or `technology` with `bandwidth_mhz` and, for NR, the spacing."""
-
-    prbs: int | None = Field(
-        default=None, ge=1, le=MAX_PRBS, description="Physical resource blocks on the carrier."
-    )
-    technology: Annotated[Literal["lte", "nr"], _ANY_CASE] | None = Field(
-        default=None, description="Radio standard. A spacing without it means NR."
-    )
-    bandwidth_mhz: float | None = Field(default=None, gt=0, description="Channel bandwidth, MHz.")
-    subcarrier_spacing_khz: Literal[15, 30, 60, 120, 480, 960] | None = Field(
-        default=None, description="Subcarrier spacing, kHz. Required for NR; 15 for LTE."
-    )
-    frequency_range: Literal["FR1", "FR2"] | None = Field(
-        default=None, description="NR frequency range. Needed for 50 and 100 MHz at 60 kHz only."
-    )
 
 
 class PlmnId(Schema):

@@ -3,9 +3,9 @@ import asyncio
 import pytest
 from pydantic import ValidationError
 
-from app.features.rrm_policy.carriers import NR
 from app.features.rrm_policy.routes import create_rrm_policy
 from app.features.rrm_policy.schemas import RrmPolicyRequest
+from app.schemas.carrier import NR
 from app.schemas.errors import ProblemError
 
 EXAMPLE = RrmPolicyRequest.model_json_schema()["examples"][0]
