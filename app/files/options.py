@@ -6,8 +6,10 @@ from zoneinfo import ZoneInfo
 
 from pydantic import AfterValidator, Field
 
-from app.schemas.base import Schema
+from app.files.units import Unit
+from app.schemas.base import Number, Schema
 
+Measure = Literal["users", "prbs", "prb_utilisation", "volume"]
 DateOrder = Literal["day_first", "month_first", "year_first"]
 Separator = Literal[",", ";", "\t", "|", " "]
 
@@ -49,21 +51,40 @@ class TimeColumns(Schema):
     date: Name | None = Field(
         default=None, description="Column with the date, where `time` holds only the time of day."
     )
+    minute: Name | None = Field(
+        default=None, description="Column with the minute, where `time` holds only the hour."
+    )
 
 
-class TrafficColumns(TimeColumns):
+class CellColumns(Schema):
     cell: Name | Annotated[list[Name], Field(max_length=8)] | None = Field(
         default=None,
         description="Column that names the cell, or a list of columns that do so together, "
         "such as site and sector. An empty list reads the whole file as one cell.",
     )
+
+
+class TrafficColumns(CellColumns, TimeColumns):
     users: Name | None = Field(
         default=None, description="Column with the number of simultaneous users."
     )
+    demand: Name | None = Field(
+        default=None,
+        description="Column with the PRBs used, the PRB utilisation or the volume, as `measure` "
+        "says.",
+    )
     divide_by: Name | None = Field(
         default=None,
-        description="Column to divide `users` by, where that is a sum of samples and this is "
-        "their number, as with pmRrcConnLevSum and pmRrcConnLevSamp.",
+        description="Column to divide `users` or `demand` by: the number of samples in a sum, as "
+        "with pmRrcConnLevSum and pmRrcConnLevSamp, or for a utilisation the PRBs available.",
+    )
+    availability: Name | Literal[False] | None = Field(
+        default=None,
+        description="Column with the share or the seconds of each interval that the cell was on, "
+        "or off if its name says so; false to use none.",
+    )
+    cqi: Name | Literal[False] | None = Field(
+        default=None, description="Column with the mean CQI; false to use none."
     )
 
 
@@ -75,6 +96,32 @@ class PriceColumns(TimeColumns):
 
 class SnrColumns(Schema):
     snr: Name | None = Field(default=None, description="Column with the measured SNR, in dB.")
+
+
+class TermColumns(CellColumns):
+    capacity: Name | None = Field(default=None, description="Column with the carrier's PRBs.")
+    bandwidth: Name | None = Field(
+        default=None, description="Column with the carrier's MHz, in place of its PRBs."
+    )
+    max_on_demand: Name | None = Field(
+        default=None, description="Column with the most PRBs to be had on demand."
+    )
+    held: Name | None = Field(default=None, description="Column with the PRBs already held.")
+    reservation_price: Name | None = Field(
+        default=None, description="Column with the price of reserving."
+    )
+    on_demand_price: Name | None = Field(
+        default=None, description="Column with the on-demand price, or a range such as 0.03-0.05."
+    )
+    user_scale: Name | None = Field(
+        default=None, description="Column with the share of the cell's traffic that is yours."
+    )
+
+
+class CurrentColumns(CellColumns):
+    reserved: Name | None = Field(default=None, description="Column with the PRBs reserved.")
+    weekday: Name | None = Field(default=None, description="Column with the weekday's name.")
+    hour: Name | None = Field(default=None, description="Column with the hour, from 0 to 23.")
 
 
 class FileOptions(Schema):
@@ -128,16 +175,46 @@ class SnrFileOptions(FileOptions):
     )
 
 
+class CellsFileOptions(FileOptions):
+    columns: TermColumns = Field(
+        default_factory=TermColumns, description="Columns to read; those left out are found."
+    )
+    carrier: Literal["lte", "nr_15khz", "nr_30khz", "nr_60khz", "nr_120khz"] | None = Field(
+        default=None,
+        description="The kind of carrier, by which a bandwidth becomes PRBs where no column says.",
+    )
+
+
+class CurrentFileOptions(FileOptions):
+    columns: CurrentColumns = Field(
+        default_factory=CurrentColumns, description="Columns to read; those left out are found."
+    )
+
+
 class ReadingOptions(TimedFileOptions):
     """How to read a plan's files. The top-level fields are about the traffic history."""
 
+    measure: Measure = Field(
+        default="users",
+        description="What to plan from: active `users`, the `prbs` used, the `prb_utilisation` of "
+        "the carrier, or the `volume` of data. PRBs are the best, where the export has them.",
+    )
+    demand_unit: Unit | None = Field(
+        default=None,
+        description="Unit of a utilisation or a volume, where the file leaves it open.",
+    )
+    interval_seconds: Annotated[Number, Field(ge=0.001, le=31 * 86_400)] | None = Field(
+        default=None,
+        description="Seconds that each row's volume or downtime was counted over. By default the "
+        "file's own period, or else the step between its times.",
+    )
     columns: TrafficColumns = Field(
         default_factory=TrafficColumns,
         description="Columns of the history to read; those left out are found.",
     )
     column_per_cell: bool = Field(
         default=False,
-        description="Read each column of numbers as the user counts of a cell named by its header.",
+        description="Read each column of numbers as the traffic of a cell named by its header.",
     )
     timezone: Zone | None = Field(
         default=None,
@@ -149,4 +226,10 @@ class ReadingOptions(TimedFileOptions):
     )
     snr_file: SnrFileOptions = Field(
         default_factory=SnrFileOptions, description="How to read the `snr` file."
+    )
+    cells_file: CellsFileOptions = Field(
+        default_factory=CellsFileOptions, description="How to read the `cells` file."
+    )
+    current_file: CurrentFileOptions = Field(
+        default_factory=CurrentFileOptions, description="How to read the `current` file."
     )

@@ -1,11 +1,16 @@
 """What reading a file gives: arrays for the planner and a report for the user."""
 
+import gzip
+import io
+import json
 from dataclasses import dataclass
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field
 
+from app.files.options import Measure
 from app.schemas.base import Schema
 
 
@@ -25,9 +30,27 @@ class ChosenColumns(Schema):
         default=None, description="Column read as the cell's name; a list if it took several."
     )
     users: str | None = Field(default=None, description="Column read as the user count.")
+    demand: str | None = Field(
+        default=None, description="Column read as the PRBs, the utilisation or the volume."
+    )
+    availability: str | list[str] | None = Field(
+        default=None, description="Column read as the cell's availability, or those of downtime."
+    )
+    cqi: str | list[str] | None = Field(
+        default=None, description="Column read as the CQI, or those that count each CQI's reports."
+    )
     divide_by: str | None = Field(default=None, description="Column the count was divided by.")
     price: str | None = Field(default=None, description="Column read as the price.")
     snr: str | None = Field(default=None, description="Column read as the SNR.")
+    reserved: str | None = Field(default=None, description="Column read as today's reservation.")
+    terms: dict[str, str] = Field(
+        default_factory=dict, description="The column read for each of a cell's terms."
+    )
+
+
+class Recommendation(Schema):
+    measure: Measure = Field(description="The `measure` to plan from instead.")
+    column: str = Field(description="The column that it would read.")
 
 
 class ReadReport(Schema):
@@ -37,7 +60,7 @@ class ReadReport(Schema):
     columns: ChosenColumns = Field(description="The columns that were read.")
     available_columns: list[str] = Field(description="Every column of the table, in order.")
     format: str = Field(description="The kind of file, such as `csv`, `xlsx`, `json` or `jsonl`.")
-    compression: str | None = Field(default=None, description="`gzip` or `zip`, if it was packed.")
+    compression: str | None = Field(default=None, description="`gzip`, `zip` or `tar`, if packed.")
     encoding: str | None = Field(default=None, description="Encoding of a text file.")
     separator: str | None = Field(default=None, description="What separates a text file's fields.")
     decimal_mark: str = Field(default=".", description="The decimal mark of the numbers read.")
@@ -53,6 +76,36 @@ class ReadReport(Schema):
     notes: list[str] = Field(
         default_factory=list, description="Choices made where the file offered several, and why."
     )
+    files: int = Field(default=1, description="How many files were read as one.")
+    measure: Measure | None = Field(default=None, description="What a history's values are.")
+    unit: str | None = Field(
+        default=None, description="The unit that a utilisation or a volume was written in."
+    )
+    is_average: bool = Field(
+        default=False,
+        description="Whether the column's name or kind makes each value a mean over its interval.",
+    )
+    is_connected_users: bool = Field(
+        default=False, description="Whether connected users were read in place of active ones."
+    )
+    active_users_column: str | None = Field(
+        default=None, description="If so, the column that counts active users, if there is one."
+    )
+    recommended: Recommendation | None = Field(
+        default=None, description="The file's PRB column, where users were read."
+    )
+
+
+@dataclass(frozen=True)
+class Availability:
+    """The share of each interval that a cell was on, by cell and then by time.
+
+    It has rows of its own, since the counts are often blank while a cell is off.
+    """
+
+    cell_index: NDArray[np.int32]
+    local: NDArray[np.int64]
+    share: NDArray[np.float64]
 
 
 @dataclass(frozen=True)
@@ -69,12 +122,45 @@ class TrafficHistory:
     cell_index: NDArray[np.int32]
     instant: NDArray[np.int64]
     local: NDArray[np.int64]
-    users: NDArray[np.float64]
+    values: NDArray[np.float64]
+    """By `report.measure`: users, PRBs, a fraction of the carrier, or bit/s."""
     has_dates: bool
     interval_s: float | None
     """The median step between a cell's samples; None if no cell has two."""
     report: ReadReport
     warnings: list[str]
+    cqi: NDArray[np.float64] | None = None
+    """Each row's mean CQI, or NaN."""
+    availability: Availability | None = None
+    carrier_prbs: NDArray[np.float64] | None = None
+    """For each cell, the PRBs that the export says are available, or NaN."""
+
+    @property
+    def users(self) -> NDArray[np.float64]:
+        return self.values
+
+    def to_bytes(self) -> bytes:
+        parts = vars(self) | {"report": self.report.model_dump(mode="json"), "availability": None}
+        if self.availability:
+            parts |= {f"availability.{key}": part for key, part in vars(self.availability).items()}
+        arrays: dict[str, Any] = {
+            name: parts.pop(name) for name in list(parts) if isinstance(parts[name], np.ndarray)
+        }
+        output = io.BytesIO()
+        with gzip.GzipFile(fileobj=output, mode="wb", compresslevel=1, mtime=0) as stream:
+            stream.write(json.dumps([parts, list(arrays)]).encode() + b"\n")
+            for array in arrays.values():
+                np.save(stream, array, allow_pickle=False)
+        return output.getvalue()
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> Self:
+        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
+            parts, names = json.loads(stream.readline())
+            parts |= {name: np.lib.format.read_array(stream) for name in names}
+        if inner := [name for name in names if name.startswith("availability.")]:
+            parts["availability"] = Availability(*map(parts.pop, inner))
+        return cls(**parts | {"report": ReadReport.model_validate(parts["report"])})
 
 
 @dataclass(frozen=True)
@@ -100,5 +186,21 @@ class PriceHistory:
 @dataclass(frozen=True)
 class SnrSamples:
     snr_db: NDArray[np.float64]
+    report: ReadReport
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class CellTermsFile:
+    terms: dict[str, dict[str, Any]]
+    """By cell, the terms that are filled in, as the option `cell_terms` writes them."""
+    report: ReadReport
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class CurrentReservations:
+    reserved: dict[str, NDArray[np.int64]]
+    """By cell, the PRBs reserved on each weekday from Monday and in each hour."""
     report: ReadReport
     warnings: list[str]

@@ -75,7 +75,7 @@ def read_traffic(data: bytes, options: ReadingOptions) -> TrafficHistory:
         cell_index=index,
         instant=instant,
         local=line.local[order],
-        users=users[order],
+        values=users[order],
         has_dates=times.has_dates,
         interval_s=usual_step(index, instant),
         report=make_report(rows, chosen, mark, times, line.zone),
@@ -188,4 +188,4 @@ def _from_interval_starts(history: TrafficHistory, name: str, log: Log) -> Traff
         return replace(history, instant=instant, local=local)
     order = np.lexsort((local % DAY, history.cell_index))
     local = local[order] % DAY
-    return replace(history, instant=local, local=local, users=history.users[order])
+    return replace(history, instant=local, local=local, values=history.values[order])

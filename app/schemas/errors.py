@@ -1,12 +1,20 @@
 """RFC 9457 problem documents, and the one exception that carries them."""
 
 from http import HTTPStatus
-from typing import Self
+from typing import Any, Self
 
 from pydantic import Field
 
 from app.schemas.base import Schema
 from solver import SolverError
+
+
+class Choice(Schema):
+    label: str = Field(description="What this choice means, in words to show.")
+    options: dict[str, Any] = Field(
+        description="The options that apply it. Merge them into those sent, object by object; "
+        "null takes an option away."
+    )
 
 
 class Fault(Schema):
@@ -17,6 +25,10 @@ class Fault(Schema):
     remedy: str = Field(description="What to do about it.")
     candidates: list[str] | None = Field(
         default=None, description="Values to choose from, where the remedy is a choice."
+    )
+    choices: list[Choice] | None = Field(
+        default=None,
+        description="Ways to answer a question about a plan's files, each as the options to add.",
     )
 
     def __str__(self) -> str:
@@ -49,11 +61,14 @@ class ProblemError(Exception):
         remedy: str,
         status: int = 422,
         candidates: list[str] | None = None,
+        choices: list[Choice] | None = None,
     ) -> None:
         # Passing everything on lets the error cross process boundaries.
-        super().__init__(field, cause, remedy, status, candidates)
+        super().__init__(field, cause, remedy, status, candidates, choices)
         self.status = status
-        self.fault = Fault(field=field, cause=cause, remedy=remedy, candidates=candidates)
+        self.fault = Fault(
+            field=field, cause=cause, remedy=remedy, candidates=candidates, choices=choices
+        )
 
     def __str__(self) -> str:
         return str(self.fault)

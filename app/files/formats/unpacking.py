@@ -7,7 +7,7 @@ import zipfile
 import zlib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import IO, cast
+from typing import IO, NamedTuple, cast
 
 from app.files import limits
 from app.files.log import Log
@@ -31,6 +31,11 @@ _OTHER_KINDS = {
     b"\x1f\x8b": "packed twice",
 }
 SUPPORTED = "Send CSV, TSV, xlsx, JSON or JSON Lines, plain or gzipped."
+
+
+class Upload(NamedTuple):
+    name: str
+    data: bytes
 
 
 @dataclass(frozen=True)
