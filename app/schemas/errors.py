@@ -28,6 +28,7 @@ class Fault(Schema):
     )
     choices: list[Choice] | None = Field(
         default=None,
+        exclude_if=lambda choices: choices is None,
         description="Ways to answer a question about a plan's files, each as the options to add.",
     )
 
