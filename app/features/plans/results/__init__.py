@@ -22,9 +22,7 @@ from app.features.plans.results.reading import (
     CellPreview,
     Counts,
     FilesRead,
-    Measure,
     PlanPreview,
-    Recommendation,
 )
 
 __all__ = [
@@ -36,7 +34,6 @@ __all__ = [
     "Counts",
     "CurrentReservations",
     "FilesRead",
-    "Measure",
     "PlanExpectation",
     "PlanMonthly",
     "PlanPreview",
@@ -45,7 +42,6 @@ __all__ = [
     "PlanTarget",
     "PlanTotals",
     "PoolingWeights",
-    "Recommendation",
     "SchemeScore",
     "SchemeScores",
     "StressedBill",

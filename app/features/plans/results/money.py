@@ -70,6 +70,7 @@ class CellCurrent(Schema):
 
     reserved: float = Field(description="Reserved sub-channels.")
     cost: float = Field(description="Money per session for both stages.")
+    saving: float = Field(description="What the plan saves on it, in money per session.")
     utilisation: float | None = Field(description="Share of the reservation that is used.")
     coverage: float | None = Field(description="Share of what is used that was reserved.")
     verdict: Verdict = Field(description="How its size compares with the plan's.")
@@ -78,5 +79,6 @@ class CellCurrent(Schema):
 class CurrentReservations(Schema):
     cost: float = Field(description="Money per session for both stages, in all cells.")
     monthly_cost: float | None = Field(description="The same over a month, if the time is known.")
+    saving: float = Field(description="What the plan saves on them, in money per session.")
     underused: list[str] = Field(description="Cells that reserve too much, costliest first.")
     too_small: list[str] = Field(description="Cells that reserve too little, likewise.")

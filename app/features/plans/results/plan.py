@@ -16,7 +16,7 @@ from app.schemas.base import Schema
 
 
 class PlanExpectation(Schema):
-    """Means for one session, over the hours of a week. Money is in the currency of the prices."""
+    """Means for one session, over the hours of a week. Money is for the time of `price_per`."""
 
     reserved: float = Field(description="Reserved sub-channels.")
     on_demand: float = Field(description="Sub-channels bought on demand.")

@@ -4,18 +4,10 @@ from typing import Literal
 
 from pydantic import Field
 
-from app.files import ReadReport
+from app.files import Measure, ReadReport
 from app.schemas.base import Result, Schema
 
 Counts = Literal["snapshot", "average"]
-Measure = Literal["users", "prbs", "prb_utilisation", "volume"]
-
-
-class Recommendation(Schema):
-    """A column that says more about the PRBs needed than the one that was read."""
-
-    measure: Measure = Field(description="The value for the option `measure`.")
-    column: str = Field(description="The value for the option `columns.demand`.")
 
 
 class FilesRead(Result):
@@ -24,9 +16,8 @@ class FilesRead(Result):
     snr_read: ReadReport | None = Field(description="The same for `snr`, if it was sent.")
     counts: Counts = Field(description="What the user counts were taken to be.")
     measure: Measure = Field(default="users", description="What the history's values are.")
-    recommended: Recommendation | None = Field(
-        default=None, description="A better way to read this history, if it offers one."
-    )
+    cells_read: ReadReport | None = Field(default=None, description="As `read`, for `cells`.")
+    current_read: ReadReport | None = Field(default=None, description="As `read`, for `current`.")
 
 
 class CellPreview(Schema):

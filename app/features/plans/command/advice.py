@@ -1,0 +1,74 @@
+"""The API's messages in the command's words: flags and arguments that work as printed."""
+
+import json
+import re
+import shlex
+from collections.abc import Iterator
+
+import click
+
+from app.features.plans.command.flags import FLAG_AT, CommandLine, Options, merged, nested
+from app.features.plans.options import PlanOptions
+from app.features.plans.outputs.terminal import plain
+from app.schemas.errors import Fault
+
+_CHOICES_SHOWN = 8
+_OPTION = re.compile(r"`([a-z_.]+)`")
+_FLAG_NAMES = {
+    **{place: flag.opts[0] for place, flag in FLAG_AT.items()},
+    **{file: f"--{file}" for file in ("prices", "snr", "cells", "current")},
+    "cell.radio": "--radio",
+}
+
+
+def in_flags(text: str) -> str:
+    return _OPTION.sub(lambda option: _FLAG_NAMES.get(option[1], option[0]), text)
+
+
+def refusal(faults: list[Fault], typed: CommandLine) -> click.ClickException:
+    lines = [line for fault in faults for line in _advice(fault, typed)]
+    return click.ClickException("\n".join(map(plain, lines)))
+
+
+def as_arguments(patch: Options, typed: CommandLine) -> str:
+    """What to add to the end of the command line to set these options."""
+    words: list[str] = []
+    options, overriding = typed.json_options, []
+    for place, value in _by_flag(patch):
+        if (flag := FLAG_AT.get(place)) and type(value) in (str, int, float):
+            words += [flag.opts[0], str(value)]
+            continue
+        if value is not None or place not in typed.flags:
+            options = merged(options, nested(place, value))
+        if place in typed.flags:
+            overriding.append(FLAG_AT[place].opts[0])
+    if options != typed.json_options:
+        # The last --options wins, so this one holds the earlier one's too.
+        text = json.dumps(options, ensure_ascii=False)
+        words += ["--options", text if plain(text) == text else json.dumps(options)]
+    return shlex.join(words) + (f"  # and leave out {', '.join(overriding)}" if overriding else "")
+
+
+def _by_flag(patch: Options, prefix: str = "") -> Iterator[tuple[str, object]]:
+    """Each value with its path, which goes only as deep as a flag's does."""
+    for name, value in patch.items():
+        path = prefix + name
+        if isinstance(value, dict) and any(place.startswith(f"{path}.") for place in FLAG_AT):
+            yield from _by_flag(value, f"{path}.")
+        else:
+            yield path, value
+
+
+def _advice(fault: Fault, typed: CommandLine) -> Iterator[str]:
+    place = (fault.field or "").removeprefix("options.")
+    flag = next((name for at, name in _FLAG_NAMES.items() if f"{place}.".startswith(f"{at}.")), "")
+    text = in_flags(f"{fault.cause} {fault.remedy}")
+    yield f"{flag or place}: {text}" if place else text
+    if fault.choices:
+        yield "Add one of these to the command:" if fault.choices[1:] else "Add to the command:"
+        for choice in fault.choices[:_CHOICES_SHOWN]:
+            yield f"  {as_arguments(choice.options, typed)}"
+        if more := len(fault.choices[_CHOICES_SHOWN:]):
+            yield f"There are {more:,} more choices."
+    elif any(name.partition(".")[0] in PlanOptions.model_fields for name in _OPTION.findall(text)):
+        yield "An option in backticks has no flag: give it as JSON, with --options."

@@ -1,0 +1,115 @@
+"""The command itself: from paths and flags to a plan, its files and its summary."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import click
+from pydantic import ValidationError
+from rich.console import Console
+from rich.progress import Progress
+
+from app.features.plans.command.advice import as_arguments, in_flags, refusal
+from app.features.plans.command.flags import (
+    FLAGS,
+    CommandLine,
+    Options,
+    json_object,
+    with_the_papers_values,
+)
+from app.features.plans.command.paths import check_outputs, history_paths, read_history
+from app.features.plans.job import run_plan
+from app.features.plans.options import PlanOptions
+from app.features.plans.outputs.report import report_html
+from app.features.plans.outputs.spreadsheets import cells_csv, schedule_csv
+from app.features.plans.outputs.terminal import plain, print_summary
+from app.features.plans.results import PlanResult
+from app.features.plans.uploads import SINGLE_FILES, stored_history
+from app.jobs.contract import LocalContext
+from app.schemas.errors import ProblemError
+from app.schemas.faults import faults_from
+
+_FILE = click.Path(exists=True, dir_okay=False, path_type=Path)
+_NEW_FILE = click.Path(dir_okay=False, writable=True, path_type=Path)
+_WRITERS = {
+    "--output": ("Schedule", schedule_csv),
+    "--report": ("Report", report_html),
+    "--cells-csv": ("Money by cell", cells_csv),
+}
+
+
+@click.command(short_help="Plan a network's reservations from its traffic export.", params=[*FLAGS])
+@click.argument(
+    "history", metavar="[FILE]...", type=click.Path(exists=True, path_type=Path), nargs=-1
+)
+@click.option("--prices", type=_FILE, help="A price history, in place of --on-demand-price.")
+@click.option("--cells", type=_FILE, help="Each cell's own capacity, prices, holdings and share.")
+@click.option("--current", type=_FILE, help="Today's reservations, to compare the plan with.")
+@click.option("--snr", type=_FILE, help="Measured SNRs, in dB.")
+@click.option(
+    "--options",
+    metavar="JSON|FILE",
+    default="{}",
+    callback=json_object,
+    help="Any options of POST /v1/plans. Flags take precedence.",
+)
+@click.option(
+    "-o",
+    "--output",
+    type=_NEW_FILE,
+    default="schedule.csv",
+    show_default=True,
+    help="Where to write the schedule.",
+)
+@click.option("--report", type=_NEW_FILE, help="Where to write the report, one HTML file.")
+@click.option("--cells-csv", type=_NEW_FILE, help="Where to write the money by cell, as CSV.")
+@click.option("--json", "as_json", is_flag=True, help="Print the whole result, not a summary.")
+def plan(history: tuple[Path, ...], options: Options, as_json: bool, **given: Any) -> None:
+    """Turn a traffic export into weekly reservations for every cell, with the bill and the saving.
+
+    FILE is the export: one file, several, or a folder. Prices and scale that are left out are the
+    paper's, and a warning says so. For example:
+
+    \b
+      sublease plan export.xlsx --measure prb_utilisation --carrier lte:20 \\
+        --reservation-price 0.02 --on-demand-price 0.03:0.05 --price-per hour \\
+        --currency EUR --report report.html
+    """
+    typed = CommandLine.of(options, given)
+    if not history and not typed.options.get("example"):
+        raise click.UsageError("Give a traffic export as FILE, or try --example.")
+    options, assumed = with_the_papers_values(typed.options, has_prices=bool(given["prices"]))
+    inputs = {name: given[name] for name in SINGLE_FILES if given[name]}
+    outputs = {flag: path for flag in _WRITERS if (path := given[flag[2:].replace("-", "_")])}
+    try:
+        exports = history_paths(history, inputs.values())
+        check_outputs(outputs, [*exports, *inputs.values()])
+        request = PlanOptions.model_validate_json(json.dumps(options))
+        files = {name: path.read_bytes() for name, path in inputs.items()}
+        result = _run(request, files | stored_history(read_history(exports)))
+        result.warnings[:0] = assumed
+        for flag, path in outputs.items():
+            path.write_bytes(_WRITERS[flag][1](result))
+    except ValidationError as error:
+        raise refusal(faults_from(error, prefix="options"), typed) from None
+    except ProblemError as error:
+        raise refusal([error.fault], typed) from None
+    except OSError as error:
+        raise click.ClickException(plain(str(error))) from None
+    if as_json:
+        click.echo(result.model_dump_json())
+        return
+    print_summary(result, in_flags)
+    if better := result.read.recommended:
+        patch = {"measure": better.measure, "columns": {"demand": better.column}}
+        click.echo(plain(f"Recommended, to plan from PRBs: {as_arguments(patch, typed)}"))
+    for flag, path in outputs.items():
+        click.echo(f"{_WRITERS[flag][0]} written to {path}")
+
+
+def _run(request: PlanOptions, files: Mapping[str, bytes]) -> PlanResult:
+    errors = Console(stderr=True)
+    with Progress(console=errors, transient=True, disable=not errors.is_terminal) as bar:
+        task = bar.add_task("Planning", total=1)
+        return run_plan(request, LocalContext(files, lambda done: bar.update(task, completed=done)))

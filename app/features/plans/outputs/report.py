@@ -1,0 +1,60 @@
+"""A plan as one HTML file to print or forward. It has no script, and loads nothing."""
+
+import base64
+import hashlib
+from functools import cache
+from itertools import chain
+from pathlib import Path
+
+from jinja2 import Environment, StrictUndefined, Template
+
+from app.features.plans.outputs.bill import Bill
+from app.features.plans.outputs.chart import WeekChart
+from app.features.plans.outputs.sources import files_read
+from app.features.plans.outputs.tables import (
+    backtest_table,
+    cells_table,
+    current_table,
+    risks_table,
+)
+from app.features.plans.results import PlanResult
+
+_FOLDER = Path(__file__).parent
+_STYLE = (_FOLDER / "report.css").read_text(encoding="utf-8")
+_STYLE_HASH = base64.b64encode(hashlib.sha256(_STYLE.encode()).digest()).decode()
+# The file carries its policy too, as it is mostly opened from a disk or a mail.
+CONTENT_POLICY = (
+    f"default-src 'none'; style-src 'sha256-{_STYLE_HASH}'; base-uri 'none'; form-action 'none'"
+)
+
+_CELLS_LISTED = 50
+_CELLS_DRAWN = 6
+
+
+def report_html(result: PlanResult) -> bytes:
+    bill = Bill(result)
+    drawn = bill.costliest[:_CELLS_DRAWN] if len(result.cells) > 1 else []
+    page = _template().render(
+        policy=CONTENT_POLICY,
+        style=_STYLE,
+        result=result,
+        bill=bill,
+        network_chart=WeekChart("All cells", bill.reserved, result.totals.week, 720, 230),
+        cell_charts=[
+            WeekChart(cell.cell, [*chain(*cell.schedule)], cell.week, 350, 120) for cell in drawn
+        ],
+        backtest=backtest_table(bill),
+        risks=risks_table(bill),
+        current=current_table(bill, _CELLS_LISTED),
+        cells=cells_table(bill, _CELLS_LISTED),
+        files_read=files_read(result),
+    )
+    return page.encode()
+
+
+@cache
+def _template() -> Template:
+    environment = Environment(
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    return environment.from_string((_FOLDER / "report.html").read_text(encoding="utf-8"))

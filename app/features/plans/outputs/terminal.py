@@ -1,0 +1,64 @@
+"""A plan as a few lines and tables for a terminal."""
+
+import re
+from collections.abc import Callable
+
+from rich import box
+from rich.console import Console
+from rich.table import Table as RichTable
+
+from app.features.plans.outputs.bill import Bill
+from app.features.plans.outputs.sources import files_read
+from app.features.plans.outputs.tables import (
+    Table,
+    backtest_table,
+    cells_table,
+    current_table,
+    risks_table,
+)
+from app.features.plans.results import PlanResult
+
+_CELLS_SHOWN = 10
+_CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
+
+
+def plain(text: str) -> str:
+    """A file's text must not be able to drive the terminal."""
+    return _CONTROL.sub(" ", text)
+
+
+def print_summary(result: PlanResult, reword: Callable[[str], str]) -> None:
+    """`reword` turns the options that a sentence names into what the reader can type."""
+    console, bill = Console(markup=False, emoji=False, highlight=False), Bill(result)
+
+    def say(text: str, style: str | None = None) -> None:
+        # The terminal wraps the line, so that a flag in it can be copied whole.
+        console.print(plain(reword(text)), style=style, soft_wrap=True)
+
+    for figure in bill.figures:
+        say(f"{figure.label}: {figure.value} {figure.detail}.", "bold")
+    for sentence in bill.missing + bill.decision:
+        say(sentence)
+    tables = [cells_table(bill, _CELLS_SHOWN), backtest_table(bill), risks_table(bill)]
+    for table in filter(None, [*tables, current_table(bill, _CELLS_SHOWN)]):
+        console.print(f"\n{table.title}", style="bold")
+        say(table.caption, "dim")
+        console.print(_drawn(table))
+    console.print("\nRead and assumed", style="bold")
+    for sentence in files_read(result) + result.assumptions:
+        say(f"- {sentence}")
+    console.print()
+    for warning in result.warnings:
+        say(f"Warning: {warning}", "yellow")
+    if result.measure == "users":
+        say(f"Scale for on-demand requests: {result.scale:.6g}")
+
+
+def _drawn(table: Table) -> RichTable:
+    drawn = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
+    drawn.add_column(table.headings[0], overflow="fold")
+    for heading in table.headings[1:]:
+        drawn.add_column(heading, justify="right", overflow="fold")
+    for place, row in enumerate(table.rows):
+        drawn.add_row(*map(plain, row), style="bold" if place == table.main_row else None)
+    return drawn
