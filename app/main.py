@@ -20,7 +20,7 @@ from app.http.problems import answer_errors_with_problems
 from app.jobs.api.routes import jobs_router
 from app.jobs.api.service import JobService
 from app.jobs.worker.supervisor import Supervisor
-from app.runtime.offload import Solvers
+from app.runtime.offload import Offload
 from app.runtime.processes import preload
 from app.settings import Settings
 
@@ -34,17 +34,17 @@ def create_app(settings: Settings | None = None, supervisor: Supervisor | None =
     preload(PRELOADED_MODULES)
     if supervisor is None and settings.embedded_worker:
         supervisor = Supervisor(settings, JOB_KINDS_NAME)
-    jobs, solvers, metrics = JobService(settings, supervisor), Solvers(settings), Metrics()
+    jobs, offload, metrics = JobService(settings, supervisor), Offload(settings), Metrics()
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         try:
-            solvers_warm = solvers.warm_up()
+            offload_warm = offload.warm_up()
             async with jobs.running():
-                await solvers_warm
+                await offload_warm
                 yield
         finally:
-            solvers.close()
+            offload.close()
 
     app = FastAPIOffline(
         title="Sublease",
@@ -69,6 +69,5 @@ def create_app(settings: Settings | None = None, supervisor: Supervisor | None =
         return generated
 
     app.openapi = document  # type: ignore[method-assign]
-    limits = BodyLimits(settings, lambda: openapi.body_media_types(document()))
-    app.add_middleware(Gateway, Access(settings), limits, metrics, solvers)
+    app.add_middleware(Gateway, Access(settings), BodyLimits(settings), metrics, offload)
     return app

@@ -49,6 +49,7 @@ class Settings(BaseSettings):
     solve_processes: int = Field(default=2, gt=0)
     max_waiting_solves: int = Field(default=64, ge=0)
     solve_timeout_seconds: float = Field(default=60, gt=0)
+    file_timeout_seconds: float = Field(default=900, gt=0)
 
     short_job_slots: int = Field(default=2, gt=0)
     long_job_slots: int = Field(default_factory=_all_cores_but_one, gt=0)

@@ -16,7 +16,7 @@ from app.http.body_limits import BodyLimits
 from app.http.metrics import Metrics
 from app.http.problems import problem_response
 from app.runtime.logs import fields, quick_info
-from app.runtime.offload import Solvers, current_solvers
+from app.runtime.offload import Offload, current_request
 from app.schemas.errors import ProblemError, problem_from
 
 log = logging.getLogger(__name__)
@@ -28,13 +28,13 @@ _SAFE_REQUEST_ID = re.compile(rb"[\w.:-]{1,128}")
 
 class Gateway:
     def __init__(
-        self, app: ASGIApp, access: Access, limits: BodyLimits, metrics: Metrics, solvers: Solvers
+        self, app: ASGIApp, access: Access, limits: BodyLimits, metrics: Metrics, offload: Offload
     ) -> None:
         self._app = app
         self._access = access
         self._limits = limits
         self._metrics = metrics
-        self._solvers = solvers
+        self._offload = offload
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         if scope["type"] != "http":
@@ -58,11 +58,11 @@ class Gateway:
                 ]
             await send(message)
 
-        current_solvers.set(self._solvers)
+        current_request.set((self._offload, receive))
         try:
             scope["caller"] = self._access.caller(scope, headers)
             scope["request_id"] = request_id
-            await self._app(scope, await self._limits.apply(scope, headers, receive), send_with_id)
+            await self._app(scope, self._limits.apply(scope, headers, receive), send_with_id)
         except ClientDisconnect:
             pass
         except Exception as error:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from app.http.access import PUBLIC_PATHS
+from app.http.body_limits import MULTIPART
 from app.http.problems import MEDIA_TYPE
 from app.schemas.errors import Problem
 
@@ -25,6 +26,7 @@ ACCESS_PROBLEMS = {
     401: "The API key is missing or wrong.",
     403: "A server without keys refuses foreign hosts and web pages.",
 }
+NO_ROOM = "The server has no room for the upload."
 UNAVAILABLE = "Not available for now. Retry after `Retry-After` seconds."
 
 
@@ -50,22 +52,14 @@ def complete(document: dict[str, Any]) -> None:
             operation["responses"] = dict(sorted(responses.items()))
 
 
-def body_media_types(document: dict[str, Any]) -> dict[str, str]:
-    """The media type of each path that takes a body."""
-    return {
-        path: media_type
-        for path, operations in document["paths"].items()
-        for operation in operations.values()
-        for media_type in operation.get("requestBody", {}).get("content", ())
-    }
-
-
 def _problems_of(path: str, operation: dict[str, Any]) -> dict[int, str]:
     problems = {} if path in PUBLIC_PATHS else dict(ACCESS_PROBLEMS)
     if path == "/readyz" or path.startswith("/v1/"):
         problems[503] = UNAVAILABLE
     if "requestBody" in operation:
         problems |= BODY_PROBLEMS
+        if MULTIPART in operation["requestBody"]["content"]:
+            problems[507] = NO_ROOM
     if "parameters" in operation:
         problems[422] = BODY_PROBLEMS[422]
     if "{" in path:

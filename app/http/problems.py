@@ -23,6 +23,15 @@ ROUTING_FAULTS = {
 }
 
 
+class FaultsError(ProblemError):
+    """Every fault of an invalid request."""
+
+    def __init__(self, faults: list[Fault]) -> None:
+        super().__init__(faults[0].field, faults[0].cause, faults[0].remedy)
+        # Unpickling calls the class with `args`.
+        self.args, self.faults = (faults,), faults
+
+
 def problem_response(problem: Problem, headers: Mapping[str, str] | None = None) -> Response:
     all_headers = {**STATUS_HEADERS.get(problem.status, {}), **(headers or {})}
     return Response(problem.model_dump_json(), problem.status, all_headers, MEDIA_TYPE)
@@ -34,6 +43,10 @@ def answer_errors_with_problems(app: FastAPI) -> None:
     async def refusal(_: Request, error: ProblemError | SolverError) -> Response:
         return problem_response(problem_from(error))
 
+    @app.exception_handler(FaultsError)
+    async def invalid_body(_: Request, error: FaultsError) -> Response:
+        return problem_response(Problem.of(error.status, error.faults))
+
     @app.exception_handler(RequestValidationError)
     async def invalid_request(request: Request, error: RequestValidationError) -> Response:
         body = getattr(request.scope.get("route"), "body_field", None)
@@ -43,9 +56,6 @@ def answer_errors_with_problems(app: FastAPI) -> None:
 
     @app.exception_handler(HTTPException)
     async def http_error(_: Request, error: HTTPException) -> Response:
-        # FastAPI wraps whatever is raised while it reads a body.
-        if isinstance(error.__cause__, ProblemError):
-            return problem_response(problem_from(error.__cause__))
         cause, remedy = ROUTING_FAULTS.get(error.status_code) or (
             printable(error.detail).rstrip(".") + ".",
             "Check the body against its Content-Type and the example in /docs.",
@@ -56,9 +66,6 @@ def answer_errors_with_problems(app: FastAPI) -> None:
 
 def _request_fault(detail: Mapping[str, Any], body_type: Any) -> Fault:
     source, *location = detail["loc"]
-    if detail["type"] == "json_invalid" and location and isinstance(location[0], int):
-        reason = f"{detail['ctx']['error']} at character {location[0]}"
-        return fault_from({**detail, "loc": (), "msg": f"The body is not JSON: {reason}"}, Any)
     if detail["type"] == "missing" and not location:
         return Fault(field=None, cause="The request has no body.", remedy="Send a JSON object.")
     return fault_from({**detail, "loc": location}, body_type if source == "body" else Any)

@@ -38,14 +38,20 @@ class JobContext(Protocol):
         """A file that was submitted with the job."""
 
 
+def _always(_: object) -> bool:
+    return True
+
+
 @dataclass(frozen=True)
 class JobKind(Generic[RequestT, ResultT]):
+    """Its functions are defined at module level, so that it can be sent to a child process."""
+
     name: str
     request: type[RequestT]
     result: type[ResultT]
     run: Callable[[RequestT, JobContext], ResultT]
     # Long jobs queue apart, so that they cannot starve short ones.
-    is_long: Callable[[RequestT], bool] = lambda _: True
+    is_long: Callable[[RequestT], bool] = _always
     # By label. The labels are stored with jobs, so they stay when a function is renamed.
     parts: Mapping[str, Part] = field(default_factory=dict)
 

@@ -1,32 +1,98 @@
-"""Heavy stateless solves, run in child processes so that cheap calls never wait for them."""
+"""The work of requests, run in child processes so that a small decision waits for nothing else."""
 
 import asyncio
+import logging
+import pickle
 import traceback
 from collections.abc import Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import ContextVar
+from enum import Enum, auto
 from multiprocessing.connection import Connection
+from types import SimpleNamespace
 from typing import Any, TypeVar, TypeVarTuple, cast
 
-from app.runtime.processes import ChildDiedError, Pool
+from starlette.requests import ClientDisconnect
+from starlette.types import Receive
+
+from app.runtime.logs import fields
+from app.runtime.processes import Child, ChildDiedError, Pool
 from app.schemas.errors import ProblemError
 from app.settings import Settings
 from solver import SolverError
 
+log = logging.getLogger(__name__)
+
 T = TypeVar("T")
 Args = TypeVarTuple("Args")
 
-# Below request handling, above jobs.
-NICENESS = 5
+# Small decisions get more processes, so that one that proves slow holds up no other.
+SMALL_PER_LARGE_PROCESS = 4
 
 
-class Solvers:
+class Work(Enum):
+    """Where work runs. Each kind but the first has its own processes and its own queue."""
+
+    INSTANT = auto()  # A millisecond or two, less than a hand-over costs: in the server itself.
+    SMALL = auto()  # A decision of up to about a tenth of a second.
+    LARGE = auto()  # Heavy solves, large batches and large JSON bodies.
+    FILES = auto()  # Reading uploads, and writing downloads and reports.
+
+
+class Offload:
     def __init__(self, settings: Settings) -> None:
-        size = settings.solve_processes
-        self._pool = Pool(keep=size, niceness=NICENESS, log_level=settings.log_level)
-        self._threads = ThreadPoolExecutor(size, "solve")
-        self._room = size + settings.max_waiting_solves
-        self._timeout = settings.solve_timeout_seconds
+        size, solve_seconds = settings.solve_processes, settings.solve_timeout_seconds
+        file_seconds = max(settings.file_timeout_seconds, solve_seconds)
+        slow_solve = (
+            f"The solve took more than {solve_seconds:g} seconds.",
+            "Send fewer users or sessions, or raise SUBLEASE_SOLVE_TIMEOUT_SECONDS.",
+        )
+        slow_file = (
+            f"Reading or writing the files took more than {file_seconds:g} seconds.",
+            "Use fewer cells or days, or raise SUBLEASE_FILE_TIMEOUT_SECONDS.",
+        )
+        small = size * SMALL_PER_LARGE_PROCESS
+        self._queues = {
+            Work.SMALL: _Queue(settings, "small solves", small, 0, solve_seconds, slow_solve),
+            Work.LARGE: _Queue(settings, "large solves", size, 5, solve_seconds, slow_solve),
+            Work.FILES: _Queue(settings, "files", size, 7, file_seconds, slow_file),
+        }
+
+    def warm_up(self) -> Awaitable[None]:
+        return self._queues[Work.SMALL].warm_up()
+
+    def close(self) -> None:
+        for queue in self._queues.values():
+            queue.close()
+
+    async def run(self, work: Work, function: Callable[..., T], args: tuple[object, ...]) -> T:
+        """Cancelling this drops the work if it is waiting, and kills it if it is running."""
+        return cast(T, await self._queues[work].run(function, args))
+
+
+class _Call:
+    """One call of a function, shared by the event loop and the thread that attends its child."""
+
+    def __init__(self, function: Callable[..., object], args: tuple[object, ...]) -> None:
+        self.function, self.args = function, args
+        self.child: Child | None = None
+        self.is_abandoned = False
+
+
+class _Queue:
+    def __init__(
+        self,
+        settings: Settings,
+        name: str,
+        processes: int,
+        niceness: int,
+        seconds: float,
+        too_slow: tuple[str, str],
+    ) -> None:
+        self._name, self._seconds, self._too_slow = name, seconds, too_slow
+        self._pool = Pool(keep=processes, niceness=niceness, log_level=settings.log_level)
+        self._threads = ThreadPoolExecutor(processes, name)
+        self._room = processes + settings.max_waiting_solves
 
     def warm_up(self) -> Awaitable[None]:
         return asyncio.wrap_future(self._threads.submit(self._pool.warm_up))
@@ -35,60 +101,101 @@ class Solvers:
         self._threads.shutdown(wait=False, cancel_futures=True)
         self._pool.close()
 
-    async def run(self, function: Callable[..., T], args: tuple[object, ...]) -> T:
+    async def run(self, function: Callable[..., object], args: tuple[object, ...]) -> object:
         if not self._room:
-            raise ProblemError(
-                None, "Too many large solves are waiting.", "Retry in a few seconds.", 429
-            )
+            cause = f"Too many {self._name} are waiting."
+            raise ProblemError(None, cause, "Retry in a few seconds.", 429)
         self._room -= 1
+        call = _Call(function, args)
         try:
-            return cast(
-                T, await asyncio.wrap_future(self._threads.submit(self._run, function, args))
-            )
+            return await asyncio.wrap_future(self._threads.submit(self._attend, call))
+        except asyncio.CancelledError:
+            # In this order, the thread either sees the mark or has shown its child.
+            call.is_abandoned = True
+            if child := call.child:
+                child.kill()
+            raise
         finally:
             self._room += 1
 
-    def _run(self, function: Callable[..., object], args: tuple[object, ...]) -> Any:
-        finished = False
+    def _attend(self, call: _Call) -> object:
         try:
-            child = self._pool.take()
-            try:
-                child.begin(_solve, function, args)
-                if not child.has_news(self._timeout):
-                    raise ProblemError(
-                        None,
-                        f"The solve took more than {self._timeout:g} seconds.",
-                        "Send fewer users or sessions, or raise SUBLEASE_SOLVE_TIMEOUT_SECONDS.",
-                    )
-                value, error = child.receive()
-                finished = True
-            finally:
-                self._pool.release(child, finished=finished)
-        except ChildDiedError:
-            raise ProblemError(
-                None, "The process solving this request was stopped.", "Send it again.", 503
-            ) from None
+            value, error = self._outcome(call)
+        except ChildDiedError as death:
+            if not call.is_abandoned:
+                log.warning("a request lost its process", extra=fields(reason=str(death)))
+            cause = "The process working on this request was stopped, or could not start."
+            remedy = "Send it again. If it recurs, the server may lack memory; see its log."
+            raise ProblemError(None, cause, remedy, 503) from None
         if error:
             raise error
         return value
 
+    def _outcome(self, call: _Call) -> tuple[object, Exception | None]:
+        pieces, finished = _pickled((call.function, call.args)), False
+        call.child = child = self._pool.take()
+        try:
+            if call.is_abandoned:
+                raise ChildDiedError
+            child.begin(_perform, len(pieces))
+            for piece in pieces:
+                child.send_bytes(piece)
+            if not child.has_news(self._seconds):
+                raise ProblemError(None, *self._too_slow)
+            outcome: tuple[object, Exception | None] = child.receive()
+            finished = True
+            return outcome
+        finally:
+            call.child = None
+            self._pool.release(child, finished=finished and not call.is_abandoned)
+
 
 # Set for each request, so that handlers need no dependency and each app has its own processes.
-current_solvers: ContextVar[Solvers] = ContextVar("current_solvers")
+current_request: ContextVar[tuple[Offload, Receive]] = ContextVar("current_request")
 
 
-async def run_apart(function: Callable[[*Args], T], *args: *Args) -> T:
-    """Return `function(*args)` from a child process.
+async def run_apart(function: Callable[[*Args], T], *args: *Args, work: Work = Work.FILES) -> T:
+    """Return `function(*args)` from a child process, which is killed if the caller hangs up.
 
-    The function must be defined at module level; its arguments and result must be picklable.
+    The function must be defined at module level. Its arguments and result are pickled in the
+    server, so whatever is large should travel as bytes or text. The body must have been read.
     """
-    return await current_solvers.get().run(function, args)
-
-
-def _solve(connection: Connection, function: Callable[..., object], args: tuple[object]) -> None:
+    if work is Work.INSTANT:
+        return function(*args)
+    offload, receive = current_request.get()
+    running = asyncio.create_task(offload.run(work, function, args))
+    hang_up = asyncio.create_task(_hang_up(receive))
     try:
+        await asyncio.wait((running, hang_up), return_when=asyncio.FIRST_COMPLETED)
+        if not running.done():
+            raise ClientDisconnect
+        return running.result()
+    finally:
+        running.cancel()
+        hang_up.cancel()
+
+
+async def _hang_up(receive: Receive) -> None:
+    while (await receive())["type"] != "http.disconnect":
+        pass
+
+
+def _pickled(value: object) -> list[bytes]:
+    """In pieces, an upload being one as it is: copying it would hold the interpreter's lock."""
+    pieces: list[bytes] = []
+    pickle.dump(value, SimpleNamespace(write=pieces.append))
+    return pieces
+
+
+def _perform(connection: Connection, pieces: int) -> None:
+    try:
+        function, args = _unpickled(connection, pieces)
         connection.send((function(*args), None))
     except (ProblemError, SolverError) as error:
         connection.send((None, error))
     except Exception:
         connection.send((None, RuntimeError(traceback.format_exc())))
+
+
+def _unpickled(connection: Connection, pieces: int) -> Any:
+    return pickle.loads(b"".join([connection.recv_bytes() for _ in range(pieces)]))

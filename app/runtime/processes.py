@@ -7,8 +7,8 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
 from typing import Any
 
@@ -45,6 +45,14 @@ class ChildDiedError(Exception):
     """The child was killed, or crashed."""
 
 
+@contextmanager
+def _as_death() -> Iterator[None]:
+    try:
+        yield
+    except (EOFError, OSError) as error:
+        raise ChildDiedError(str(error) or "It ended without an answer.") from error
+
+
 class Child:
     """Runs one task at a time. A task is a module-level function of a connection and arguments."""
 
@@ -62,20 +70,20 @@ class Child:
         self.send((task, args))
 
     def send(self, message: object) -> None:
-        try:
+        with _as_death():
             self._connection.send(message)
-        except OSError as error:
-            raise ChildDiedError from error
+
+    def send_bytes(self, content: bytes) -> None:
+        with _as_death():
+            self._connection.send_bytes(content)
 
     def has_news(self, timeout: float) -> bool:
         """Whether `receive` would return, or raise, at once."""
         return self._connection.poll(timeout)
 
     def receive(self) -> Any:
-        try:
+        with _as_death():
             return self._connection.recv()
-        except (EOFError, OSError) as error:
-            raise ChildDiedError from error
 
     def kill(self) -> None:
         self._process.kill()
@@ -102,10 +110,8 @@ class Pool:
                 raise ChildDiedError
             while self._idle and self._idle[-1].has_news(0):
                 self._idle.pop().close()
-            try:
+            with _as_death():
                 child = self._idle.pop() if self._idle else Child(*self._options)
-            except (EOFError, OSError) as error:
-                raise ChildDiedError from error
             self._busy.add(child)
             return child
 

@@ -4,15 +4,18 @@ import hashlib
 import os
 import signal
 import time
+from operator import attrgetter
 from pathlib import Path
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Form, Response, UploadFile
 
 from app import catalogue, cli
+from app.http.body_route import BodyRoute
+from app.http.json_body import JsonBody
 from app.jobs.api.submit import Results, Submitter, job_route
 from app.jobs.contract import JobKind
-from app.runtime.offload import run_apart
+from app.runtime.offload import Work
 from app.schemas.base import Result, Schema
 from solver.model.errors import InputError
 
@@ -70,30 +73,34 @@ def run(drill, context):
     return DrillResult(units=units, upload_sha256=digest)
 
 
-DRILL = JobKind("drill", Drill, DrillResult, run, lambda drill: drill.long, {"unit": perform_part})
-router = APIRouter()
+def is_long(drill):
+    return drill.long
+
+
+DRILL = JobKind("drill", Drill, DrillResult, run, is_long, {"unit": perform_part})
+router = APIRouter(route_class=BodyRoute)
 
 
 @router.post("/v1/drills", **job_route(DRILL))
-async def create_drill(drill: Drill, submit: Submitter) -> Response:
-    return await submit(DRILL, drill)
+async def create_drill(body: JsonBody[Drill], submit: Submitter) -> Response:
+    return await submit(DRILL, body)
 
 
 @router.post("/v1/drills/upload", **job_route(DRILL))
 async def upload_drill(
     upload: UploadFile, submit: Submitter, options: Annotated[str, Form()] = "{}"
 ) -> Response:
-    return await submit(DRILL, Drill.model_validate_json(options), {"upload": upload})
+    return await submit(DRILL, JsonBody(Drill, options.encode()), {"upload": upload})
 
 
 @router.get("/v1/drills/{job_id}/units")
 async def get_units(job_id: str, results: Results) -> list[str]:
-    return (await results.of(DRILL, job_id)).units
+    return await results.render(DRILL, job_id, attrgetter("units"))
 
 
 @router.post("/v1/drills/apart")
-async def drill_apart(drill: Drill) -> str:
-    return await run_apart(perform, drill, "solve")
+async def drill_apart(body: JsonBody[Drill], work: str = "LARGE") -> str:
+    return await body.run(perform, "solve", work=Work[work])
 
 
 # At import, because every child process imports the main module again.

@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Response
 
 from app.features.dra.schemas import (
     Allocation,
@@ -11,16 +11,15 @@ from app.features.dra.schemas import (
     Policy,
     PolicyRequest,
 )
+from app.features.dra.work import work_of_session
+from app.http.body_route import BodyRoute
 from app.http.examples import body_with_examples
-from app.runtime.offload import run_apart
-from app.schemas.users import User, mean_snrs_db, rate_floors
-from app.schemas.utility import Utility
+from app.http.json_body import JsonBody
+from app.runtime.offload import Work
+from app.schemas.users import mean_snrs_db, rate_floors
 from solver import allocate_slot, solve_policy
 
-router = APIRouter(prefix="/v1/dra", tags=["Scheduling"])
-
-_QUICK_USERS = 32
-_QUICK_SLOT_SNRS = 20_000
+router = APIRouter(prefix="/v1/dra", tags=["Scheduling"], route_class=BodyRoute)
 
 EXAMPLE_USERS = [
     {"id": "edge", "snr_db": -6},
@@ -46,28 +45,27 @@ _ALLOCATION_EXAMPLES = body_with_examples(
 )
 
 
-def is_quick(users: list[User], utility: Utility) -> bool:
-    """Whether solving takes about as long as handing the work to another process would."""
-    return len(users) <= _QUICK_USERS and utility.alpha is not None and not rate_floors(users)
-
-
-@router.post("/policy", summary="Scheduling weights and throughputs")
-async def dra_policy(request: Annotated[PolicyRequest, _POLICY_EXAMPLES]) -> Policy:
+@router.post("/policy", summary="Scheduling weights and throughputs", response_model=Policy)
+async def dra_policy(body: Annotated[JsonBody[PolicyRequest], _POLICY_EXAMPLES]) -> Response:
     """The weights that maximise the users' total utility under Rayleigh fading.
 
     If rate floors cannot be met, the problem's `required_subchannels` says what would meet them.
     """
-    if is_quick(request.users, request.utility):
-        return _policy(request)
-    return await run_apart(_policy, request)
+    return await body.answer(_policy, work=_work_of_policy)
 
 
-@router.post("/allocation", summary="Assign the sub-channels of one slot")
-async def dra_allocation(request: Annotated[AllocationRequest, _ALLOCATION_EXAMPLES]) -> Allocation:
+@router.post(
+    "/allocation", summary="Assign the sub-channels of one slot", response_model=Allocation
+)
+async def dra_allocation(
+    body: Annotated[JsonBody[AllocationRequest], _ALLOCATION_EXAMPLES],
+) -> Response:
     """Each sub-channel goes to the largest weight times rate; a tie goes to the first user."""
-    if sum(map(len, request.snr_db)) <= _QUICK_SLOT_SNRS:
-        return _allocation(request)
-    return await run_apart(_allocation, request)
+    return await body.answer(_allocation)
+
+
+def _work_of_policy(request: PolicyRequest) -> Work:
+    return work_of_session(request.users, request.utility)
 
 
 def _policy(request: PolicyRequest) -> Policy:

@@ -2,17 +2,19 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Response
 
-from app.features.dra.routes import EXAMPLE_USERS, EXAMPLE_USERS_WITH_FLOOR, is_quick
-from app.features.on_demand.batch import is_quick_batch, purchase_each
-from app.features.on_demand.direct_route import DirectRoute
+from app.features.dra.routes import EXAMPLE_USERS, EXAMPLE_USERS_WITH_FLOOR
+from app.features.dra.work import work_of_session
+from app.features.on_demand.batch import purchase_each, work_of_batch
 from app.features.on_demand.purchases import purchase
 from app.features.on_demand.schemas import BatchRequest, BatchResult, OnDemandRequest, Purchase
+from app.http.body_route import BodyRoute
 from app.http.examples import body_with_examples
-from app.runtime.offload import run_apart
+from app.http.json_body import JsonBody
+from app.runtime.offload import Work
 
-router = APIRouter(prefix="/v1/on-demand", tags=["On-demand"], route_class=DirectRoute)
+router = APIRouter(prefix="/v1/on-demand", tags=["On-demand"], route_class=BodyRoute)
 
 _TERMS = {"utility": {"alpha": 1, "scale": 5}, "reserved": 10, "price": 1.3}
 _BY_COUNT = {"user_count": 8, **_TERMS, "reserved": 25}
@@ -39,19 +41,19 @@ _EXAMPLES = body_with_examples(
 _BATCH_EXAMPLES = body_with_examples({"Two sessions": {"sessions": [_BY_COUNT, _BY_USERS]}})
 
 
-@router.post("", summary="How many sub-channels to buy for this session")
-async def on_demand(request: Annotated[OnDemandRequest, _EXAMPLES]) -> Purchase:
+@router.post("", summary="How many sub-channels to buy for this session", response_model=Purchase)
+async def on_demand(body: Annotated[JsonBody[OnDemandRequest], _EXAMPLES]) -> Response:
     """Buys while one more sub-channel is worth more than its price, within the supply limits,
     and at least enough to meet the users' rate floors.
     """
-    if not request.users or is_quick(request.users, request.utility):
-        return purchase(request)
-    return await run_apart(purchase, request)
+    return await body.answer(purchase, work=_work_of_purchase)
 
 
-@router.post("/batch", summary="The same for many sessions or cells")
-async def on_demand_batch(request: Annotated[BatchRequest, _BATCH_EXAMPLES]) -> BatchResult:
+@router.post("/batch", summary="The same for many sessions or cells", response_model=BatchResult)
+async def on_demand_batch(body: Annotated[JsonBody[BatchRequest], _BATCH_EXAMPLES]) -> Response:
     """A bad session gets a problem document in its place; the others are still answered."""
-    if is_quick_batch(request.sessions):
-        return purchase_each(request.sessions)
-    return await run_apart(purchase_each, request.sessions)
+    return await body.answer(purchase_each, work=work_of_batch)
+
+
+def _work_of_purchase(request: OnDemandRequest) -> Work:
+    return work_of_session(request.users, request.utility) if request.users else Work.INSTANT

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, WithJsonSchema
 from starlette.datastructures import UploadFile as ReceivedFile
 
 from app.features.plans.options import PAPER_OPTIONS
-from app.http.bodies import check_json
+from app.http.json_body import JsonBody, RequestT
 from app.schemas.base import Schema
 from app.schemas.errors import ProblemError
 
@@ -54,7 +54,7 @@ class PlanForm(Schema):
         files = {"history": self.history, "prices": self.prices, "snr": self.snr}
         return {name: await file.read() for name, file in files.items() if file is not None}
 
-    async def options_json(self) -> bytes:
+    async def options_as(self, schema: type[RequestT]) -> JsonBody[RequestT]:
         if isinstance(self.options, str):
             text = self.options.encode(errors="replace")
         else:
@@ -62,5 +62,4 @@ class PlanForm(Schema):
         if len(text) > _MAX_OPTIONS_BYTES:
             cause = f"They are larger than {_MAX_OPTIONS_BYTES:,} bytes."
             raise ProblemError("options", cause, "Send samples as `prices` and `snr` files.", 413)
-        check_json(text)
-        return text.decode(json.detect_encoding(text)).encode()
+        return JsonBody(schema, text, "options")

@@ -3,7 +3,6 @@
 from typing import Annotated
 
 from fastapi import APIRouter, File, Path, Response
-from pydantic import ValidationError
 
 from app.features.plans.example import example_history
 from app.features.plans.export import schedule_csv
@@ -12,15 +11,13 @@ from app.features.plans.inputs import check_plan
 from app.features.plans.job import PLAN
 from app.features.plans.options import PlanOptions, PreviewOptions
 from app.features.plans.preview import preview
-from app.features.plans.results import PlanPreview
+from app.features.plans.results import PlanPreview, PlanResult
+from app.http.body_route import BodyRoute
 from app.http.downloads import CSV_ROUTE, csv_download
-from app.http.problems import problem_response
 from app.jobs.api.submit import Results, Submitter, job_route
-from app.runtime.offload import run_apart
-from app.schemas.errors import Problem
-from app.schemas.faults import faults_from
+from app.runtime.offload import Work
 
-router = APIRouter(tags=["Plans"])
+router = APIRouter(tags=["Plans"], route_class=BodyRoute)
 
 Form = Annotated[PlanForm, File()]
 
@@ -31,26 +28,19 @@ async def create_plan(form: Form, submit: Submitter) -> Response:
 
     Set `wait` to get the result in this response.
     """
-    try:
-        options = PlanOptions.model_validate_json(await form.options_json())
-    except ValidationError as error:
-        return _refusal(error)
-    uploads = await form.uploads()
-    derived = await run_apart(check_plan, options, uploads)
+    options, uploads = await form.options_as(PlanOptions), await form.uploads()
+    derived = await options.run(check_plan, uploads, work=Work.FILES)
     return await submit(PLAN, options, uploads, derived)
 
 
 @router.post("/v1/plans/preview", summary="See how files would be read", response_model=PlanPreview)
-async def preview_plan(form: Form) -> PlanPreview | Response:
+async def preview_plan(form: Form) -> Response:
     """The columns and formats that a plan would use. Prices and scale may be left out.
 
     Where a file leaves a choice open, the problem document lists the `candidates`.
     """
-    try:
-        options = PreviewOptions.model_validate_json(await form.options_json())
-    except ValidationError as error:
-        return _refusal(error)
-    return await run_apart(preview, options, await form.uploads())
+    options = await form.options_as(PreviewOptions)
+    return await options.answer(preview, await form.uploads(), work=Work.FILES)
 
 
 @router.get("/v1/plans/example.csv", summary="A generated traffic export", **CSV_ROUTE)
@@ -65,9 +55,8 @@ async def get_plan_schedule(
     results: Results,
 ) -> Response:
     """Columns `cell`, `weekday`, `hour` and `reserved` (sub-channels)."""
-    plan = await results.of(PLAN, job_id)
-    return csv_download(await run_apart(schedule_csv, plan.cells), "schedule.csv")
+    return await results.render(PLAN, job_id, _schedule_download)
 
 
-def _refusal(error: ValidationError) -> Response:
-    return problem_response(Problem.of(422, faults_from(error, prefix="options")))
+def _schedule_download(plan: PlanResult) -> Response:
+    return csv_download(schedule_csv(plan.cells), "schedule.csv")

@@ -8,11 +8,14 @@ from app.features.reservations.examples import EXAMPLES, PAPER_SCENARIO
 from app.features.studies.requests import SimulationRequest, SweepRequest
 from app.features.studies.simulation import SIMULATION
 from app.features.studies.sweep import SWEEP
+from app.features.studies.sweep_result import Sweep
+from app.http.body_route import BodyRoute
 from app.http.downloads import CSV_ROUTE, csv_download
 from app.http.examples import body_with_examples
+from app.http.json_body import JsonBody
 from app.jobs.api.submit import Results, Submitter, job_route
 
-router = APIRouter(tags=["Studies"])
+router = APIRouter(tags=["Studies"], route_class=BodyRoute)
 
 _SIMULATIONS = body_with_examples(
     {
@@ -36,23 +39,25 @@ _SWEEPS = body_with_examples(
 
 @router.post("/v1/simulations", summary="Play a period session by session", **job_route(SIMULATION))
 async def create_simulation(
-    request: Annotated[SimulationRequest, _SIMULATIONS], submit: Submitter
+    body: Annotated[JsonBody[SimulationRequest], _SIMULATIONS], submit: Submitter
 ) -> Response:
     """Starts a job that plays the recommended reservation, each stage alone, and any reservations
     in `evaluate`, all on the same random sessions. Any reservation request will do.
 
     Set `wait` to get the result in this response.
     """
-    return await submit(SIMULATION, request)
+    return await submit(SIMULATION, body)
 
 
 @router.post("/v1/sweeps", summary="Vary one input of a reservation", **job_route(SWEEP))
-async def create_sweep(request: Annotated[SweepRequest, _SWEEPS], submit: Submitter) -> Response:
+async def create_sweep(
+    body: Annotated[JsonBody[SweepRequest], _SWEEPS], submit: Submitter
+) -> Response:
     """Starts a job that solves the reservation at each of `values`.
 
     Set `wait` to get the result in this response. It is also at `/v1/sweeps/{id}/points.csv`.
     """
-    return await submit(SWEEP, request)
+    return await submit(SWEEP, body)
 
 
 @router.get("/v1/sweeps/{id}/points.csv", summary="Download a sweep as CSV", **CSV_ROUTE)
@@ -61,5 +66,8 @@ async def get_sweep_points(
     results: Results,
 ) -> Response:
     """One row for each point, with the columns named as in JSON. A null is an empty field."""
-    sweep = await results.of(SWEEP, job_id)
+    return await results.render(SWEEP, job_id, _points_download)
+
+
+def _points_download(sweep: Sweep) -> Response:
     return csv_download(sweep.to_csv(), f"sweep-{sweep.parameter}.csv")

@@ -1,32 +1,35 @@
 """What a feature's routes need to submit jobs and to read their results.
 
 @router.post("/v1/sweeps", **job_route(SWEEP))
-async def create_sweep(request: SweepRequest, submit: Submitter) -> Response:
-    return await submit(SWEEP, request)
+async def create_sweep(body: JsonBody[SweepRequest], submit: Submitter) -> Response:
+    return await submit(SWEEP, body)
 """
 
 import asyncio
 import hashlib
 import io
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any, BinaryIO
+from typing import TYPE_CHECKING, Annotated, Any, BinaryIO, TypeVar
 
 from fastapi import Depends, Header, Query, Request, Response
 from starlette.datastructures import UploadFile
 
+from app.http.json_body import JsonBody
 from app.jobs.contract import JobKind, RequestT, ResultT
 from app.jobs.lanes import LONG, SHORT, SHORT_SECONDS
 from app.jobs.schemas import UNFINISHED, JobStatus, job_schema
 from app.jobs.store.records import StoredJob, Submission
-from app.schemas.base import Schema
+from app.runtime.offload import run_apart
 from app.schemas.errors import ProblemError
 
 if TYPE_CHECKING:
     # Processes that only compute import the features, and should not load the database code.
     from app.jobs.api.service import JobService
+
+T = TypeVar("T")
 
 Wait = Annotated[
     float,
@@ -71,7 +74,7 @@ class Submit:
     async def __call__(
         self,
         kind: JobKind[RequestT, Any],
-        request: RequestT,
+        body: JsonBody[RequestT],
         files: Mapping[str, UploadFile | bytes | None] | None = None,
         derived: Mapping[str, bytes] | None = None,
         *,
@@ -82,22 +85,22 @@ class Submit:
         `work_seconds`, a rough time on one core, is for a job whose size its request does not
         show. It takes the place of the kind's `is_long`.
         """
-        is_long = kind.is_long(request) if work_seconds is None else work_seconds > SHORT_SECONDS
         streams = {
             name: io.BytesIO(file) if isinstance(file, bytes) else file.file
             for name, file in (files or {}).items()
             if file is not None
         }
-        fingerprint = None
-        if self.idempotency_key:
-            fingerprint = await asyncio.to_thread(_fingerprint, kind.name, request, streams)
+        digests = await asyncio.to_thread(_digests, streams) if self.idempotency_key else None
+        request, is_long, fingerprint = await body.run(_as_stored, kind, digests)
+        if work_seconds is not None:
+            is_long = work_seconds > SHORT_SECONDS
         scope = self.http_request.scope
         job_id = await self.jobs.add(
             Submission(
                 owner=self.caller,
                 kind=kind.name,
                 lane=LONG if is_long else SHORT,
-                request=request.model_dump_json(by_alias=True),
+                request=request,
                 files=streams | {name: io.BytesIO(file) for name, file in (derived or {}).items()},
                 request_id=scope["request_id"],
                 idempotency_key=self.idempotency_key,
@@ -119,7 +122,16 @@ class ResultReader:
     jobs: "JobService"
     caller: str
 
-    async def of(self, kind: JobKind[Any, ResultT], job_id: str) -> ResultT:
+    async def render(
+        self, kind: JobKind[Any, ResultT], job_id: str, function: Callable[[ResultT], T]
+    ) -> T:
+        """`function(result)`, from a child process, since a result can be too large to parse here.
+
+        The function must suit `run_apart`. It may return a `Response`.
+        """
+        return await run_apart(_rendered, function, kind, await self.text_of(kind, job_id))
+
+    async def text_of(self, kind: JobKind[Any, Any], job_id: str) -> str:
         """The result of one of the caller's own jobs: 404 if not theirs, 409 if there is none."""
         job = await self.jobs.get(self.caller, job_id)
         status = job.summary.status
@@ -129,16 +141,30 @@ class ResultReader:
         if status is not JobStatus.SUCCEEDED or job.result is None:
             remedy = "Wait until it has succeeded." if status in UNFINISHED else "Submit it again."
             raise ProblemError("id", f"The job has no result: its status is {status}.", remedy, 409)
-        return kind.result.model_validate_json(job.result, extra="ignore")
+        return job.result
 
 
-def _fingerprint(kind: str, request: Schema, files: Mapping[str, BinaryIO]) -> str:
-    contents = {}
+def _rendered(function: Callable[[ResultT], T], kind: JobKind[Any, ResultT], result: str) -> T:
+    return function(kind.result.model_validate_json(result, extra="ignore"))
+
+
+def _digests(files: Mapping[str, BinaryIO]) -> dict[str, str]:
+    digests = {}
     for name, file in files.items():
         file.seek(0)
-        contents[name] = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[arg-type]
-    stated = request.model_dump(mode="json")
-    return hashlib.sha256(json.dumps([kind, stated, contents], sort_keys=True).encode()).hexdigest()
+        digests[name] = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[arg-type]
+    return digests
+
+
+def _as_stored(
+    request: RequestT, kind: JobKind[RequestT, Any], digests: Mapping[str, str] | None
+) -> tuple[str, bool, str | None]:
+    """The request's text, whether it is long and, given its files' digests, its fingerprint."""
+    fingerprint = None
+    if digests is not None:
+        stated = json.dumps([kind.name, request.model_dump(mode="json"), digests], sort_keys=True)
+        fingerprint = hashlib.sha256(stated.encode()).hexdigest()
+    return request.model_dump_json(by_alias=True), kind.is_long(request), fingerprint
 
 
 async def _submitter(request: Request, wait: Wait = 0, key: IdempotencyKey = None) -> Submit:

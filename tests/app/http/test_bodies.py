@@ -4,8 +4,8 @@ import random
 
 import pytest
 
-from app.http.bodies import MAX_DEPTH, MAX_NAMES, MAX_VALUES, check_json
 from app.http.body_limits import FULL_BODIES_AT_ONCE, BodyLimits
+from app.http.json_checks import MAX_DEPTH, MAX_NAMES, MAX_VALUES, checked_text
 from app.schemas.errors import ProblemError
 from app.settings import Settings
 from tests.support.jobs import fault_of
@@ -62,7 +62,7 @@ def test_a_wrong_media_type_names_the_right_one(drills):
 
 
 def test_large_bodies_share_a_budget_that_small_ones_ignore():
-    limits = BodyLimits(Settings(max_body_bytes=2**21), dict)
+    limits = BodyLimits(Settings(max_body_bytes=2**21))
 
     def admit(size):
         async def receive():
@@ -70,7 +70,7 @@ def test_large_bodies_share_a_budget_that_small_ones_ignore():
 
         scope = {}
         headers = {b"content-type": b"application/json", b"content-length": b"%d" % size}
-        asyncio.run(limits.apply(scope, headers, receive))
+        asyncio.run(limits.apply(scope, headers, receive)())
         return scope
 
     under_way = [admit(2**21) for _ in range(FULL_BODIES_AT_ONCE)]
@@ -111,7 +111,7 @@ def test_depth_against_documents_of_known_depth_with_brackets_in_their_text():
             text = "".join(rng.choices('[]{}"\\', k=rng.randrange(6)))
             document = rng.choice([[text, document], {text: document}])
         if depth <= MAX_DEPTH:
-            check_json(json.dumps(document).encode())
+            checked_text(json.dumps(document).encode())
         else:
             with pytest.raises(ProblemError, match="nested"):
-                check_json(json.dumps(document).encode())
+                checked_text(json.dumps(document).encode())

@@ -4,7 +4,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from app.runtime.offload import Solvers
+from app.runtime.offload import Offload, Work
 from app.schemas.errors import ProblemError
 from app.settings import Settings
 from tests.support.jobs import Trail, fault_of
@@ -35,9 +35,9 @@ def test_refusals_pass_through_and_a_crash_costs_one_request(drills):
 
 
 def test_a_solve_is_given_up_at_its_time_limit():
-    solvers = Solvers(Settings(solve_timeout_seconds=0.1))
+    offload = Offload(Settings(solve_timeout_seconds=0.1))
     try:
         with pytest.raises(ProblemError, match="SOLVE_TIMEOUT_SECONDS"):
-            asyncio.run(solvers.run(time.sleep, (3600,)))
+            asyncio.run(offload.run(Work.LARGE, time.sleep, (3600,)))
     finally:
-        solvers.close()
+        offload.close()

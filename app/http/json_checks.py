@@ -16,7 +16,7 @@ _SURROGATE_ESCAPE = re.compile(r"\\u[dD][89a-fA-F]")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
 
-def check_json(body: bytes) -> None:
+def checked_text(body: bytes) -> str:
     """Checks the encoding, size, depth and text. The syntax is left to the parser."""
     try:
         text = body.decode(json.detect_encoding(body))
@@ -30,8 +30,9 @@ def check_json(body: bytes) -> None:
         try:
             document = json.loads(text)
         except ValueError:
-            return
+            return text
         _check_text(document, "")
+    return text
 
 
 def _check_structure(text: str) -> None:
