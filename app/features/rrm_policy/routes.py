@@ -1,6 +1,6 @@
 """POST /v1/rrm-policy."""
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Response
 
 from app.features.rrm_policy.schemas import (
     GrantedPrbs,
@@ -12,19 +12,28 @@ from app.features.rrm_policy.schemas import (
     Slice,
     Snssai,
 )
+from app.http.body_route import BodyRoute
+from app.http.json_body import JsonBody
 from app.schemas.errors import ProblemError
 
-router = APIRouter(tags=["Plans"])
+router = APIRouter(tags=["Plans"], route_class=BodyRoute)
 
 
 @router.post(
-    "/v1/rrm-policy", operation_id="create_rrm_policy", summary="Write a decision as 3GPP policy"
+    "/v1/rrm-policy",
+    operation_id="create_rrm_policy",
+    summary="Write a decision as 3GPP policy",
+    response_model=RrmPolicyRatio,
 )
-async def create_rrm_policy(request: RrmPolicyRequest) -> RrmPolicyRatio:
+async def create_rrm_policy(body: JsonBody[RrmPolicyRequest]) -> Response:
     """Turn reserved and on-demand sub-channels into a TS 28.541 RRMPolicyRatio.
 
     Base stations round a percentage down to whole PRBs, so the percentages are rounded up.
     """
+    return await body.answer(rrm_policy)
+
+
+def rrm_policy(request: RrmPolicyRequest) -> RrmPolicyRatio:
     carrier = request.carrier.prb_count()
     leased = request.reserved + request.on_demand
     if leased > carrier:

@@ -1,9 +1,7 @@
-import asyncio
-
 import pytest
 from pydantic import ValidationError
 
-from app.features.rrm_policy.routes import create_rrm_policy
+from app.features.rrm_policy.routes import rrm_policy
 from app.features.rrm_policy.schemas import RrmPolicyRequest
 from app.schemas.carrier import NR
 from app.schemas.errors import ProblemError
@@ -11,13 +9,9 @@ from app.schemas.errors import ProblemError
 EXAMPLE = RrmPolicyRequest.model_json_schema()["examples"][0]
 
 
-async def ask(**changes):
-    result = await create_rrm_policy(RrmPolicyRequest.model_validate(EXAMPLE | changes))
-    return result.model_dump(by_alias=True)
-
-
 def policy(**changes):
-    return asyncio.run(ask(**changes))
+    result = rrm_policy(RrmPolicyRequest.model_validate(EXAMPLE | changes))
+    return result.model_dump(by_alias=True)
 
 
 def test_the_example_has_the_shape_of_ts_28_541():
@@ -34,13 +28,9 @@ def test_the_example_has_the_shape_of_ts_28_541():
 
 @pytest.mark.parametrize("carrier", [1, 6, 25, 100, 106, 273])
 def test_percentages_are_the_least_that_grant_the_lease_against_brute_force(carrier):
-    async def every_lease():
-        return [
-            await ask(reserved=n // 2, on_demand=n - n // 2, carrier={"prbs": carrier})
-            for n in range(carrier + 1)
-        ]
-
-    for leased, result in enumerate(asyncio.run(every_lease())):
+    for leased in range(carrier + 1):
+        reserved = leased // 2
+        result = policy(reserved=reserved, on_demand=leased - reserved, carrier={"prbs": carrier})
         for name, wanted in ("Dedicated", leased // 2), ("Min", leased), ("Max", leased):
             least = next(percent for percent in range(101) if percent * carrier // 100 >= wanted)
             assert result["attributes"][f"rRMPolicy{name}Ratio"] == least
