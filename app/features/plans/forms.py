@@ -8,6 +8,8 @@ from pydantic import BeforeValidator, Field, WithJsonSchema
 from starlette.datastructures import UploadFile as ReceivedFile
 
 from app.features.plans.options import PAPER_OPTIONS
+from app.features.plans.uploads import SINGLE_FILES, stored_history
+from app.files import Upload
 from app.http.json_body import JsonBody, RequestT
 from app.schemas.base import Schema
 from app.schemas.errors import ProblemError
@@ -25,24 +27,31 @@ def _chosen_file(part: object) -> object:
     raise ValueError("This is text, not a file; attach the file, as curl does with -F name=@path")
 
 
-OptionalFile = Annotated[
-    UploadFile | None,
-    BeforeValidator(_chosen_file),
-    WithJsonSchema({"type": "string", "format": "binary"}),
-]
+_A_FILE = WithJsonSchema({"type": "string", "format": "binary"})
+OptionalFile = Annotated[UploadFile | None, BeforeValidator(_chosen_file), _A_FILE]
 
 
 class PlanForm(Schema):
-    history: OptionalFile = Field(
-        default=None,
-        description="The traffic export: a row for each cell and time, with a user count. CSV, "
-        "TSV, xlsx, JSON or JSON Lines, plain or gzipped. Required, unless `options.example`.",
+    # To OpenAPI this stays one file, so that generated clients keep their signatures.
+    history: Annotated[list[OptionalFile], _A_FILE] = Field(
+        default_factory=list,
+        description="The traffic export: a row for each cell and time, with PRB use, volume or "
+        "users. Text, a workbook, JSON, XML or Parquet, also packed. Repeat this part, or pack "
+        "them, to send several files. Required, unless `options.example`.",
     )
     prices: OptionalFile = Field(
         default=None, description="On-demand prices over time, in place of `on_demand_price`."
     )
     snr: OptionalFile = Field(
         default=None, description="Measured SNRs in dB, in place of the cell's geometry."
+    )
+    cells: OptionalFile = Field(
+        default=None,
+        description="A row for each cell, with any of its capacity, prices, holdings and share.",
+    )
+    current: OptionalFile = Field(
+        default=None,
+        description="Today's reservations: a constant for each cell, or a downloaded schedule.",
     )
     options: Annotated[str | UploadFile, WithJsonSchema({"type": "string"})] = Field(
         default="{}",
@@ -51,8 +60,9 @@ class PlanForm(Schema):
     )
 
     async def uploads(self) -> dict[str, bytes]:
-        files = {"history": self.history, "prices": self.prices, "snr": self.snr}
-        return {name: await file.read() for name, file in files.items() if file is not None}
+        history = [Upload(file.filename or "", await file.read()) for file in self.history if file]
+        others = {name: await file.read() for name in SINGLE_FILES if (file := getattr(self, name))}
+        return stored_history(history) | others
 
     async def options_as(self, schema: type[RequestT]) -> JsonBody[RequestT]:
         if isinstance(self.options, str):

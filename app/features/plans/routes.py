@@ -3,15 +3,17 @@
 from typing import Annotated
 
 from fastapi import APIRouter, File, Path, Response
+from fastapi.responses import HTMLResponse
 
-from app.features.plans.example import example_history
-from app.features.plans.export import schedule_csv
+from app.features.plans.example import example_history, example_prb_history
 from app.features.plans.forms import PlanForm
 from app.features.plans.inputs import check_plan
 from app.features.plans.job import PLAN
 from app.features.plans.options import PlanOptions, PreviewOptions
+from app.features.plans.outputs.report import CONTENT_POLICY, report_html
+from app.features.plans.outputs.spreadsheets import cells_csv, schedule_csv
 from app.features.plans.preview import preview
-from app.features.plans.results import PlanPreview, PlanResult
+from app.features.plans.results import PlanPreview
 from app.http.body_route import BodyRoute
 from app.http.downloads import CSV_ROUTE, csv_download
 from app.jobs.api.submit import Results, Submitter, job_route
@@ -20,6 +22,7 @@ from app.runtime.offload import Work
 router = APIRouter(tags=["Plans"], route_class=BodyRoute)
 
 Form = Annotated[PlanForm, File()]
+PlanId = Annotated[str, Path(alias="id", description="The `id` of a plan that has succeeded.")]
 
 
 @router.post("/v1/plans", summary="Plan a network from its traffic export", **job_route(PLAN))
@@ -37,7 +40,8 @@ async def create_plan(form: Form, submit: Submitter) -> Response:
 async def preview_plan(form: Form) -> Response:
     """The columns and formats that a plan would use. Prices and scale may be left out.
 
-    Where a file leaves a choice open, the problem document lists the `candidates`.
+    Where a file leaves a choice open, the problem document lists the `choices`. Where it
+    has a better column to plan from, `read.recommended` names it.
     """
     options = await form.options_as(PreviewOptions)
     return await options.answer(preview, await form.uploads(), work=Work.FILES)
@@ -49,14 +53,31 @@ async def get_example_history() -> Response:
     return csv_download(example_history(), "generated-traffic.csv")
 
 
+@router.get("/v1/plans/example-prbs.csv", summary="A generated export with PRBs", **CSV_ROUTE)
+async def get_example_prb_history() -> Response:
+    """Four weeks of three LTE cells of 20 MHz: PRB use, volume, users and CQI, all generated."""
+    return csv_download(example_prb_history(), "generated-prbs.csv")
+
+
 @router.get("/v1/plans/{id}/schedule.csv", summary="Download a plan's schedule", **CSV_ROUTE)
-async def get_plan_schedule(
-    job_id: Annotated[str, Path(alias="id", description="The `id` of a plan that has succeeded.")],
-    results: Results,
-) -> Response:
+async def get_plan_schedule(job_id: PlanId, results: Results) -> Response:
     """Columns `cell`, `weekday`, `hour` and `reserved` (sub-channels)."""
-    return await results.render(PLAN, job_id, _schedule_download)
+    return csv_download(await results.render(PLAN, job_id, schedule_csv), "schedule.csv")
 
 
-def _schedule_download(plan: PlanResult) -> Response:
-    return csv_download(schedule_csv(plan.cells), "schedule.csv")
+@router.get("/v1/plans/{id}/cells.csv", summary="Download a plan's money by cell", **CSV_ROUTE)
+async def get_plan_cells(job_id: PlanId, results: Results) -> Response:
+    """A row for each cell: its bill and saving, its PRBs, their utilisation and coverage."""
+    return csv_download(await results.render(PLAN, job_id, cells_csv), "cells.csv")
+
+
+@router.get(
+    "/v1/plans/{id}/report.html", summary="Download a plan's report", response_class=HTMLResponse
+)
+async def get_plan_report(job_id: PlanId, results: Results) -> Response:
+    """One file to print or forward: the bill, the saving, the backtest, risks and assumptions."""
+    headers = {
+        "Content-Disposition": 'inline; filename="report.html"',
+        "Content-Security-Policy": CONTENT_POLICY,
+    }
+    return HTMLResponse(await results.render(PLAN, job_id, report_html), headers=headers)
