@@ -1,5 +1,7 @@
 """Reads a plan's files as vendors' tools and spreadsheets write them."""
 
+from app.files.cell_terms import read_cell_terms
+from app.files.current import read_current
 from app.files.formats.unpacking import Upload
 from app.files.options import Measure, ReadingOptions
 from app.files.prices import read_prices
@@ -26,6 +28,8 @@ __all__ = [
     "SnrSamples",
     "TrafficHistory",
     "Upload",
+    "read_cell_terms",
+    "read_current",
     "read_prices",
     "read_snr",
     "read_traffic",

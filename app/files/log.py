@@ -1,17 +1,31 @@
 """Collects what there is to tell about one file, and words its errors."""
 
-from collections.abc import Sequence
+import json
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from app.files.results import SkippedRows
 from app.files.text import counted, listing, quote
-from app.schemas.errors import ProblemError
+from app.schemas.errors import Choice, ProblemError
 
 _ROWS_SHOWN = 10
 _CANDIDATES_SHOWN = 200
+_LABELS = {
+    "decimal_mark": {".": "Point", ",": "Comma"},
+    "date_order": {f"{part}_first": f"{part.title()} first" for part in ("day", "month", "year")},
+    "demand_unit": {"percent": "Percent", "fraction": "Fraction", "permille": "Per mille"},
+    "measure": {
+        "users": "Users",
+        "prbs": "PRBs used",
+        "prb_utilisation": "PRB utilisation",
+        "volume": "Volume",
+    },
+}
 
 
 @dataclass
@@ -52,23 +66,57 @@ class Log:
     def too_large(self, what: str, remedy: str = "Export fewer cells or days.") -> ProblemError:
         return ProblemError(self.file, f"The file has more than {what}.", remedy, status=413)
 
+    def answer(self, label: str, settings: Mapping[str, object]) -> Choice:
+        """A choice from options named by their paths, such as `columns.cell`."""
+        options: dict[str, Any] = {}
+        for name, value in settings.items():
+            # Only the first dot is a step: a column in `where` may have dots of its own.
+            *groups, last = *self.prefix.split(".")[:-1], *name.split(".", 1)
+            reduce(lambda group, step: group.setdefault(step, {}), groups, options)[last] = value
+        return Choice(label=label, options=options)
+
     def bad_option(
-        self, name: str, cause: str, remedy: str, candidates: Sequence[str] = ()
+        self,
+        name: str,
+        cause: str,
+        remedy: str,
+        candidates: Sequence[str] = (),
+        choices: Sequence[Choice] | None = None,
     ) -> ProblemError:
-        shown = list(candidates[:_CANDIDATES_SHOWN]) or None
-        return ProblemError(f"options.{self.prefix}{name}", cause, remedy, candidates=shown)
+        """Without `choices`, each candidate is one."""
+        choices = self._each(name, candidates) if choices is None else choices
+        return ProblemError(
+            f"options.{self.prefix}{name}",
+            cause,
+            remedy,
+            candidates=list(candidates[:_CANDIDATES_SHOWN]) or None,
+            choices=list(choices) or None,
+        )
 
     def choice(
-        self, name: str, cause: str, candidates: Sequence[str], otherwise: str = ""
+        self, name: str, cause: str, candidates: Sequence[str], otherwise: Sequence[Choice] = ()
     ) -> ProblemError:
-        remedy = f"Set the option {self.option(name)} to one of {listing(candidates)}. {otherwise}"
-        return self.bad_option(name, cause, remedy.strip(), candidates)
-
-    def value_choice(
-        self, column: str, cause: str, values: Sequence[str], otherwise: str = ""
-    ) -> ProblemError:
-        remedy = (
-            f"Set the option {self.option('where')} to {{{quote(column)}: {quote(values[0])}}}, "
-            f"with one of {listing(values)}. {otherwise}"
+        """Asks for one of the candidates, or for one of the other ways out."""
+        group, _, column = name.partition(".")
+        if group == "where":
+            example = f"{{{quote(column)}: {quote(candidates[0])}}}"
+            remedy = f"{self.option(group)} to {example}, with one of {listing(candidates)}."
+        else:
+            remedy = f"{self.option(name)} to {'one of ' * (len(candidates) > 1)}"
+            remedy += f"{listing(candidates)}."
+        ways = (
+            f"Or {way.label[0].lower()}{way.label[1:]}: "
+            f"{json.dumps(way.options, ensure_ascii=False)}."
+            for way in otherwise
         )
-        return self.bad_option(f"where.{column}", cause, remedy.strip(), values)
+        remedy = " ".join(["Set the option", remedy, *ways])
+        return self.bad_option(
+            name, cause, remedy, candidates, [*self._each(name, candidates), *otherwise]
+        )
+
+    def _each(self, name: str, candidates: Sequence[str]) -> list[Choice]:
+        labels = _LABELS.get(name, {})
+        return [
+            self.answer(labels.get(value, value), {name: int(value) if name == "table" else value})
+            for value in candidates[:_CANDIDATES_SHOWN]
+        ]

@@ -1,10 +1,11 @@
 """Opens an upload and picks the table to read."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from app.files import limits, vocabulary
+from app.files.columns.values import NameTest
 from app.files.formats.detection import open_grids
-from app.files.formats.unpacking import SUPPORTED, unpack
+from app.files.formats.unpacking import SUPPORTED, Uploads, unpack
 from app.files.log import Log
 from app.files.options import FileOptions
 from app.files.tables.finding import find_tables
@@ -19,13 +20,17 @@ _MUCH_LARGER = 10
 
 
 def open_source(
-    data: bytes,
+    data: Uploads,
     options: FileOptions,
     named: Sequence[str | None],
-    is_wanted: Callable[[str], bool],
+    is_wanted: NameTest,
     log: Log,
 ) -> Source:
     """Prefers a table with the `named` columns, then one with times and a wanted column."""
+    if not isinstance(data, bytes):
+        if len(data) != 1:
+            raise log.bad_file("Several files were sent as one.", "Send one file.")
+        data = data[0].data
     content = unpack(data, log)
     frames: list[Frame] = []
     sampled = 0
@@ -41,7 +46,7 @@ def open_source(
     frames = [frame for frame in frames if not _is_title(frame, is_wanted)] or frames
 
     def merit(frame: Frame) -> tuple[int, int, bool]:
-        wanted = any(is_wanted(column.words) for column in frame.columns)
+        wanted = any(is_wanted(column.meaning) for column in frame.columns)
         found = sum(frame.find(name) is not None for name in named if name)
         return found, wanted + has_times(frame), not _is_totals(frame)
 
@@ -57,10 +62,10 @@ def open_source(
     return Source(chosen[0], tables, _number(chosen[0], frames), content.compression, choice)
 
 
-def _is_title(frame: Frame, is_wanted: Callable[[str], bool]) -> bool:
+def _is_title(frame: Frame, is_wanted: NameTest) -> bool:
     """A few lines such as "Exported, 2024-03-11" look like data, but are no table."""
     known = sum(map(vocabulary.is_known, frame.names))
-    wanted = any(is_wanted(column.words) for column in frame.columns)
+    wanted = any(is_wanted(column.meaning) for column in frame.columns)
     return frame.table.size <= _TITLE_ROWS and known < 2 and not wanted
 
 

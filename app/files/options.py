@@ -10,6 +10,7 @@ from app.files.units import Unit
 from app.schemas.base import Number, Schema
 
 Measure = Literal["users", "prbs", "prb_utilisation", "volume"]
+CarrierKind = Literal["lte", "nr_15khz", "nr_30khz", "nr_60khz", "nr_120khz"]
 DateOrder = Literal["day_first", "month_first", "year_first"]
 Separator = Literal[",", ";", "\t", "|", " "]
 
@@ -179,7 +180,7 @@ class CellsFileOptions(FileOptions):
     columns: TermColumns = Field(
         default_factory=TermColumns, description="Columns to read; those left out are found."
     )
-    carrier: Literal["lte", "nr_15khz", "nr_30khz", "nr_60khz", "nr_120khz"] | None = Field(
+    carrier: CarrierKind | None = Field(
         default=None,
         description="The kind of carrier, by which a bandwidth becomes PRBs where no column says.",
     )

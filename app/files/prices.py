@@ -3,7 +3,8 @@
 import numpy as np
 
 from app.files import vocabulary
-from app.files.columns.values import find_value_column, read_values
+from app.files.columns.values import Quantity, find_value_column, read_values
+from app.files.formats.unpacking import Uploads
 from app.files.log import Log
 from app.files.opening import open_source
 from app.files.options import ReadingOptions
@@ -20,24 +21,22 @@ from app.files.times.zones import place_times
 from app.schemas.errors import ProblemError
 
 _HIGHEST_PRICE = 1e15
+_PRICE = Quantity(
+    "price",
+    "columns.price",
+    vocabulary.is_price,
+    vocabulary.NOT_A_PRICE.search,
+    (vocabulary.RESERVATION.search,),
+)
 
 
-def read_prices(data: bytes, options: ReadingOptions) -> PriceHistory:
+def read_prices(data: Uploads, options: ReadingOptions) -> PriceHistory:
     """Reads the `prices` file. Raises ProblemError if it is faulty or leaves a choice open."""
     log, own = Log("prices", "price_file."), options.price_file
     named = own.columns
     source = open_source(data, own, [named.time, named.price], vocabulary.is_price, log)
     layout = find_times(source.frame, named, log)
-    column = find_value_column(
-        source.frame,
-        "price",
-        named.price,
-        layout.columns,
-        log,
-        is_wanted=vocabulary.is_price,
-        unlike=vocabulary.NOT_A_PRICE,
-        second_best=(vocabulary.RESERVATION,),
-    )
+    column = find_value_column(source.frame, _PRICE, named.price, layout.columns, log)
     if vocabulary.RESERVATION.search(column.words):
         log.warn(f"{quote(column.name)} was read as the on-demand price, whatever its name says.")
     taken = [*layout.columns, column]
@@ -49,7 +48,7 @@ def read_prices(data: bytes, options: ReadingOptions) -> PriceHistory:
     ]
     rows = Rows(source, layout.columns + labels, [column], own.where, log)
     times = read_times(rows, layout, own.date_order) if layout.columns else None
-    prices, mark = read_values(rows, column, "price", own.decimal_mark)
+    prices, mark = read_values(rows, column, _PRICE, own.decimal_mark)
     rows.drop(np.abs(prices) > _HIGHEST_PRICE, "a number too large to be a price")
     for label in labels:
         if len(_series(rows, label)) > 1:
@@ -86,11 +85,11 @@ def _series(rows: Rows, column: Column) -> list[str]:
 
 
 def _several_series(rows: Rows, column: Column) -> ProblemError:
-    return rows.log.value_choice(
-        column.name,
+    return rows.log.choice(
+        f"where.{column.name}",
         f"The prices file holds several series of prices, told apart by {quote(column.name)}.",
         _series(rows, column) or [""],
-        f"Or set {rows.log.option('one_series')} if they are one.",
+        [rows.log.answer("Read them as one series", {"one_series": True})],
     )
 
 

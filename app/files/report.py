@@ -3,9 +3,15 @@
 import numpy as np
 
 from app.files.results import ChosenColumns, ReadReport
+from app.files.tables.frame import Column
 from app.files.tables.rows import Rows
 from app.files.text import counted
 from app.files.times.written import WrittenTimes
+
+
+def one_or_all(columns: list[Column]) -> str | list[str] | None:
+    names = [part.name for column in columns for part in (column, *column.fallbacks)]
+    return names[0] if len(names) == 1 else names or None
 
 
 def make_report(

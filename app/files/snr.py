@@ -3,7 +3,8 @@
 import re
 
 from app.files import vocabulary
-from app.files.columns.values import find_value_column, read_values
+from app.files.columns.values import Quantity, find_value_column, read_values
+from app.files.formats.unpacking import Uploads
 from app.files.log import Log
 from app.files.opening import open_source
 from app.files.options import ReadingOptions
@@ -13,24 +14,20 @@ from app.files.tables.rows import Rows
 from app.files.text import quote
 
 _LOWEST_DB, _HIGHEST_DB = -50, 70
+_SNR = Quantity(
+    "snr", "columns.snr", vocabulary.is_snr, vocabulary.NOT_AN_SNR.search, is_small=True
+)
 
 
-def read_snr(data: bytes, options: ReadingOptions) -> SnrSamples:
+def read_snr(data: Uploads, options: ReadingOptions) -> SnrSamples:
     """Reads the `snr` file. Raises ProblemError if it is faulty or leaves a choice open."""
     log, own = Log("snr", "snr_file."), options.snr_file
     source = open_source(data, own, [own.columns.snr], vocabulary.is_snr, log)
     frame = source.frame
-    column = find_value_column(
-        frame,
-        "snr",
-        own.columns.snr,
-        [other for other in frame.columns if vocabulary.TIME.fullmatch(other.words)],
-        log,
-        is_wanted=vocabulary.is_snr,
-        unlike=vocabulary.NOT_AN_SNR,
-    )
+    times = [other for other in frame.columns if vocabulary.TIME.fullmatch(other.words)]
+    column = find_value_column(frame, _SNR, own.columns.snr, times, log)
     rows = Rows(source, [], [column], own.where, log)
-    snr_db, mark = read_values(rows, column, "snr", own.decimal_mark)
+    snr_db, mark = read_values(rows, column, _SNR, own.decimal_mark)
     outside = (snr_db < _LOWEST_DB) | (snr_db > _HIGHEST_DB)
     # Tools mark a lost signal with one or two fixed numbers, such as -999.
     if rows.share(outside) > 0.05 and len(set(snr_db[outside & rows.kept].tolist())) > 2:

@@ -1,135 +1,119 @@
-"""Reads a history of user counts."""
+"""Reads a history of users, PRBs or volume."""
 
-import re
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
-from app.files import vocabulary
-from app.files.columns.cells import Cells, found_cells, name_columns, named_cells
-from app.files.columns.plausibility import check_counts
-from app.files.columns.values import find_value_column, read_values
+from app.files import counters, units, vocabulary
+from app.files.columns import conditions
+from app.files.columns.cells import found_cells, name_columns, named_cells, settle_repeats
+from app.files.columns.demand import read_demand
+from app.files.columns.measures import QUANTITIES, Demand, Measures
+from app.files.columns.plausibility import check_history
+from app.files.columns.values import number_columns
 from app.files.columns.wide import unfolded
+from app.files.formats.unpacking import Uploads
 from app.files.log import Log
 from app.files.opening import open_source
-from app.files.options import ReadingOptions, TrafficColumns
-from app.files.report import make_report
-from app.files.results import ChosenColumns, TrafficHistory
-from app.files.tables.frame import Column, Frame, names_of
-from app.files.tables.rows import Rows
-from app.files.text import listing, quote
-from app.files.times.repeats import (
-    Values,
-    drop_repeats,
-    in_order,
-    many_clash,
-    telling_columns,
-    usual_step,
-)
+from app.files.options import ReadingOptions
+from app.files.report import make_report, one_or_all
+from app.files.results import Availability, ChosenColumns, ReadReport, TrafficHistory
+from app.files.tables.rows import Codes, Rows
+from app.files.text import quote
+from app.files.times.periods import interval_lengths, period_column
+from app.files.times.repeats import Places, Values, in_order, usual_step
 from app.files.times.stamps import DAY
-from app.files.times.time_columns import TimeLayout, find_times
-from app.files.times.written import Seconds, WrittenTimes, read_times
-from app.files.times.zones import place_times
+from app.files.times.time_columns import TimeLayout, find_times, require_times
+from app.files.times.written import WrittenTimes, read_times
+from app.files.times.zones import Timeline, place_times
 
-# What counters of 16 and 32 bits hold when they have no value.
-_FILL_VALUES = (2**16 - 1, 2**31 - 1, 2**32 - 1)
-_MOST_USERS = 1e12
 _FARTHEST_DAYS = 5 * 365
 
 
-def read_traffic(data: bytes, options: ReadingOptions) -> TrafficHistory:
+def read_traffic(data: Uploads, options: ReadingOptions) -> TrafficHistory:
     """Reads the `history` file. Raises ProblemError if it is faulty or leaves a choice open."""
-    log, named = Log("history"), options.columns
-    source = open_source(data, options, [named.time, named.users], vocabulary.is_user_count, log)
+    log, named, mark = Log("history"), options.columns, options.decimal_mark
+    is_wanted = QUANTITIES[options.measure].is_named
+    source = open_source(data, options, [named.time, named.demand or named.users], is_wanted, log)
     source = unfolded(source, options, log)
     frame = source.frame
     layout = find_times(frame, named, log)
-    _check_has_times(frame, layout, log)
+    require_times(frame, layout, named, log)
     offered = name_columns(frame, named.cell, layout.columns, log)
-    counts = _count_columns(frame, named, layout.columns + offered, log)
-    offered = [column for column in offered if column not in counts]
-    taken = layout.columns + counts
+    measures = Measures(frame, layout.columns + offered)
+    demand = measures.choose(options, log)
+    offered = [column for column in offered if column not in demand.columns]
+    taken = layout.columns + demand.columns
 
-    rows = Rows(source, layout.columns + offered, counts, options.where, log)
+    free = number_columns(frame, taken + offered)
+    on_columns = conditions.availability_columns(frame, named.availability, free, log)
+    cqi_columns = conditions.cqi_columns(frame, named.cqi, free, log)
+    sizes = [measures.prbs_available] if measures.prbs_available else []
+    period = period_column(frame, taken) if on_columns or demand.measure == "volume" else None
+    texts = layout.columns + offered + ([period] if period else [])
+    rows = Rows(
+        source, texts, demand.columns + on_columns + cqi_columns + sizes, options.where, log
+    )
     times = _read_times(rows, layout, options)
-    users, mark = _read_users(rows, counts, options.decimal_mark)
+    timed = rows.aside()
+    readings = read_demand(rows, demand, measures, options)
+    values = readings.values
     if named.cell is None:
-        cells = found_cells(rows, offered, taken, times, users)
+        cells = found_cells(rows, offered, taken, times, values)
     else:
         cells = named_cells(rows, offered)
-    line = place_times(rows, times, cells.labels.codes, options.timezone, options.file_timezone)
+    series = cells.labels.codes
+    line = place_times(rows, times, series, options.timezone, options.file_timezone)
     if times.has_dates:
-        _settle_repeats(rows, cells, taken, line.instant, users, named.cell == [])
+        settle_repeats(rows, cells, taken, line.instant, values, named.cell == [])
+
+    @cache
+    def seconds() -> Values:
+        return interval_lengths(rows, period, options.interval_seconds, series, line.instant)
+
+    if readings.unit and demand.measure == "volume" and not units.is_rate(readings.unit):
+        values = values / seconds()
+    on = conditions.read_availability(timed, on_columns, named.availability, mark, seconds)
+    cqi = conditions.read_cqi(rows, cqi_columns, named.cqi, mark)
+    log.notes += timed.log.notes
 
     names, index = cells.in_order(rows)
     order = in_order(rows, index, line.instant)
-    cell_names = names_of(cells.columns)
+    step = usual_step(index[order], line.instant[order])
+    lag = _lag(layout, times, step, log)
+    if lag:
+        line, order = _earlier(rows, index, line, lag, times.has_dates)
     chosen = ChosenColumns(
-        cell=cell_names[0] if len(cell_names) == 1 else cell_names or None,
-        users=counts[0].name,
-        divide_by=counts[1].name if counts[1:] else None,
+        cell=one_or_all(cells.columns),
+        users=demand.column.name if demand.measure == "users" else None,
+        demand=None if demand.measure == "users" else demand.column.name,
+        divide_by=demand.divisor.name if demand.divisor else None,
+        availability=None if on is None else one_or_all(on_columns),
+        cqi=None if cqi is None else one_or_all(cqi_columns),
     )
-    index, instant = index[order], line.instant[order]
+    report = make_report(rows, chosen, readings.decimal_mark, times, line.zone)
     history = TrafficHistory(
         cells=names,
-        cell_index=index,
-        instant=instant,
+        cell_index=index[order],
+        instant=line.instant[order],
         local=line.local[order],
-        values=users[order],
+        values=values[order],
         has_dates=times.has_dates,
-        interval_s=usual_step(index, instant),
-        report=make_report(rows, chosen, mark, times, line.zone),
+        interval_s=step,
+        report=_with_demand(report, demand, readings.unit, measures, log),
         warnings=log.warnings,
+        cqi=None if cqi is None else cqi[order],
     )
-    if vocabulary.is_end(layout.columns[0].words) and times.spelling != "hh":
-        history = _from_interval_starts(history, times.time_name, log)
-    check_counts(history, rows.row_numbers[order], log)
+    if on is not None:
+        history = replace(
+            history, availability=_availability(timed, times, index, on, lag, options)
+        )
+    if sizes:
+        prbs = conditions.read_carrier_prbs(rows, sizes[0], mark, history.cell_index, order)
+        history = replace(history, carrier_prbs=prbs)
+    check_history(history, rows.row_numbers[order], log)
     return history
-
-
-def _check_has_times(frame: Frame, layout: TimeLayout, log: Log) -> None:
-    if not layout.columns:
-        cause = "No column of the history file holds times, such as 18:00 or 2024-03-31 18:00."
-        raise log.choice("columns.time", cause, frame.names)
-    slots = [column for column in frame.columns if vocabulary.SLOT.search(column.words)]
-    if not layout.time and (
-        slots := [column for column in slots if column.probes[1:] and column not in layout.date]
-    ):
-        cause = "The history file has dates, but no column is clearly the time of day."
-        raise log.choice("columns.time", cause, names_of(slots), "Whole numbers count as hours.")
-
-
-def _count_columns(
-    frame: Frame, named: TrafficColumns, taken: list[Column], log: Log
-) -> list[Column]:
-    """The column with the counts, and then the one to divide it by, if there is one."""
-    by_words = {column.words: column for column in frame.columns}
-
-    def samples_of(name_words: str) -> Column | None:
-        is_sum = vocabulary.USERS.search(name_words) and re.search(r"\bsum\b", name_words)
-        return by_words.get(re.sub(r"\bsum\b", "samp", name_words)) if is_sum else None
-
-    users = find_value_column(
-        frame,
-        "users",
-        named.users,
-        taken,
-        log,
-        is_wanted=lambda name: vocabulary.is_user_count(name) or samples_of(name) is not None,
-        unlike=vocabulary.NOT_A_COUNT,
-        second_best=(vocabulary.SUBSET, vocabulary.PEAK),
-        otherwise="If each of them is a cell, set `column_per_cell`.",
-    )
-    if named.divide_by:
-        return [users, frame.named(named.divide_by, "columns.divide_by", log)]
-    if samples := samples_of(users.words):
-        log.notes.append(f"{quote(users.name)} is a sum, and was divided by {quote(samples.name)}.")
-        return [users, samples]
-    if vocabulary.PEAK.search(users.words):
-        log.warn(f"{quote(users.name)} seems to be each interval's extreme, not its usual count.")
-    elif vocabulary.SUBSET.search(users.words) and not named.users:
-        log.warn(f"{quote(users.name)} may not count the users who are active at one time.")
-    return [users]
 
 
 def _read_times(rows: Rows, layout: TimeLayout, options: ReadingOptions) -> WrittenTimes:
@@ -142,50 +126,54 @@ def _read_times(rows: Rows, layout: TimeLayout, options: ReadingOptions) -> Writ
     return times
 
 
-def _read_users(rows: Rows, columns: list[Column], mark: str | None) -> tuple[Values, str]:
-    users, found_mark = read_values(rows, columns[0], "users", mark)
-    if len(columns) > 1:
-        samples, _ = read_values(rows, columns[1], "divide_by", mark)
-        rows.drop(samples < 1, "no samples to divide by")
-        users /= np.maximum(samples, 1)
-    rows.drop(users < 0, "a negative count")
-    rows.drop(np.isin(users, _FILL_VALUES) | (users > _MOST_USERS), "a counter's fill value")
-    return np.abs(users), found_mark
+def _lag(layout: TimeLayout, times: WrittenTimes, step: float | None, log: Log) -> int:
+    """How many seconds the written times are after the starts of their intervals."""
+    if not vocabulary.is_end(layout.columns[0].words) or times.spelling == "hh":
+        return 0
+    lag, name = round(step or 0), quote(times.time_name)
+    log.warn(f"{name} is the end of each interval, so times were moved {lag:,} s earlier.")
+    return lag
 
 
-def _settle_repeats(
-    rows: Rows, cells: Cells, taken: list[Column], instant: Seconds, users: Values, as_one: bool
-) -> None:
-    series = cells.labels.codes
-    if not many_clash(rows, series, instant, users):
-        drop_repeats(rows, series, instant, users)
-        return
-    if rows.source.if_they_clash:
-        raise rows.source.if_they_clash
-    telling = [] if as_one else telling_columns(rows, taken + cells.columns, series, instant, users)
-    if telling:
-        together = ", ".join(map(quote, names_of([*cells.columns, telling[0]])))
-        raise rows.log.bad_option(
-            "columns.cell",
-            "Many rows have the same cell and time but different counts. They differ in "
-            f"{listing(names_of(telling))}.",
-            f"If they are different cells, set the option `columns.cell` to [{together}]. If only "
-            f"some are user counts, pick them with `where`: {{{quote(telling[0].name)}: "
-            f"{quote(telling[0].probes[0])}}}.",
-            names_of(telling),
+def _earlier(
+    rows: Rows, index: Codes, line: Timeline, lag: int, has_dates: bool
+) -> tuple[Timeline, Places]:
+    instant, local = line.instant - lag, line.local - lag
+    if not has_dates:
+        instant = local = local % DAY
+    return Timeline(instant, local, line.zone), in_order(rows, index, instant)
+
+
+def _availability(
+    timed: Rows, times: WrittenTimes, index: Codes, on: Values, lag: int, options: ReadingOptions
+) -> Availability | None:
+    """`timed` still has the rows without a count, whose times are placed here."""
+    timed.kept &= (index >= 0) & ~np.isnan(on)
+    if not timed.kept.any():
+        return None
+    line = place_times(timed, times, index, options.timezone, options.file_timezone)
+    line, order = _earlier(timed, index, line, lag, times.has_dates)
+    return Availability(index[order], line.local[order], on[order])
+
+
+def _with_demand(
+    report: ReadReport, demand: Demand, unit: str | None, measures: Measures, log: Log
+) -> ReadReport:
+    report.measure, report.unit, report.is_average = demand.measure, unit, demand.is_average
+    if demand.measure != "users":
+        return report
+    report.recommended = measures.recommendation()
+    name, active = demand.column.meaning, measures.active_users()
+    if not counters.ACTIVE.search(name) and (active or counters.CONNECTED.search(name)):
+        report.is_connected_users = True
+        report.active_users_column = active.name if active else None
+        better = (
+            f"{quote(active.name)} counts the active ones: name it in `columns.users`"
+            if active
+            else "Plan from PRBs if you can, or set `user_scale` to the share that is active"
         )
-    rows.log.warn(
-        "many rows have the same cell and time but different counts. Each was kept as a sample, "
-        "and none were added up. If they are different cells, set `columns.cell`."
-    )
-
-
-def _from_interval_starts(history: TrafficHistory, name: str, log: Log) -> TrafficHistory:
-    step = round(history.interval_s or 0)
-    log.warn(f"{quote(name)} is the end of each interval, so times were moved {step:,} s earlier.")
-    instant, local = history.instant - step, history.local - step
-    if history.has_dates:
-        return replace(history, instant=instant, local=local)
-    order = np.lexsort((local % DAY, history.cell_index))
-    local = local[order] % DAY
-    return replace(history, instant=local, local=local, values=history.values[order])
+        log.warn(
+            f"{quote(demand.column.label)} counts connected users, who were taken for active ones. "
+            f"Most have no data waiting, so the plan may reserve many times too much. {better}."
+        )
+    return report

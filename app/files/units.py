@@ -35,6 +35,12 @@ def is_rate(unit: str) -> bool:
     return unit.endswith("/s")
 
 
+def ratio(unit: str, other: str) -> float | None:
+    """How many of the other make one; None if they measure different things."""
+    are_alike = (unit in SHARES, is_rate(unit)) == (other in SHARES, is_rate(other))
+    return size(unit) / size(other) if are_alike else None
+
+
 def of_value(suffix: str) -> str | None:
     """The unit written after a number, as in `45%` or `1.2 GB`."""
     if suffix == "%":

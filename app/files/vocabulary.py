@@ -1,19 +1,13 @@
 """What column names mean. Patterns are matched against a name's lower-case words."""
 
-# ruff: noqa: RUF001 (Turkish letters are meant)
-
 import re
 from functools import lru_cache
 
+from app.files import counters
+from app.files.glossary import any_word, plain_words
 from app.files.text import clean, words
 
-
-def _any_word(alternatives: str, anywhere: str = "") -> re.Pattern[str]:
-    """`anywhere` is for compounds, and for scripts that put no space between words."""
-    return re.compile(rf"\b(?:{alternatives})\b" + (f"|{anywhere}" if anywhere else ""))
-
-
-TIME = _any_word(
+TIME = any_word(
     r"date|time|ts|epoch|unix|when|day|hours?|hr|hhmm|period|interval|slot|t|dt|rop|utc|mtu|datum|zeit"
     r"|stunde|tag|fecha|hora|heure|jour|horodatage|data|ora|dia|tijd|tid|czas|tarih|saat|waktu"
     r"|дата|время|час|start|begin|from|end",
@@ -25,49 +19,31 @@ HOUR = re.compile(
     r"|ora|uur|tid|godzina|saat|час|время|小时|时间|時)"
     r"(?: (?:of (?:the )?day|id|start|ending|local|utc|h))?"
 )
-MEASURE = _any_word(
+MEASURE = any_word(
     r"volume|vol|traffic|payload|usage|bytes|bits|[kmgt]b(?:it|ps)?|throughput|thp|rate|[du]l|per"
     r"|active|avail\w*|unavail\w*|delay|latency|total|sum|avg|mean|users?|\w+ data"
 )
 ZONE = re.compile(r"(?:time ?zone|tz|(?:utc|gmt) offset)(?: \w+)?")
-SLOT = _any_word(r"slot|period|interval|hours?|time")
-UTC = _any_word("utc|gmt")
-START = _any_word(
+SLOT = any_word(r"slot|period|interval|hours?|time")
+UTC = any_word("utc|gmt")
+START = any_word(
     r"start|begin|beginn?ing|beginn|from|von|debut|inicio|inizio|начало", "starttime|开始|開始"
 )
-END = _any_word(r"end|ending|stop|to|until|bis|ende|fin|fim|fine|конец", "endtime|结束|終了")
-BOOKKEEPING = _any_word(
+END = any_word(r"end|ending|stop|to|until|bis|ende|fin|fim|fine|конец", "endtime|结束|終了")
+BOOKKEEPING = any_word(
     r"export(?:ed)?|generated|updated?|modified|loaded|insert(?:ed)?|ingest\w*|install\w*"
     r"|duration|granularity|length|uptime|downtime|zone|offset"
 )
 
-USERS = _any_word(
-    r"\w*users?|ues?|clients?|subscribers?|subs|devices|terminals|stations|connections|sessions"
-    r"|associated|authenticated|connected|occupancy|conn (?:mean|avg|max|lev)|conn(?:mean|max)"
-    r"|utilisateurs|abonnes|usuarios|utenti|utilizadores|gebruikers|anvandare|kullanıcı\w*"
-    r"|uzytkowni\w+|pengguna|абонент\w*|пользовател\w+",
-    r"nutzer|teilnehmer|用户|用戶|ユーザ|사용자|接続数|连接数",
-)
-PEAK = _any_word(r"max|maximum|maximal\w*|peak|min|minimum|connmax|макс\w*", "最大|最小")
-# Counts of only some of the users: whoever is associated takes airtime, logged in or not.
-SUBSET = _any_word(
-    r"authenticated|authori[sz]ed|qci ?\d*|volte|voice|edge|ca|idle|inactive|new|unique"
-)
-NOT_A_COUNT = _any_word(
-    r"throughput|thp|thr?put|tput|thrp|rate|ratio|percent|pct|[kmg]?bps|[kmg]bit|[kmgt]b|bytes"
-    r"|bits|volume|vol|payload|prbs?|att|attempts?|succ|success|fail\w*|drops?|rel|estab|setup|id"
-    r"|latency|delay|time|duration|ms|db|dbm|rsrp|rsrq|rssi|sinr|snr|cqi|sum|samp|price|cost"
-    r"|availability|utili[sz]ation|temperature|licen[sc]ed?|limit|capacity|erl\w*",
-    "%|速率|流量|吞吐|率",
-)
-PRICE = _any_word(
+PRICE = any_word(
     r"\w*prices?|cost|tariff?|prix|precio|prezzo|preco|prijs|pris|cena|цена|eur|usd|gbp",
     "[€$£]|preis|价格|価格|가격",
 )
-NOT_A_PRICE = _any_word(r"volume|quantity|qty|users|count|id|index|year|month|load|(?<!on )demand")
-RESERVATION = _any_word(r"reserv\w+")
-SNR = _any_word(r"\w*sinr\w*|\w*snr\w*|cinr|snir|signal to noise", "信噪比")
-NOT_AN_SNR = _any_word(r"rsrp|rsrq|rssi|cqi|dbm|linear|lin|users|id|index|count|time")
+NOT_A_PRICE = any_word(r"volume|quantity|qty|users|count|id|index|year|month|load|(?<!on )demand")
+RESERVATION = any_word(r"reserv\w+")
+LEASE_TERM = any_word(r"capacity|bandwidth|held|reserved|reservation|on demand|share|scale")
+SNR = any_word(r"\w*sinr\w*|\w*snr\w*|cinr|snir|signal to noise", "信噪比")
+NOT_AN_SNR = any_word(r"rsrp|rsrq|rssi|cqi|dbm|linear|lin|users|id|index|count|time")
 
 _SUFFIX = r"(?: ?(?:name|id|identity|identifier|no|nr|number|code|key|label|index|ref))?"
 _PREFIX = r"(?:\w+ ){0,3}?"
@@ -86,13 +62,12 @@ _IDENTITIES = [
         rf"|meas obj\w*|mo|l?dn){_SUFFIX}|key|基站\w*|网元\w*",
     )
 ]
-_NOT_AN_IDENTITY = _any_word(r"per|of|in|users?|avg|mean|max|total|num|count")
-PLAIN_VALUE = re.compile(r"values?|count|n")
+_NOT_AN_IDENTITY = any_word(r"per|of|in|users?|avg|mean|max|total|num|count")
+PLAIN_VALUE = re.compile(r"values?|count|number|n|demand")
 # A column that says what a row measures, where each counter has rows of its own.
-KIND_OF_ROW = _any_word(
-    r"kpi|counter|metric|measure\w*|indicator|variable|type|direction|operator|plmn|slice|qci|ssid"
-)
-SERIES = _any_word(
+NAMES_THE_VALUE = any_word(r"kpi|counter|metric|field|measure\w*|indicator|variable")
+KIND_OF_ROW = any_word(rf"{NAMES_THE_VALUE.pattern}|type|direction|operator|plmn|slice|qci|ssid")
+SERIES = any_word(
     r"zone|region|market|area|country|instance|product|band|seller|provider|vendor|operator"
     r"|currency|series|symbol|node|hub|cell|site"
 )
@@ -105,10 +80,6 @@ _TOTAL = re.compile(
 
 def is_end(name_words: str) -> bool:
     return bool(END.search(name_words)) and not START.search(name_words)
-
-
-def is_user_count(name_words: str) -> bool:
-    return bool(USERS.search(name_words)) and not NOT_A_COUNT.search(name_words)
 
 
 def is_price(name_words: str) -> bool:
@@ -138,6 +109,6 @@ def is_known(name: str) -> bool:
 @lru_cache(maxsize=4096)
 def _is_known(name: str) -> bool:
     text = words(name)
-    return identity_rank(name) is not None or any(
-        pattern.search(text) for pattern in (TIME, USERS, PRICE, SNR)
-    )
+    is_measured = counters.is_counter(plain_words(name)) or LEASE_TERM.search(text)
+    is_named = any(pattern.search(text) for pattern in (TIME, PRICE, SNR))
+    return bool(is_measured) or is_named or identity_rank(name) is not None

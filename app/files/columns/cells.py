@@ -1,6 +1,7 @@
 """Works out which cell each row is about."""
 
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,7 @@ from app.files.text import clean, is_missing, listing, quote
 from app.files.times.calendar_words import is_filler
 from app.files.times.repeats import (
     Values,
+    drop_repeats,
     in_order,
     label_columns,
     many_clash,
@@ -21,9 +23,11 @@ from app.files.times.repeats import (
     usual_step,
 )
 from app.files.times.written import TOTAL_ROW, Seconds, WrittenTimes
+from app.schemas.errors import Choice
 
 _ONLY_CELL = "all"
 _MOST_NAME_COLUMNS = 6
+_MOST_VALUES_OFFERED = 30
 _ROUNDED_ID = re.compile(r"\d[.,]\d{1,9}E\+\d\d", re.IGNORECASE)
 
 
@@ -33,10 +37,10 @@ class Cells:
     labels: Texts
 
     def in_order(self, rows: Rows) -> tuple[list[str], Codes]:
-        """The names in use, with cell 2 before cell 10, and each row's place among them."""
+        """The names in use, with cell 2 before cell 10, and each row's place among them or -1."""
         names = sorted(self.labels.used(rows.kept), key=_natural)
         places = {name: place for place, name in enumerate(names)}
-        table = np.array([places.get(name, 0) for name in self.labels.distinct], dtype=np.int32)
+        table = np.array([places.get(name, -1) for name in self.labels.distinct], dtype=np.int32)
         return names, table[self.labels.codes]
 
 
@@ -115,16 +119,19 @@ def _names(rows: Rows, column: Column) -> Texts:
         lambda name: is_missing(name) and not (name.isalpha() and sizes[name] >= usual)
     )
     if rows.share(nameless) > 0.5:
-        raise rows.log.bad_option(
+        raise rows.log.choice(
             "columns.cell",
             f"Most rows have no name in {quote(column.name)}, the first being row "
-            f"{rows.row_numbers[rows.first(nameless)]}.",
-            f"Repeat the name on every row, or set {rows.log.option('columns.cell')} to another "
-            "column, or to [] for one cell.",
+            f"{rows.row_numbers[rows.first(nameless)]}. Each row needs its own.",
             rows.source.frame.names,
+            [_one_cell(rows.log)],
         )
     rows.drop(nameless, "no name for the cell")
     return labels
+
+
+def _one_cell(log: Log) -> Choice:
+    return log.answer("Read all rows as one cell", {"columns.cell": []})
 
 
 def _splits(rows: Rows, series: Codes, column: Column, wall: Seconds) -> bool:
@@ -159,7 +166,7 @@ def _unnamed_cell_column(
     ]
     if suspects:
         cause = f"No column is named like a cell, but {listing(names_of(suspects))} may be one."
-        raise rows.log.choice("columns.cell", cause, names_of(suspects), "Or to [] for one cell.")
+        raise rows.log.choice("columns.cell", cause, names_of(suspects), [_one_cell(rows.log)])
     return []
 
 
@@ -174,3 +181,49 @@ def _interleaves(rows: Rows, column: Column, times: WrittenTimes) -> bool:
         return False  # Together the rows already make one steady series.
     order = in_order(rows, codes, times.wall)
     return bool((usual_step(codes[order], times.wall[order]) or 0) > 1.5 * np.mean(steps))
+
+
+def settle_repeats(
+    rows: Rows, cells: Cells, taken: list[Column], instant: Seconds, values: Values, as_one: bool
+) -> None:
+    """Drops rows that repeat a cell and time, unless so many differ that they are other series."""
+    series, log = cells.labels.codes, rows.log
+    if not many_clash(rows, series, instant, values):
+        drop_repeats(rows, series, instant, values)
+        return
+    if rows.source.if_they_clash:
+        raise rows.source.if_they_clash
+    telling = (
+        [] if as_one else telling_columns(rows, taken + cells.columns, series, instant, values)
+    )
+    if not telling:
+        log.warn(
+            "many rows have the same cell and time but different counts. Each was kept as a "
+            "sample, and none were added up. If they are different cells, set `columns.cell`."
+        )
+        return
+    choices = [way for column in telling for way in _ways_to_part(rows, cells, column)]
+    together = ", ".join(map(quote, names_of([*cells.columns, telling[0]])))
+    as_cells = f"If they are different cells, set the option `columns.cell` to [{together}]."
+    picked = f"{{{quote(telling[0].name)}: {quote(telling[0].probes[0])}}}"
+    as_kinds = f"If only some are the traffic to plan for, pick them with `where`: {picked}."
+    raise log.bad_option(
+        "columns.cell",
+        "Many rows have the same cell and time but different counts. They differ in "
+        f"{listing(names_of(telling))}.",
+        as_kinds
+        if vocabulary.NAMES_THE_VALUE.search(telling[0].words)
+        else f"{as_cells} {as_kinds}",
+        names_of(telling),
+        choices,
+    )
+
+
+def _ways_to_part(rows: Rows, cells: Cells, column: Column) -> Iterator[Choice]:
+    name = quote(column.name)
+    if not vocabulary.NAMES_THE_VALUE.search(column.words):
+        together = names_of([*cells.columns, column])
+        yield rows.log.answer(f"Each {name} is a cell of its own", {"columns.cell": together})
+    for value in sorted(rows.texts(column).mapped(clean).used(rows.kept))[:_MOST_VALUES_OFFERED]:
+        label = f"Only the rows whose {name} is {quote(value)}"
+        yield rows.log.answer(label, {f"where.{column.name}": value})

@@ -1,4 +1,4 @@
-"""Warns of user counts that were read correctly, but are probably not what they seem."""
+"""Warns of values that were read correctly, but are probably not what they seem."""
 
 from datetime import datetime, timedelta
 
@@ -9,42 +9,56 @@ from app.files.log import Log
 from app.files.results import TrafficHistory
 from app.files.text import counted, listing, quote
 from app.files.times.stamps import DAY
+from app.schemas.carrier import MAX_PRBS
 
-_MOST_SIMULTANEOUS_USERS = 2_000
+_HOUR = 3600
+# By measure: what is too much for one cell, what it may be instead, and what one user amounts to.
+_TOO_MUCH = {"users": 2_000, "prbs": MAX_PRBS, "prb_utilisation": 1, "volume": 2e10}
+_INSTEAD = {
+    "users": "simultaneous users of one cell. If they are sums, connection attempts or "
+    "subscribers, name another column, or set `columns.divide_by` or `user_scale`",
+    "prbs": "the PRBs of one carrier. If they are sums, set `columns.divide_by`",
+    "volume": "the bit/s of one cell. Check `demand_unit` and `interval_seconds`",
+}
+_LIKE_ONE_USER = {"users": 1, "prbs": 1, "prb_utilisation": 0.01, "volume": 2e5}
 _BUSY = 5
 _VERY_BUSY = 20
-_HOUR = 3600
 
 
-def check_counts(history: TrafficHistory, row_numbers: NDArray[np.int32], log: Log) -> None:
-    users = history.users
-    if large := np.count_nonzero(users > _MOST_SIMULTANEOUS_USERS):
-        place = np.argmax(users)
+def check_history(history: TrafficHistory, row_numbers: NDArray[np.int32], log: Log) -> None:
+    values, measure = history.values, history.report.measure or "users"
+    if large := np.count_nonzero(values > _TOO_MUCH[measure]):
+        place = np.argmax(values)
         log.warn(
-            f"{counted(int(large), 'count')} above {_MOST_SIMULTANEOUS_USERS:,}, up to "
-            f"{users[place]:,.0f} in row {row_numbers[place]}, seem too large to be simultaneous "
-            "users of one cell. If they are sums, connection attempts or subscribers, name another "
-            "column, or set `columns.divide_by` or `user_scale`."
+            f"{counted(int(large), 'count')} above {_TOO_MUCH[measure]:,.0f}, up to "
+            f"{values[place]:,.0f} in row {row_numbers[place]}, seem too large to be "
+            f"{_INSTEAD[measure]}."
         )
-    totals = np.bincount(history.cell_index, users)
+    totals = np.bincount(history.cell_index, values)
     if idle := [history.cells[cell] for cell in np.flatnonzero(totals == 0)]:
         log.warn(f"the counts of {listing(idle)} are all zero: an outage, or a cell not in use?")
     if not history.has_dates or history.interval_s is None:
         return
     if history.interval_s >= DAY:
         log.warn("cells have at most one sample a day, which cannot show how their hours differ.")
-    steps = np.diff(users)[np.diff(history.cell_index) == 0]
+    steps = np.diff(values)[np.diff(history.cell_index) == 0]
     if np.count_nonzero(steps > 0) > 48 + 50 * np.count_nonzero(steps < 0):
-        log.warn("the counts hardly ever fall, like a running total and unlike simultaneous users.")
-    if not users.all():
-        _check_outages(history, history.interval_s, row_numbers, log)
+        log.warn("the counts hardly ever fall, like a running total and unlike demand.")
+    if not values.all() and history.availability is None:
+        _check_outages(
+            history, values / _LIKE_ONE_USER[measure], history.interval_s, row_numbers, log
+        )
 
 
 def _check_outages(
-    history: TrafficHistory, interval: float, row_numbers: NDArray[np.int32], log: Log
+    history: TrafficHistory,
+    users: NDArray[np.float64],
+    interval: float,
+    row_numbers: NDArray[np.int32],
+    log: Log,
 ) -> None:
     """An outage is a run of zeros at hours when the cell is busy on other days of the kind."""
-    users, cell = history.users, history.cell_index
+    cell = history.cell_index
     is_weekend = (history.local // DAY + 3) % 7 >= 5
     group = (cell * 2 + is_weekend) * 24 + history.local % DAY // _HOUR
     zeros = np.flatnonzero(users == 0)

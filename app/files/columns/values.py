@@ -1,7 +1,8 @@
 """Finds and reads the column of numbers that a file is about."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,8 +12,27 @@ from app.files.tables.frame import Column, Frame, names_of
 from app.files.tables.rows import Rows
 from app.files.text import listing, quote
 from app.files.times.repeats import Values
+from app.schemas.errors import Choice
 
-_COUNTER = re.compile(r"(?:row |line )?(?:index|id|no|nr|number|row|seq)|unnamed 0|")
+_COUNTER = re.compile(r"(?:row |line )?(?:index|id|no|nr|number|row|seq)|unnamed 0|table|")
+
+NameTest = Callable[[str], object]
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """What a column is wanted for. The tests take the plain words of its name."""
+
+    noun: str
+    option: str
+    is_named: NameTest
+    is_other: NameTest = lambda _: True
+    """Whether a name rules a column out, even if it has the only numbers."""
+    second_best: tuple[NameTest, ...] = ()
+    prefers_plain: bool = False
+    """Whether a name that only adds words to another is a part or a variant of it."""
+    is_small: bool = False
+    """Whether the values stay under a thousand, so that 1,234 has a decimal mark."""
 
 
 def number_columns(frame: Frame, taken: list[Column]) -> list[Column]:
@@ -30,44 +50,52 @@ def _counts_rows(column: Column, frame: Frame) -> bool:
     return _COUNTER.fullmatch(column.words) is not None
 
 
+def best_named(columns: list[Column], quantity: Quantity) -> list[Column]:
+    """The columns whose names fit best. Several are left if nothing tells between them."""
+    left = [column for column in columns if quantity.is_named(column.meaning)]
+    left = [column for column in left if column.is_numeric] or left
+    for is_worse in quantity.second_best:
+        left = [column for column in left if not is_worse(column.meaning)] or left
+    if quantity.prefers_plain:
+        words = [{*column.meaning.split()} - {"%"} for column in left]
+        fewest = min(words, key=len, default=set())
+        left = [column for column, own in zip(left, words, strict=True) if not own > fewest]
+    if left and all(column.sample == left[0].sample for column in left) and left[0].probes[1:]:
+        return left[:1]
+    return left
+
+
 def find_value_column(
     frame: Frame,
-    role: str,
+    quantity: Quantity,
     named: str | None,
     taken: list[Column],
     log: Log,
-    *,
-    is_wanted: Callable[[str], bool],
-    unlike: re.Pattern[str],
-    second_best: tuple[re.Pattern[str], ...] = (),
-    otherwise: str = "",
+    otherwise: Sequence[Choice] = (),
 ) -> Column:
     """The column with a fitting name, or else the only numbers that nothing speaks against."""
-    option = f"columns.{role}"
+    option, noun = quantity.option, quantity.noun
     numeric = number_columns(frame, taken)
     if frame.unnamed_fields:
         _check_alignment(frame, option, named, numeric, log)
     if named:
         return frame.named(named, option, log)
-    wanted = [column for column in frame.columns if is_wanted(column.words) and column not in taken]
-    wanted = [column for column in wanted if column.is_numeric] or wanted
-    left = wanted
-    for pattern in second_best:
-        left = [column for column in left if not pattern.search(column.words)] or left
-    if left and all(column.sample == left[0].sample for column in left) and left[0].probes[1:]:
-        left = left[:1]
-    if len(left) == 1:
-        if others := [column.name for column in wanted if column not in left]:
-            log.notes.append(f"{quote(left[0].name)} was read, and not {listing(others)}.")
-        return left[0]
-    if left:
-        cause = f"Several columns of the {log.file} file could be the one with the {role}."
-        raise log.choice(option, cause, names_of(left), otherwise)
-    if len(numeric) == 1 and not unlike.search(numeric[0].words):
-        if frame.table.header and not vocabulary.PLAIN_VALUE.fullmatch(numeric[0].words):
-            log.warn(f"{quote(numeric[0].name)} was read as the {role}: it has the only numbers.")
-        return numeric[0]
-    cause = f"No column of the {log.file} file has a name that marks it as the {role}."
+    free = [column for column in frame.columns if column not in taken]
+    if best := best_named(free, quantity):
+        if best[1:] and not best[0].absorbs(best[1:]):
+            cause = f"Several columns of the {log.file} file could be the one with the {noun}."
+            raise log.choice(option, cause, names_of(best), otherwise)
+        passed_over = (column for column in numeric if column not in best)
+        if others := [column.name for column in passed_over if quantity.is_named(column.meaning)]:
+            log.notes.append(f"{quote(best[0].name)} was read, and not {listing(others)}.")
+        return best[0]
+    # A unit on each value would rule the other columns out, as it would in their names.
+    alone = numeric if len(numeric) == 1 else [column for column in numeric if not column.unit]
+    if len(alone) == 1 and not quantity.is_other(alone[0].meaning):
+        if frame.table.header and not vocabulary.PLAIN_VALUE.fullmatch(alone[0].meaning):
+            log.warn(f"{quote(alone[0].label)} was read as the {noun}: it has the only numbers.")
+        return alone[0]
+    cause = f"No column of the {log.file} file has a name that marks it as the {noun}."
     raise log.choice(option, cause, names_of(numeric) or frame.names, otherwise)
 
 
@@ -79,33 +107,42 @@ def _check_alignment(
     if named is None:
         raise log.choice(
             option,
-            f"In the {log.file} file, {mismatch}, so names may stand over the wrong columns.",
+            f"In the {log.file} file, {mismatch}, so names may stand over the wrong columns. They "
+            "are matched from the left once you choose; or correct the header, and put quotation "
+            "marks round fields that hold the separator.",
             names_of(numeric) or frame.names,
-            "Names are then matched from the left. Or correct the header, and put quotation marks "
-            "round fields that hold the separator.",
         )
     log.warn(f"{mismatch}. Names were matched from the left: check that this is right.")
 
 
-def read_values(rows: Rows, column: Column, role: str, mark: str | None) -> tuple[Values, str]:
-    """The column's numbers and their decimal mark. Rows without a number are dropped."""
-    numerals, frame, log = rows.numerals[column], rows.source.frame, rows.log
-    grid = frame.table.grid
-    neighbours = (text for other in frame.columns if other.is_numeric for text in other.probes)
-    usual = "." if grid.separator in (",", " ") or grid.format not in ("csv", "tsv") else ""
-    if role == "snr":  # No SNR runs into the thousands.
-        usual = ".,"
-    mark = mark or numerals.decimal_mark(neighbours, usual, log)
-    values = numerals.values(mark)
-    rows.drop(np.isnan(values), f"no value for the {role}")
+def numbers_in(
+    rows: Rows, column: Column, quantity: Quantity, mark: str | None, unit: str | None = None
+) -> tuple[Values, str]:
+    """Every row's number, in `unit` if it shows another, and the decimal mark.
+
+    A row without a value has NaN, and one with text has infinity.
+    """
+    numerals = rows.numerals[column]
+    mark = mark or rows.decimal_mark(numerals, is_small=quantity.is_small)
+    return numerals.values(mark, unit), mark
+
+
+def read_values(
+    rows: Rows, column: Column, quantity: Quantity, mark: str | None, unit: str | None = None
+) -> tuple[Values, str]:
+    """As `numbers_in`, but rows without a number are dropped."""
+    values, mark = numbers_in(rows, column, quantity, mark, unit)
+    frame = rows.source.frame
+    rows.drop(np.isnan(values), f"no value for the {quantity.noun}")
     unreadable = np.isinf(values)
     if rows.share(unreadable) > 0.5:
         place = rows.first(unreadable)
-        raise log.choice(
-            f"columns.{role}",
-            f"The column {quote(column.name)} does not hold numbers: row "
-            f"{rows.row_numbers[place]} has {quote(numerals.text_at(place))}.",
+        raise rows.log.choice(
+            quantity.option,
+            f"The column {quote(column.name)} does not hold numbers for the {quantity.noun}: row "
+            f"{rows.row_numbers[place]} has {quote(rows.numerals[column].text_at(place))}.",
             names_of(number_columns(frame, [column])) or frame.names,
         )
-    rows.drop(unreadable, f"text in place of the {role}")
-    return np.where(rows.kept, values, 0.0), mark
+    rows.drop(unreadable, f"text in place of the {quantity.noun}")
+    values[~rows.kept] = 0
+    return values, mark

@@ -10,7 +10,10 @@ _DIGITS_ALIKE = str.maketrans("0123456789", "1" * 10)
 _NUMBER = re.compile(
     r"\s*[-+\u2212]?[$€£]? ?[.,]?\d[\d.,'\u00a0\u202f]*(?:[eE][-+]?\d+)? ?[%$€£]?\s*"
 )
-_DRESSED = re.compile(r"\s*(?:[-+\u2212]?\d[\d.,]* ?(?:dB|EUR|USD|GBP|-)|\(\d[\d.,]*\))\s*")
+_DRESSED = re.compile(
+    r"\s*(?:[-+\u2212]?\d[\d.,]*(?: ?(?:dB|EUR|USD|GBP|-|%|MHz)| (?:K|[kKMGT]i?B|PRBs?))"
+    r"|\(\d[\d.,]*\)|\d[.,]\d+ ?(?:[-\u2013:]|to|\.\.) ?\d[\d.,]*)\s*"
+)
 _TIME = re.compile(
     r"\d:\d\d|^\s*\d{1,4}([-/.])\d\d?\1\d\d?|\d年\d|\d년 ?\d|^\s*\d{8}T\d\d"
     r"|^\s*\d\d?\.?[- /][^\W\d]{3,9}\.?[- /]\d\d|^\s*[^\W\d]{3,9}\.? \d\d?, \d{4}"

@@ -5,7 +5,7 @@ import io
 import lzma
 import zipfile
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import IO, NamedTuple, cast
 
@@ -36,6 +36,9 @@ SUPPORTED = "Send CSV, TSV, xlsx, JSON or JSON Lines, plain or gzipped."
 class Upload(NamedTuple):
     name: str
     data: bytes
+
+
+Uploads = bytes | Sequence[Upload]
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,10 @@ import re
 from collections import Counter
 from functools import cached_property
 
+from app.files.glossary import plain_words
 from app.files.log import Log
 from app.files.tables.finding import Table, filled_width
-from app.files.tables.numerals import readings
+from app.files.tables.numerals import readings, unit_shown
 from app.files.text import clean, is_missing, quote, words
 
 _PROBES = 60
@@ -16,6 +17,23 @@ class Column:
     def __init__(self, name: str, place: int, table: Table) -> None:
         self.name, self.place, self._table = name, place, table
         self.words = words(name)
+        self.label = name
+        """What the values are: the name, unless that is "value" and another column says."""
+        self.fallbacks: list[Column] = []
+        """The columns that hold the value where this one is blank."""
+
+    @property
+    def meaning(self) -> str:
+        return plain_words(self.label)
+
+    def absorbs(self, others: list["Column"]) -> bool:
+        """Takes the others as fallbacks if no row fills two, as with FDD and TDD columns."""
+        blank = {text for part in (self, *others) for text in {*part.sample} if is_missing(text)}
+        rows = zip(self.sample, *(other.sample for other in others), strict=True)
+        if any(sum(text not in blank for text in row) > 1 for row in rows):
+            return False
+        self.fallbacks = self.fallbacks + others
+        return True
 
     @cached_property
     def sample(self) -> list[str]:
@@ -32,6 +50,19 @@ class Column:
         present = [text for text in self.sample[:: 1 + len(self.sample) // _PROBES] if text]
         present = [text for text in present if not is_missing(text)] or self.probes
         return 2 * sum(text.isdecimal() or bool(readings(text)) for text in present) > len(present)
+
+    @cached_property
+    def typical(self) -> float:
+        """About the median of the numbers, or 0."""
+        texts = self.sample[:: 1 + len(self.sample) // _PROBES]
+        numbers = sorted(min(found.values()) for found in map(readings, texts) if found)
+        return numbers[len(numbers) // 2] if numbers else 0
+
+    @cached_property
+    def unit(self) -> str | None:
+        """The commonest unit written after the values."""
+        shown = Counter(filter(None, map(unit_shown, self.probes)))
+        return shown.most_common(1)[0][0] if 2 * shown.total() > len(self.probes) else None
 
 
 class Frame:

@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
+from app.files import units
 from app.files.log import Log
 from app.files.text import clean, is_missing, quote
 
@@ -16,7 +17,9 @@ MISSING = math.nan
 UNREADABLE = math.inf
 
 _LONGEST = 100
-_UNITS = re.compile(r"^(?:[$€£]|EUR|USD|GBP) ?| ?(?:[$€£]|EUR|USD|GBP|dB)$", re.IGNORECASE)
+_UNITS = re.compile(
+    r"^(?:[$€£]|EUR|USD|GBP) ?| ?(?:[$€£]|EUR|USD|GBP|dB|MHz|PRBs?)$", re.IGNORECASE
+)
 _GROUPS = r"[1-9]\d{{0,2}}(?:{0}\d\d)*(?:{0}\d{{3}})+"
 _FORMS = {
     mark: re.compile(
@@ -24,6 +27,9 @@ _FORMS = {
     )
     for mark, grouping in ((".", "[, '\u2019]"), (",", "[. '\u2019]"))
 }
+# Dashboards shorten large numbers. Without the space, 5G and 12B would be names.
+_MULTIPLES = {"K": 3, "k": 3, "M": 6, "Mil": 6, "G": 9, "Bil": 9}
+_SUFFIX = re.compile(r"(?<=\d)(?: ?([%Kk]|[A-Za-z/]{2,8})| ([A-Z]))$")
 _NEGATIVE = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
 _OPEN = re.compile(r"(?m)^[-+]?[1-9]\d{0,2}[.,]\d{3}$")
 _NOT_PLAIN = {mark: re.compile(rf"[^-+0-9eE\n {mark}]") for mark in ".,"}
@@ -33,7 +39,7 @@ def readings(text: str) -> dict[str, float]:
     """The value under each decimal mark that makes sense of the text."""
     if len(text) > _LONGEST:
         return {}
-    text = _UNITS.sub("", unicodedata.normalize("NFKC", clean(text)).replace("\u2212", "-"))
+    text, power, _ = _undressed(text)
     if negative := _NEGATIVE.fullmatch(text):
         text = f"-{negative[1] or negative[2]}"
     found = {}
@@ -41,8 +47,24 @@ def readings(text: str) -> dict[str, float]:
         if form.fullmatch(text):
             digits = re.sub(rf"[^-+\deE{mark}]", "", text).replace(",", ".")
             if re.match(r"[-+]?\.?\d", digits):
-                found[mark] = float(digits)
+                found[mark] = float(digits if "e" in digits.lower() else f"{digits}e{power}")
     return found
+
+
+def unit_shown(text: str) -> str | None:
+    return _undressed(text)[2] if len(text) <= _LONGEST else None
+
+
+def _undressed(text: str) -> tuple[str, int, str | None]:
+    """The number, the power of ten and the unit in a text such as `1.2 K`, `45%` or `3 GB`."""
+    text = _UNITS.sub("", unicodedata.normalize("NFKC", clean(text)).replace("\u2212", "-"))
+    if found := _SUFFIX.search(text):
+        number, suffix = text[: found.start()], found[1] or found[2]
+        if suffix in _MULTIPLES and "e" not in number.lower():
+            return number, _MULTIPLES[suffix], None
+        if unit := units.of_value(suffix):
+            return number, 0, unit
+    return text, 0, None
 
 
 def _abridged(text: str) -> str:
@@ -116,15 +138,15 @@ class NumberColumn:
             place -= size
         return block.split("\n")[place]
 
-    def values(self, mark: str) -> NDArray[np.float64]:
-        """The numbers, with MISSING for markers and UNREADABLE for anything else."""
-        known = _Known(mark)
+    def values(self, mark: str, unit: str | None) -> NDArray[np.float64]:
+        """The numbers in `unit`, with MISSING for markers and UNREADABLE for anything else."""
+        known = _Known(mark, unit)
         return np.concatenate([_convert(block, mark, known) for block in self._blocks])
 
 
 class _Known(dict[str, float]):
-    def __init__(self, mark: str) -> None:
-        self._mark = mark
+    def __init__(self, mark: str, unit: str | None) -> None:
+        self._mark, self._unit = mark, unit
 
     def __missing__(self, text: str) -> float:
         if len(self) > 100_000:
@@ -133,7 +155,11 @@ class _Known(dict[str, float]):
             return float(text.replace(",", "."))
         found = readings(text)
         other = next(iter(found.values()), MISSING if is_missing(text) else UNREADABLE)
-        self[text] = value = found.get(self._mark, other)
+        value = found.get(self._mark, other)
+        if found and (shown := unit_shown(text)):
+            ratio = units.ratio(shown, self._unit) if self._unit else None
+            value = value * ratio if ratio else UNREADABLE
+        self[text] = value
         return value
 
 

@@ -3,6 +3,7 @@
 from array import array
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass
 from itertools import groupby
 from operator import itemgetter
@@ -17,12 +18,12 @@ from app.files.tables.finding import Table, filled_width
 from app.files.tables.frame import Column
 from app.files.tables.numerals import NumberColumn
 from app.files.tables.source import Source
-from app.files.text import clean, counted, quote
+from app.files.text import clean, counted, is_missing, quote
 
 Mask = NDArray[np.bool_]
 Codes = NDArray[np.int32]
 
-_TEXT_ROW = "a title, note or repeated header"
+TEXT_ROW = "a title, note or repeated header"
 _LONG_ROW = "more fields than the header has names"
 _SHORT_ROW = "fewer fields than the other rows"
 
@@ -97,6 +98,20 @@ class Rows:
         if missing := [column for column in columns if column not in self._texts]:
             self._read(missing, {})
 
+    def decimal_mark(self, numerals: NumberColumn, *, is_small: bool = False) -> str:
+        """Numbers that are small have no thousands to group."""
+        frame = self.source.frame
+        grid = frame.table.grid
+        neighbours = (text for other in frame.columns if other.is_numeric for text in other.probes)
+        usual = "." if grid.separator in (",", " ") or grid.format not in ("csv", "tsv") else ""
+        return numerals.decimal_mark(neighbours, ".," if is_small else usual, self.log)
+
+    def aside(self) -> "Rows":
+        """The rows now in use, untouched by later drops, and with a log of their own."""
+        other = copy(self)
+        other.kept, other.log = self.kept.copy(), Log(self.log.file, self.log.prefix)
+        return other
+
     def drop(self, rows: Mask, reason: str, *, expected: bool = False) -> None:
         self.log.skip(reason, self.row_numbers[rows & self.kept], expected=expected)
         self.kept &= ~rows
@@ -116,14 +131,16 @@ class Rows:
 
     def _read(self, texts: list[Column], numerals: dict[Column, NumberColumn]) -> Codes:
         coders = {column: (_Coder(), array("i")) for column in texts}
-        reach = 1 + max(column.place for column in [*texts, *numerals])
+        reach = 1 + max(
+            part.place for column in [*texts, *numerals] for part in (column, *column.fallbacks)
+        )
         numbers = array("i")
         self._misshapen: dict[str, list[int]] = {_LONG_ROW: [], _SHORT_ROW: []}
         for block_numbers, block in data_blocks(self.source.tables):
             rows = self._evened(block, reach, len(numbers))
             numbers.fromlist(list(block_numbers))
             for column, (coder, codes) in coders.items():
-                codes.fromlist(list(map(coder.__getitem__, map(itemgetter(column.place), rows))))
+                codes.fromlist(list(map(coder.__getitem__, _fields(rows, column))))
                 if len(coder) > limits.DISTINCT_TEXTS:
                     what = f"{limits.DISTINCT_TEXTS:,} different values in {quote(column.name)}"
                     raise self.log.too_large(what)
@@ -131,7 +148,7 @@ class Rows:
                 what = f"{limits.DISTINCT_CHARACTERS:,} characters of different names and times"
                 raise self.log.too_large(what)
             for column, numeral in numerals.items():
-                numeral.add(list(map(itemgetter(column.place), rows)))
+                numeral.add(_fields(rows, column))
             if len(numbers) > limits.ROWS:
                 raise self.log.too_large(f"{limits.ROWS:,} rows")
         for column, (coder, codes) in coders.items():
@@ -156,7 +173,7 @@ class Rows:
     def _account_for_shape(self) -> None:
         for table in self.source.tables:
             filled = [number for number, has_text in table.asides.items() if has_text]
-            self.log.skip(_TEXT_ROW, filled, expected=True)
+            self.log.skip(TEXT_ROW, filled, expected=True)
         for reason, places in self._misshapen.items():
             rows = np.zeros_like(self.kept)
             rows[places] = True
@@ -178,8 +195,17 @@ class Rows:
         }
         if not wanted:
             cause = f"No row has {quote(value)} in the column {quote(column.name)}."
-            raise self.log.value_choice(column.name, cause, sorted(offered))
+            raise self.log.choice(f"where.{column.name}", cause, sorted(offered))
         self.drop(~texts.where(wanted.__contains__), "another value in `where`", expected=True)
+
+
+def _fields(rows: list[Row], column: Column) -> list[str]:
+    texts = list(map(itemgetter(column.place), rows))
+    for fallback in column.fallbacks:
+        blank = set(filter(is_missing, set(texts)))
+        others = _fields(rows, fallback)
+        texts = [other if own in blank else own for own, other in zip(texts, others, strict=True)]
+    return texts
 
 
 def data_blocks(tables: list[Table]) -> Iterator[Block]:

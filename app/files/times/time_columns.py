@@ -75,6 +75,28 @@ def find_times(frame: Frame, named: TimeColumns, log: Log) -> TimeLayout:
     return TimeLayout(time, date)
 
 
+def require_times(frame: Frame, layout: TimeLayout, named: TimeColumns, log: Log) -> None:
+    if not layout.columns:
+        cause = f"No column of the {log.file} file holds times, such as 18:00 or 2024-03-31 18:00."
+        raise log.choice("columns.time", cause, frame.names)
+    if layout.time or named.time:
+        return
+    slots = [
+        column
+        for column in frame.columns
+        if vocabulary.SLOT.search(column.words) and column not in layout.date
+        if column.probes[1:] and all(text.strip()[0].isdigit() for text in column.probes)
+    ]
+    if slots:
+        raise log.choice(
+            "columns.time",
+            f"The {log.file} file has dates, but no column is clearly the time of day. Whole "
+            "numbers would count as hours.",
+            names_of(slots),
+            [log.answer("Read one sample a day", {"columns.time": layout.date[0].name})],
+        )
+
+
 def _holds(column: Column) -> _Holds:
     is_hour = vocabulary.HOUR.fullmatch(column.words) is not None
     is_named = is_hour or vocabulary.TIME.search(column.words) is not None

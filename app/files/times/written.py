@@ -50,7 +50,7 @@ def read_times(rows: Rows, layout: TimeLayout, order: DateOrder | None) -> Writt
     clock = _parse(time, rows, order, is_hourly=False)
     calendar = _parse(date, rows, order, is_hourly=True) if date else clock
     day = calendar.day[(date or time).codes]
-    has_dates = date is not None or rows.share(day != NO_DAY) > 0.5
+    has_dates = date is not None or bool(rows.share(day != NO_DAY) > 0.5)
     seconds = clock.seconds[time.codes]
     _drop_unreadable(rows, time, seconds == _NO_TIME, "time")
     if has_dates:

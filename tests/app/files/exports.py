@@ -7,7 +7,14 @@ from datetime import datetime, timedelta
 import openpyxl
 import pytest
 
-from app.files import ReadingOptions, read_prices, read_snr, read_traffic
+from app.files import (
+    ReadingOptions,
+    read_cell_terms,
+    read_current,
+    read_prices,
+    read_snr,
+    read_traffic,
+)
 from app.schemas.errors import ProblemError
 
 START = datetime(2024, 3, 11)
@@ -49,13 +56,15 @@ def saved(book):
 
 
 def _reader(read):
-    def run(data, **options):
-        return read(data.encode() if isinstance(data, str) else data, ReadingOptions(**options))
+    def run(data, *more, **options):
+        data = data.encode() if isinstance(data, str) else data
+        return read(data, ReadingOptions(**options), *more)
 
     return run
 
 
 traffic, prices, snr = map(_reader, (read_traffic, read_prices, read_snr))
+cell_terms, current = map(_reader, (read_cell_terms, read_current))
 
 
 def refusal(read, data, **options):
@@ -70,7 +79,7 @@ def seconds(moment):
 
 def assert_holds(history, rows=None):
     names = [history.cells[index] for index in history.cell_index]
-    found = zip(names, history.local.tolist(), history.users.tolist(), strict=True)
+    found = zip(names, history.local.tolist(), history.values.tolist(), strict=True)
     rows = samples() if rows is None else rows
     assert sorted(found) == sorted((cell, seconds(time), users) for time, cell, users in rows)
     assert history.report.rows_used == len(rows)

@@ -166,14 +166,14 @@ def test_samples_that_share_a_coarse_time_are_all_kept():
 )
 def test_decimal_marks_and_grouping(written, values):
     rows = [(t, c, text) for (t, c, _), text in zip(samples("A", 3), written, strict=True)]
-    assert traffic(lines("time;users", "{t};{u}", rows)).users.tolist() == values
+    assert traffic(lines("time;users", "{t};{u}", rows)).values.tolist() == values
 
 
 def test_a_number_that_leaves_the_mark_open_is_asked_about():
     text = "time;users\n2024-03-11 00:00;1,234\n2024-03-11 01:00;12\n"
     assert refusal(traffic, text).fault.field == "options.decimal_mark"
-    assert traffic(text, decimal_mark=".").users.tolist() == [1234, 12]
-    assert traffic(text, decimal_mark=",").users.tolist() == [1.234, 12]
+    assert traffic(text, decimal_mark=".").values.tolist() == [1234, 12]
+    assert traffic(text, decimal_mark=",").values.tolist() == [1.234, 12]
 
 
 @pytest.mark.parametrize(

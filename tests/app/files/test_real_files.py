@@ -21,17 +21,17 @@ def test_campus_users():
     history = traffic(load("campus-users.csv"))
     chosen = history.report.columns
     assert (chosen.cell, chosen.time, chosen.users) == ("room", "time", "associated")
-    assert (len(history.cells), len(history.users), history.users.max()) == (3, 12_417, 232)
-    assert history.users.mean() == pytest.approx(7.35, abs=0.005)
-    assert np.mean(history.users == 0) == pytest.approx(0.71, abs=0.005)
+    assert (len(history.cells), len(history.values), history.values.max()) == (3, 12_417, 232)
+    assert history.values.mean() == pytest.approx(7.35, abs=0.005)
+    assert np.mean(history.values == 0) == pytest.approx(0.71, abs=0.005)
     assert history.warnings == []
 
 
 def test_controller_report_is_not_counted_twice():
     history = traffic(load("controller-report.csv"))
     assert history.cells == ["Belfield > Computer Science > B-002"]
-    assert len(history.users) == 11
-    assert history.users.mean() == pytest.approx(28.27, abs=0.005)
+    assert len(history.values) == 11
+    assert history.values.mean() == pytest.approx(28.27, abs=0.005)
 
 
 def test_spot_prices_need_a_zone_and_hold_until_they_change():

@@ -103,7 +103,7 @@ def test_a_damaged_file_is_read_or_refused_and_never_crashes(seed):
     for _ in range(rng.choice([1, 3, 20])):
         at = rng.randrange(len(data) + 1)
         data[at : at + rng.randrange(12)] = rng.choices(b'",;\n\t .:-/0199eE{[\xff\x00', k=2)
-    for read, field in ((traffic, "users"), (prices, "prices"), (snr, "snr_db")):
+    for read, field in ((traffic, "values"), (prices, "prices"), (snr, "snr_db")):
         try:
             result = read(bytes(data))
         except ProblemError as error:

@@ -168,7 +168,7 @@ def test_the_hour_that_occurs_twice_against_zoneinfo(zone, day, direction, named
     history = traffic(plain(rows[::direction]), timezone=zone if named else None)
     assert_holds(history, rows)
     assert set(np.diff(history.instant[:72])) == {3600}
-    assert history.users[:72].tolist() == [u for _, _, u in rows[::2]]
+    assert history.values[:72].tolist() == [u for _, _, u in rows[::2]]
 
 
 def test_a_time_that_the_clocks_skip_is_reported():

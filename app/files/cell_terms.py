@@ -1,0 +1,170 @@
+"""Reads each cell's own terms: its carrier, limits, holdings, prices and share."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from app.files import counters
+from app.files.columns.bandwidths import carrier_columns, prbs_of
+from app.files.columns.values import Quantity, best_named, number_columns
+from app.files.formats.unpacking import Uploads
+from app.files.listed_cells import cell_columns, cell_names, figures, refuse_any, warn_of_text_rows
+from app.files.log import Log
+from app.files.opening import open_source
+from app.files.options import CellsFileOptions, ReadingOptions
+from app.files.report import make_report, one_or_all
+from app.files.results import CellTermsFile, ChosenColumns
+from app.files.tables.frame import Column, Frame, names_of
+from app.files.tables.numerals import NumberColumn
+from app.files.tables.rows import Rows
+from app.files.text import is_missing, listing, quote
+
+_UNIT = r"(?: (?:in|per|prb|number|%|[€$£]|[a-z]{3}|h|hour|day|month|session|value))*"
+_ON_DEMAND = r"(?:on ?demand|od|spot)"
+_PRICE = r"(?:price|cost|rate|tariff|fee)"
+_ON_DEMAND_PRICE = rf"(?:{_ON_DEMAND} {_PRICE}|{_PRICE} {_ON_DEMAND})"
+_LOW, _HIGH = "(?:low|lowest|min|from)", "(?:high|highest|max|to)"
+# By precedence: a column is read for the first term that its name fits.
+_NAMES = {
+    "lowest_price": rf"{_ON_DEMAND}(?: {_PRICE})? {_LOW}|{_LOW} {_ON_DEMAND_PRICE}",
+    "highest_price": rf"{_ON_DEMAND_PRICE} {_HIGH}|{_ON_DEMAND} high|{_HIGH} {_ON_DEMAND_PRICE}",
+    "max_on_demand": rf"max(?:imum)? {_ON_DEMAND}|{_ON_DEMAND} (?:max|limit|cap)",
+    "on_demand_price": rf"{_ON_DEMAND_PRICE}(?! (?:avg|std)\b)",
+    "reservation_price": rf"reserv\w+ {_PRICE}|{_PRICE} reserv\w+",
+    "bandwidth": r"(?:(?:carrier|channel|cell|dl) )*(?:bandwidth|bw|m ?hz)(?: m ?hz)?"
+    r"|(?:carrier|capacity) m ?hz",
+    "capacity": r"(?:(?:carrier|cell|dl|prb|total|max|n|number|of|avail) )*(?:capacity|prb)"
+    r"(?: avail)?",
+    "held": r"(?:prb |already )?(?:held|holdings?|owned)",
+    "user_scale": r"user scale|(?:(?:market|traffic|our|my|mvno|user) )?share",
+}
+_PATTERNS = {term: re.compile(f"(?:{name}){_UNIT}") for term, name in _NAMES.items()}
+_WHOLE = ("capacity", "max_on_demand", "held")
+_RANGE = re.compile(r"(?<![eE])(?<=\S) ?(?:[-\u2013\u2014:~]|\.\.+|\bto\b) ?(?=\S)")
+_TIME_UNIT = re.compile(r"\b(?:hour|day|month)\b")
+
+
+def _term_of(name: str) -> str | None:
+    return next((term for term, pattern in _PATTERNS.items() if pattern.fullmatch(name)), None)
+
+
+def _quantity(term: str) -> Quantity:
+    option = "on_demand_price" if term.endswith("est_price") else term
+    noun = term.replace("_", " ")
+    return Quantity(noun, f"columns.{option}", lambda name: _term_of(name) == term)
+
+
+def read_cell_terms(
+    data: Uploads, options: ReadingOptions, cells: Sequence[str] = ()
+) -> CellTermsFile:
+    """Reads the `cells` file. Names are spelled as in `cells`, and kept if they are not there."""
+    log, own = Log("cells", "cells_file."), options.cells_file
+    named = own.columns.model_dump(exclude={"cell"}, exclude_none=True)
+    source = open_source(data, own, list(named.values()), _term_of, log)
+    frame = source.frame
+    columns = _term_columns(frame, named, log)
+    carriers = carrier_columns(frame) if "bandwidth" in columns else []
+    taken = [*columns.values(), *carriers]
+    offered = cell_columns(frame, own.columns, taken, log)
+    ranges = [columns["on_demand_price"]] if "on_demand_price" in columns else []
+    rows = Rows(source, offered + carriers + ranges, columns.values(), own.where, log)
+    naming, names = cell_names(rows, offered, own.columns.cell is not None, cells)
+    if unread := number_columns(frame, taken + offered):
+        log.warn(
+            f"no term is named like {listing(names_of(unread))}, so it was not read. If it is "
+            f"one, name it in {log.option('columns')}."
+        )
+    by_term = _read_terms(rows, columns, carriers, own)
+    terms: dict[str, dict[str, Any]] = {}
+    for place in np.flatnonzero(rows.kept).tolist():
+        filled = {term: part[place] for term, part in by_term.items() if part[place] is not None}
+        if terms.setdefault(names.at(place), filled) != filled:
+            raise log.bad_file(
+                f"Row {rows.row_numbers[place]} gives other terms for {quote(names.at(place))} "
+                "than an earlier row.",
+                f"Keep one row for each cell, or add columns to {log.option('columns.cell')}.",
+            )
+    warn_of_text_rows(rows)
+    chosen = ChosenColumns(
+        cell=one_or_all(naming), terms={term: column.name for term, column in columns.items()}
+    )
+    return CellTermsFile(terms, make_report(rows, chosen, own.decimal_mark or "."), log.warnings)
+
+
+def _term_columns(frame: Frame, named: dict[str, str], log: Log) -> dict[str, Column]:
+    columns = {term: frame.named(name, f"columns.{term}", log) for term, name in named.items()}
+    free = [column for column in frame.columns if column not in columns.values()]
+    for term in _NAMES:
+        if term not in columns and (best := best_named(free, quantity := _quantity(term))):
+            if best[1:]:
+                cause = f"Several columns of the cells file could be the {quantity.noun}."
+                raise log.choice(quantity.option, cause, names_of(best))
+            columns[term] = best[0]
+    if not columns:
+        raise log.bad_option(
+            "columns",
+            "No column of the cells file is named as one of a cell's terms.",
+            "Name them capacity, bandwidth_mhz, max_on_demand, held, reservation_price, "
+            f"on_demand_price or user_scale, in the header or in {log.option('columns')}.",
+        )
+    if frame.unnamed_fields:
+        raise log.bad_file(
+            "The rows have more fields than the header has names.",
+            "Name every column, and put quotation marks round fields that hold the separator.",
+        )
+    for term, column in columns.items():
+        if term.endswith("price") and (unit := _TIME_UNIT.search(column.meaning)):
+            log.warn(f"{quote(column.name)} is per {unit[0]}: check that `price_per` says so too.")
+    return columns
+
+
+def _read_terms(
+    rows: Rows, columns: dict[str, Column], carriers: list[Column], own: CellsFileOptions
+) -> dict[str, list[Any]]:
+    """For each term, every row's value or None."""
+    terms: dict[str, list[Any]] = {}
+    for term, column in columns.items():
+        if term != "on_demand_price":
+            is_whole = term in _WHOLE
+            values = figures(rows, column, _quantity(term), own.decimal_mark, is_whole=is_whole)
+            if term == "user_scale" and not column.unit and counters.is_in_percent(column.meaning):
+                refuse_any(rows, (values > 0) & (values <= 1), column, "it with a % sign")
+                values = values / 100
+            kind = int if is_whole else float
+            terms[term] = [kind(value) if np.isfinite(value) else None for value in values]
+    if bandwidths := terms.pop("bandwidth", None):
+        stated = terms.get("capacity", [None] * len(bandwidths))
+        terms["capacity"] = prbs_of(rows, bandwidths, stated, carriers, own.carrier)
+    blank = [None] * len(rows.kept)
+    ends = zip(terms.pop("lowest_price", blank), terms.pop("highest_price", blank), strict=True)
+    prices = [[price for price in pair if price is not None] for pair in ends]
+    for end in {"lowest_price", "highest_price"} & columns.keys():
+        refuse_any(rows, np.array([len(pair) == 1 for pair in prices]), columns[end], "both ends")
+    if column_of_prices := columns.get("on_demand_price"):
+        written = _written_prices(rows, column_of_prices, own.decimal_mark)
+        prices = [pair or other for pair, other in zip(written, prices, strict=True)]
+    terms["on_demand_price"] = list(map(_distribution, prices))
+    return terms
+
+
+def _written_prices(rows: Rows, column: Column, mark: str | None) -> list[list[float]]:
+    """Each row's price, or the two ends of its range, or nothing."""
+    texts = rows.texts(column)
+    parts = [[] if is_missing(text) else _RANGE.split(text.strip()) for text in texts.distinct]
+    numbers = NumberColumn(column.name)
+    numbers.add([part for ends in parts for part in ends] or [""])
+    mark = mark or rows.decimal_mark(numbers)
+    values = iter(numbers.values(mark, None).tolist())
+    prices = [[next(values) for _ in ends] for ends in parts]
+    is_wrong = [len(ends) > 2 or not all(0 <= end < np.inf for end in ends) for ends in prices]
+    wanted = "a price such as 0.04, or a range such as 0.03-0.05"
+    refuse_any(rows, np.array(is_wrong)[texts.codes], column, wanted)
+    return [prices[code] for code in texts.codes]
+
+
+def _distribution(prices: list[float]) -> dict[str, Any] | None:
+    if len({*prices}) == 2:
+        return {"kind": "uniform", "low": min(prices), "high": max(prices)}
+    return {"kind": "constant", "value": prices[0]} if prices else None

@@ -1,0 +1,158 @@
+"""Finds and reads what else an export says of its cells: when they were on, and their CQI.
+
+A plan can do without these, so a column that was not asked for never causes a refusal.
+"""
+
+from collections.abc import Callable
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from app.files import counters
+from app.files.columns.demand import FULL
+from app.files.columns.measures import PRBS_AVAILABLE
+from app.files.columns.values import Quantity, best_named, numbers_in
+from app.files.log import Log
+from app.files.tables.frame import Column, Frame, names_of
+from app.files.tables.rows import Codes, Mask, Rows
+from app.files.text import listing, quote
+from app.files.times.repeats import Places, Values
+from app.schemas.carrier import MAX_PRBS
+from app.schemas.errors import ProblemError
+
+_HIGHEST_CQI = 15
+_AVAILABILITY = Quantity(
+    "availability",
+    "columns.availability",
+    counters.is_availability,
+    prefers_plain=True,
+    is_small=True,
+)
+_CQI = Quantity(
+    "CQI",
+    "columns.cqi",
+    counters.is_cqi,
+    second_best=(lambda name: not counters.AVERAGE.search(name),),
+    prefers_plain=True,
+    is_small=True,
+)
+_COUNT = Quantity("count", "columns", lambda _: False)
+
+Named = str | Literal[False] | None
+
+
+def availability_columns(frame: Frame, named: Named, free: list[Column], log: Log) -> list[Column]:
+    """One of availability, or else those of downtime, which vendors split by its cause."""
+    if named is not None:
+        return [frame.named(named, _AVAILABILITY.option, log)] if named else []
+    down = [column for column in free if counters.is_downtime(column.meaning)]
+    whole = [column for column in down if counters.is_share(column.meaning)]
+    return best_named(free, _AVAILABILITY)[:1] or whole[:1] or down
+
+
+def cqi_columns(frame: Frame, named: Named, free: list[Column], log: Log) -> list[Column]:
+    """The one with the mean, or else those that count the reports of each CQI, in order."""
+    if named is not None:
+        return [frame.named(named, _CQI.option, log)] if named else []
+    histograms: dict[str, dict[int, Column]] = {}
+    for column in free:
+        if found := counters.cqi_bin(column.meaning):
+            histograms.setdefault(found[0], {})[found[1]] = column
+    wanted = range(1, _HIGHEST_CQI + 1)
+    whole = [bins for bins in histograms.values() if bins.keys() - {0} == {*wanted}]
+    return best_named(free, _CQI)[:1] or [bins[cqi] for bins in whole[:1] for cqi in wanted]
+
+
+def read_availability(
+    rows: Rows, columns: list[Column], named: Named, mark: str | None, seconds: Callable[[], Values]
+) -> Values | None:
+    """The share of each row's interval that its cell was on, or NaN."""
+
+    def shares() -> Values:
+        first = columns[0]
+        parts = [_known(rows, column, _AVAILABILITY, mark, "percent") for column in columns]
+        amounts = np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
+        is_off = counters.is_downtime(first.meaning)
+        is_time = counters.is_duration(first.meaning) or is_off
+        if is_time and not (counters.is_share(first.meaning) or first.unit):
+            whole: Values | float = seconds() / (60 if "min" in first.meaning.split() else 1)
+        elif is_off:  # Mostly zero, so its size tells nothing.
+            whole = 100 if first.unit or counters.is_in_percent(first.meaning) else 1
+        else:
+            whole = 100 if rows.share(amounts > FULL) > 0.05 else 1
+        found = amounts / whole
+        return 1 - found if is_off else found
+
+    found = _checked(rows, columns, _AVAILABILITY, named, shares, (1 - FULL, FULL))
+    return None if found is None else np.clip(found, 0, 1)
+
+
+def read_cqi(rows: Rows, columns: list[Column], named: Named, mark: str | None) -> Values | None:
+    """Each row's mean CQI, or NaN. Tools write 0 for an interval without reports."""
+
+    def means() -> Values:
+        if len(columns) == 1:
+            found = _known(rows, columns[0], _CQI, mark)
+            return np.where(found > 0, found, np.nan)
+        total, reports = np.zeros((2, len(rows.kept)))
+        for cqi, column in enumerate(columns, 1):
+            counts = np.nan_to_num(_known(rows, column, _COUNT, mark))
+            total += cqi * counts
+            reports += counts
+        return np.asarray(total / np.where(reports > 0, reports, np.nan))
+
+    return _checked(rows, columns, _CQI, named, means, (1, _HIGHEST_CQI))
+
+
+def read_carrier_prbs(
+    rows: Rows, column: Column, mark: str | None, cell_index: Codes, order: Places
+) -> Values | None:
+    """Each cell's PRBs, where most rows agree. Some tools give only those left free."""
+    try:
+        available = _known(rows, column, PRBS_AVAILABLE, mark)[order]
+    except ProblemError:
+        return None
+    starts = np.flatnonzero(np.diff(cell_index, prepend=-1))
+    most = np.fmax.reduceat(available, starts)
+    agreeing = np.bincount(cell_index, available >= 0.98 * most[cell_index])
+    is_size = (2 * agreeing > np.bincount(cell_index)) & (most >= 1) & (most <= MAX_PRBS)
+    return np.where(is_size, np.round(most), np.nan) if is_size.any() else None
+
+
+def _known(
+    rows: Rows, column: Column, quantity: Quantity, mark: str | None, unit: str | None = None
+) -> Values:
+    values, _ = numbers_in(rows, column, quantity, mark, unit)
+    values[np.isinf(values)] = np.nan
+    return values
+
+
+def _checked(
+    rows: Rows,
+    columns: list[Column],
+    quantity: Quantity,
+    named: Named,
+    read: Callable[[], NDArray[np.float64]],
+    bounds: tuple[float, float],
+) -> Values | None:
+    """What `read` gives, with NaN for stray values; None if the columns hold something else."""
+    if not columns:
+        return None
+    log = rows.log
+    try:
+        values = read()
+        inside: Mask = (values >= bounds[0]) & (values <= bounds[1])
+        if rows.share(inside) <= 0.9 * rows.share(~np.isnan(values)):
+            raise log.choice(
+                quantity.option,
+                f"{listing(names_of(columns))} does not hold values that the {quantity.noun} has.",
+                [name for name in rows.source.frame.names if name != columns[0].name],
+                [log.answer(f"Use no {quantity.noun}", {quantity.option: False})],
+            )
+    except ProblemError as error:
+        if named:
+            raise
+        log.notes.append(f"{quote(columns[0].name)} was not used: {error.fault.cause}")
+        return None
+    return np.where(inside, values, np.nan)

@@ -1,0 +1,185 @@
+"""What the names of counters mean. Every test takes a name's plain words."""
+
+# ruff: noqa: RUF001 (Turkish letters are meant)
+
+import re
+
+from app.files.glossary import any_word
+
+DOWNLINK = any_word("dl")
+UPLINK_ONLY = re.compile(r"^(?!.*\bdl\b).*\bul\b")
+AVERAGE = any_word(r"avg|mittel\w*|durchschnitt\w*|moyen\w*|promedio|medi[ao]|средн\w+")
+PEAK = any_word(r"max|maximum|maximal\w*|peak|min|minimum|макс\w*")
+ACTIVE = any_word(r"active|act|effective|buff\w*|scheduled")
+CONNECTED = any_word(r"rrc|conn|connected|connections?|traffic user")
+# Counts of only some of the users: whoever is associated takes airtime, logged in or not.
+SUBSET = any_word(
+    r"authenticated|authori[sz]ed|qci ?\d*|volte|voice|edge|ca|idle|inactive|new|unique"
+)
+SHARE = any_word(r"utilization|rate|ratio|percent\w*|pct|perc|fraction|share", "%")
+
+_MANY_USERS = (
+    r"\w*users|ues|clients|subscribers|subs|devices|terminals|stations|connections|sessions"
+    r"|utilisateurs|abonnes|usuarios|utenti|utilizadores|gebruikers|anvandare|kullanıcı\w*"
+    r"|uzytkowni\w+|pengguna|абонент\w*|пользовател\w+|\w*nutzer\w*|\w*teilnehmer\w*"
+)
+_ONE_USER = r"\w*user|ue|client|subscriber"
+_STATE = r"associated|authenticated|connected|occupancy|conn (?:avg|max|lev|no)"
+USERS = any_word(f"{_MANY_USERS}|{_ONE_USER}|{_STATE}")
+_COUNTING = r"number|num|no|nr|nbr?|nof|n|counts?|cnt|anzahl|nombre|numero|количество|число"
+# What a name may add to its noun and still be a count and nothing else.
+_OF_A_COUNT = any_word(
+    rf"{_COUNTING}|{_STATE}|{AVERAGE.pattern}|{PEAK.pattern}|{ACTIVE.pattern}|{SUBSET.pattern}"
+    r"|rrc|conn|connection|attached|online|simultaneous|concurrent|current|total|tot|all|lev|mode"
+    r"|state|dl|ul|lte|nsa|sa|e|e?utran|ran|fdd|tdd|pm|l|drb|kpi|values?|of|the|de|a|per|in|cell"
+    r"|[a-z]?\d\w*"
+)
+_QUALIFIER = any_word("with|in|per|on|at")
+_ABOUT_USERS = re.compile(
+    rf"\b(?:per|by|for) (?:\w+ )?(?:{_ONE_USER})\b"
+    rf"|\b(?!(?:{_COUNTING}|avg|max|maximum|peak|total) )\w+ of (?:\w+ ){{0,2}}{USERS.pattern}"
+)
+# Other things that are measured, and their units.
+OTHER_QUANTITY = any_word(
+    r"throughput|thp|thr?put|tput|thru|speed|att|attempts?|succ|success|fail\w*|drop\w*|rel"
+    r"|releas\w+|estab|setup|requests?|reject\w*|block\w*|handovers?|ho|pag(?:ing|ed)|errors?"
+    r"|loss|lost|id|path ?loss|height|altitude|velocity"
+    r"|latency|delay|jitter|time|duration|distance|dist|ta|range|power|pwr|headroom|energy"
+    r"|rsrp|rsrq|rssi|sinr|snr|cqi|mcs|bler|rank|interference|noise|efficiency|packets?|pkts?|score"
+    r"|price|cost|revenue|availability|downtime|temperature|licen[sc]ed?|limit|capacity|erl\w*"
+    r"|m|km|met(?:er|re)s|ms|s|sec|seconds|minutes|db|dbm|m?w|k?wh"
+)
+_DATA = any_word(r"volume|thrp|octets?|[kmgt]?i?(?:bytes?|bits?)|[kmgt]i? ?b|[kmg]? ?bps")
+_PRB = any_word("prb")
+_USED = any_word("used|allocated|alloc|scheduled|number|num|count|demand")
+_USE = any_word("usage|use|load|occupancy|occupation|tot")
+_AVAILABLE = any_word("avail|capacity")
+_NOT_IN_USE = any_word("free|idle|unused|reserved|held|quota|bandwidth")
+# Counters of one channel, class of service or bin, which is not the cell's load.
+_PART = any_word(
+    r"p[du]cch|cce|prach|[bp]cch|srb|re trans|retrans\w*|last|a?broadcasting|csi|5?qi|qci ?\d*|gbr"
+    r"|volte|vonr|voice|voip|edge|ca|s ?cell|distr?|bin ?\d*|ltem|io ?t|samp|samples|denom|cnt"
+    r"|dl \d+"
+)
+# TS 28.552 and TS 32.425, Samsung and Nokia define these as percentages.
+_IN_PERCENT = re.compile(r"%|\b(?:percent\w*|pct|perc|prb tot|tot prb|prb usage per tti)\b")
+# Counters whose vendor fixes a unit that the name does not show.
+_UNITS = {
+    re.compile(r"pm pdcp volume dl drb|n thp volume dl(?: cell)?"): "kbit",
+    re.compile(r"pm mac volume dl(?: drb)?|pdcp sdu volume dl m8012c20"): "byte",
+    re.compile(r"air mac dl byte"): "kB",
+    re.compile(r"dl prb utilization tti avg(?: m8011c37)?"): "permille",
+}
+
+
+def is_other_than_users(name: str) -> bool:
+    """Whether a name or its unit says that it counts something else."""
+    others = (OTHER_QUANTITY, _DATA, _PRB, SHARE, _ABOUT_USERS, re.compile(r"\b(?:sum|samp)\b"))
+    if any(pattern.search(name) for pattern in others):
+        return True
+    if not USERS.search(name) or re.search(rf"\b(?:{_MANY_USERS})\b", name):
+        return False
+    # A noun in the singular describes what follows it, as in "UE height".
+    noun = re.search(rf"\b(?:{_ONE_USER})\b", name) or USERS.search(name)
+    assert noun
+    following = _QUALIFIER.split(name[noun.end() :])[0]
+    is_counted = re.search(rf"\b(?:{_COUNTING}|{_STATE}|conn|rrc|active|act)\b", name)
+    return bool(_unexplained(following) or (_unexplained(name) and not is_counted))
+
+
+def _unexplained(name: str) -> str:
+    return _OF_A_COUNT.sub("", USERS.sub("", name.replace("traffic user", "user"))).strip()
+
+
+def is_user_count(name: str) -> bool:
+    return bool(USERS.search(name)) and not is_other_than_users(name)
+
+
+def is_only_a_user_count(name: str) -> bool:
+    return is_user_count(name) and not _unexplained(name)
+
+
+def _is_load(name: str) -> bool:
+    return not any(pattern.search(name) for pattern in (OTHER_QUANTITY, _PART, _NOT_IN_USE))
+
+
+def _is_about_prbs(name: str) -> bool:
+    per_user = re.search(rf"\b(?:{_ONE_USER}|users)\b", name)
+    return bool(_PRB.search(name)) and _is_load(name) and not per_user and not _DATA.search(name)
+
+
+def is_prb_utilisation(name: str) -> bool:
+    if re.fullmatch(r"(?:(?:dl|avg|cell) )*utilization(?: %)?", name):
+        return True
+    is_share = SHARE.search(name) or (_USE.search(name) and not _USED.search(name))
+    return _is_about_prbs(name) and bool(is_share) and not _AVAILABLE.search(name)
+
+
+def is_prbs_available(name: str) -> bool:
+    is_whole = _AVAILABLE.search(name) or (
+        re.search(r"\btotal\b", name) and not re.search(r"\bused\b", name) and not _USE.search(name)
+    )
+    return _is_about_prbs(name.replace("capacity", "")) and bool(is_whole) and not is_share(name)
+
+
+def is_prbs_used(name: str) -> bool:
+    return _is_about_prbs(name) and not (
+        is_prb_utilisation(name) or is_prbs_available(name) or is_share(name)
+    )
+
+
+def is_share(name: str) -> bool:
+    return bool(SHARE.search(name))
+
+
+def is_in_percent(name: str) -> bool:
+    return bool(_IN_PERCENT.search(name))
+
+
+def is_volume(name: str) -> bool:
+    """A throughput is none: it leaves out the time when there was nothing to send."""
+    name = re.sub(r"\bthp volume\b", "volume", name)
+    name = re.sub(r"\b(\w*(?:bits?|bytes?|b)) s(?:ec)?\b", r"\1", name)
+    is_amount = re.search(
+        r"\b(?:volume|traffic|octets|bytes?|bits|[kmgt]i? ?b(?:yte|it)?s?)\b", name
+    )
+    is_other = USERS.search(re.sub(r"\buser (?=plane|data|traffic)", "", name)) or _PRB.search(name)
+    return bool(is_amount) and _is_load(name) and not is_other and not is_share(name)
+
+
+def fixed_unit(name: str) -> str | None:
+    return next((unit for counter, unit in _UNITS.items() if counter.fullmatch(name)), None)
+
+
+def is_availability(name: str) -> bool:
+    is_named = re.search(r"\b(?:availability|avail|cell service time|in service)\b", name)
+    is_other = re.search(r"\b(?:prb|cce|sym|tch|sdcch|power|memory|s1|x2|sum|samp)\b", name)
+    return bool(is_named) and not is_other and not is_downtime(name) and not USERS.search(name)
+
+
+def is_downtime(name: str) -> bool:
+    is_named = re.search(r"\b(?:down ?time|un ?avail\w*)\b", name)
+    return bool(is_named) and not re.search(r"\b(?:prb|number|count|times|s1|x2|sum \w+)\b", name)
+
+
+def is_duration(name: str) -> bool:
+    return bool(re.search(r"\b(?:time|dur|duration|s|sec|seconds|min)\b", name))
+
+
+def is_cqi(name: str) -> bool:
+    is_other = re.search(
+        r"\d|\b(?:number|count|reports?|samp\w*|sum|distr?|offset|ul|table)\b", name
+    )
+    is_named = re.search(r"\b(?:wb)?cqi\b", name)
+    return bool(is_named) and not (is_other or is_share(name) or PEAK.search(name))
+
+
+def cqi_bin(name: str) -> tuple[str, int] | None:
+    """The histogram that a column such as L.ChMeas.CQI.DL.7 belongs to, and its CQI."""
+    found = re.fullmatch(r"(.*cqi.*?)(\d\d?)(?: m\d+c\d+)?", name)
+    return (found[1], int(found[2])) if found else None
+
+
+def is_counter(name: str) -> bool:
+    tests = (_is_about_prbs, is_volume, is_availability, is_cqi)
+    return bool(USERS.search(name)) or any(test(name) for test in tests)
