@@ -17,7 +17,7 @@ from datetime import datetime, timedelta
 import click
 import psutil
 
-from app.features.plans.fitting import CELLS_PER_BATCH
+from solver.planning import CELLS_PER_BATCH
 from tests.support.jobs import ended
 from tests.support.postgres import Postgres
 from tests.support.processes import Server, Sublease, until

@@ -11,9 +11,9 @@ from scipy.special import softmax
 
 from solver.model.arrays import Floats, Integers
 from solver.planning.history import Hours
-from solver.planning.pooling import LEAST_WEIGHT, Pooling, recency
+from solver.planning.pooling import LEAST_WEIGHT, Pooling
 from solver.planning.tables import Tables
-from solver.planning.week import DAY_HOURS
+from solver.planning.week import DAY_HOURS, recency
 
 # The values tried for each weight, with their chances before any evidence.
 _SAME_WEEKDAY = {1.0: 0.7, 4.0: 0.2, 30.0: 0.1}
@@ -32,27 +32,32 @@ _TRIALS_PER_HOUR = 0.2
 # The prior weighs as much as this many cells in what the network learns.
 _PRIOR_CELLS = 2
 _LEARNING_ROUNDS = 20
+_WEIGHT_OF_MEAN = 0.02
 _TRIAL_SPACING = np.linspace(0, 1, 12)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Evidence:
     """What each candidate lost against hindsight, in any unit, and over how many hours."""
 
-    regrets: Sequence[float]
+    regrets: Floats
     active_hours: int
 
 
-_NO_EVIDENCE = Evidence([1.0] * len(_CANDIDATES), 0)
+NO_EVIDENCE = Evidence(np.ones(len(_CANDIDATES)), 0)
 
 
-def validate(hours: Hours, tables: Tables) -> Evidence:
-    """Plan each of the latest days from all the others, once with every candidate."""
+def validate(hours: Hours, tables: Tables, *, is_demand: bool) -> Evidence:
+    """Plan each of the latest days from all the others, once with every candidate.
+
+    A demand's reservation is a quantile, which some blur leaves unmoved although it moves the
+    bill that is expected. So there the error of the mean counts a little too.
+    """
     days = hours.weekday.size
     joint = hours.joint.reshape(days * DAY_HOURS, -1)
     ideal = joint @ tables.best_in_each_state(hours.span).ravel()
     if days < 2 or not ideal.any():
-        return _NO_EVIDENCE
+        return NO_EVIDENCE
     surplus = tables.surplus_near(_trial_reservations(ideal), hours.span)
     # Single precision halves the time. The unit keeps any currency within its range.
     unit = max(tables.reservation_price * ideal.max(), 1e-20 * np.ptp(surplus)) or 1.0
@@ -62,6 +67,8 @@ def validate(hours: Hours, tables: Tables) -> Evidence:
     regret = validated.max(axis=0) - validated
 
     rows = np.arange(regret.shape[1])
+    cost = ideal.reshape(days, DAY_HOURS) * (tables.reservation_price / unit)
+    moments = np.array([cost, hours.observed], dtype=np.float32)
     regrets = []
     for by_day, by_hour in _kernels(tuple(hours.weekday.tolist())):
         pooled = by_day @ (gains.reshape(-1, DAY_HOURS) @ by_hour).reshape(-1, days, DAY_HOURS)
@@ -69,9 +76,13 @@ def validate(hours: Hours, tables: Tables) -> Evidence:
         chosen = (pooled > 0).view(np.uint8).sum(axis=0, dtype=np.uint8)
         places = chosen.reshape(-1, rows.size) * np.intp(rows.size) + rows
         regrets.append(regret.take(places).sum(axis=1))
+        if is_demand:
+            sums, weights = (by_day @ (moments @ by_hour)).reshape(2, -1, rows.size)
+            wanted, seen = moments.reshape(2, -1)[:, -rows.size :]
+            regrets[-1] += _WEIGHT_OF_MEAN * np.abs(sums / (weights + 1e-30) - wanted) @ seen
     active = int(np.count_nonzero(ideal[-rows.size :]))
     floor = 1e-6 * max(active, 1)
-    return Evidence((np.concatenate(regrets) + floor).tolist(), active)
+    return Evidence(np.concatenate(regrets) + floor, active)
 
 
 def choose_poolings(cells: Sequence[Evidence]) -> list[Pooling]:

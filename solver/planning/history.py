@@ -1,6 +1,7 @@
 """One cell's samples, gathered into a distribution of price and load for each actual hour."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -16,41 +17,59 @@ _MAX_PRICES_PER_SAMPLE = 12
 
 @dataclass(frozen=True)
 class CellHistory:
-    """Wall-clock seconds since 1970, and the user count at each."""
+    """Wall-clock seconds since 1970, and the load at each: NaN for an hour of outage."""
 
     second: Integers
-    users: Floats
+    load: Floats
 
     def where(self, chosen: Flags | slice) -> "CellHistory":
-        return CellHistory(self.second[chosen], self.users[chosen])
+        return CellHistory(self.second[chosen], self.load[chosen])
 
 
 @dataclass(frozen=True)
 class Hours:
-    """`joint[day, hour, price level, count level]` sums to 1 where observed, else to 0.
+    """`joint[day, hour, price level, load level]` sums to 1 where observed, else to 0.
 
-    Days without a sample are left out, as are count levels outside `span`.
+    Days without a sample are left out, as are load levels outside `span`.
     """
 
-    weekday: Integers
+    day: Integers
     joint: Floats
     span: slice
     observed: Flags
     paired: Flags
+    down: Flags
+
+    @cached_property
+    def weekday(self) -> Integers:
+        return weekday_of(self.day)
+
+    @property
+    def slot(self) -> Integers:
+        """[day, hour]: the hour of the week."""
+        return self.weekday[:, None] * DAY_HOURS + np.arange(DAY_HOURS)
+
+    def counted(self, off: Flags) -> Flags:
+        """[day, hour]: those observed, and those down in an hour of the week that is `off`."""
+        return self.observed | self.down & off[self.slot]
 
 
-def tally_hours(samples: CellHistory, counts: Floats, tariff: Tariff, interval_s: float) -> Hours:
-    """Every observed hour counts the same, however many samples it has."""
+def tally_hours(samples: CellHistory, levels: Floats, tariff: Tariff, interval_s: float) -> Hours:
+    """Every observed hour levels the same, however many samples it has."""
     day, hour = np.divmod(samples.second // HOUR_S, DAY_HOURS)
     first = day.min()
     has_samples = np.bincount(day - first) > 0
     days, day = first + np.flatnonzero(has_samples), (has_samples.cumsum() - 1)[day - first]
     if days.size > MAX_DAYS:
-        return tally_hours(samples.where(day >= days.size - MAX_DAYS), counts, tariff, interval_s)
+        return tally_hours(samples.where(day >= days.size - MAX_DAYS), levels, tariff, interval_s)
     row, rows = day * DAY_HOURS + hour, days.size * DAY_HOURS
+    is_down = np.isnan(samples.load)
+    down = (np.bincount(row[is_down], minlength=rows) > 0).reshape(-1, DAY_HOURS)
+    if is_down.any():
+        samples, row = samples.where(~is_down), row[~is_down]
     in_row = np.bincount(row, minlength=rows)
-    level, weight = brackets(counts, samples.users)
-    span = slice(int(level[0].min()), int(level[1].max()) + 1)
+    level, weight = brackets(levels, samples.load)
+    span = slice(int(level[0].min()), int(level[1].max()) + 1) if row.size else slice(0, 1)
     width = span.stop - span.start
     state, weight = row * width + level - span.start, weight / in_row[row]
 
@@ -58,7 +77,7 @@ def tally_hours(samples: CellHistory, counts: Floats, tariff: Tariff, interval_s
     if not tariff.levels.size:
         load = np.asarray(np.bincount(state.ravel(), weight.ravel(), rows * width), np.float64)
         joint = load.reshape(days.size, DAY_HOURS, 1, width)
-        return Hours(weekday_of(days), joint, span, observed, np.zeros_like(observed))
+        return Hours(days, joint, span, observed, np.zeros_like(observed), down)
 
     prices = _prices_during(samples.second, tariff, interval_s)
     known = ~np.isnan(prices)
@@ -69,7 +88,7 @@ def tally_hours(samples: CellHistory, counts: Floats, tariff: Tariff, interval_s
         where = row[sample], price, level[:, sample] - span.start
         np.add.at(joint.reshape(rows, -1, width), where, weight[:, sample] * share / len(prices))
     paired = np.bincount(row, known.any(axis=0), rows).reshape(-1, DAY_HOURS) > 0
-    return Hours(weekday_of(days), joint, span, observed, paired)
+    return Hours(days, joint, span, observed, paired, down)
 
 
 def _prices_during(second: Integers, tariff: Tariff, interval_s: float) -> Floats:

@@ -1,9 +1,12 @@
-"""The user counts and reservations that tables are kept for, and how to fall between them."""
+"""The loads and reservations that tables are kept for, and how to fall between them."""
 
 import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
 
 import numpy as np
-from scipy.special import gammaln, xlogy
+from scipy.special import gammaincc, gammainccinv, gammaln, xlogy
 
 from solver.model.arrays import Floats, Integers
 
@@ -12,6 +15,9 @@ _EXACT_UP_TO = 300
 _STEP_BEYOND = 1.01
 # Spacing of the square roots of tabulated averages: a fifth of a Poisson standard deviation.
 _ROOT_STEP = 0.1
+# Within an hour, the PRB use of three LTE cells varied by 0.19 to 0.40 of its mean.
+DEFAULT_BURSTINESS = 0.3
+_RAREST_BURST = 1e-9
 
 
 def brackets(levels: Floats | Integers, values: Floats | Integers) -> tuple[Integers, Floats]:
@@ -37,45 +43,86 @@ def ladder(top: int, exact_up_to: int = 0) -> Integers:
     return np.unique(np.concatenate([np.arange(exact), sparse, [top]]))
 
 
-def count_levels(users: Floats, *, averages: bool) -> Floats:
-    """The counts to tabulate: those that occur if they are few, else a fine grid."""
-    distinct = np.unique(users)
-    if not averages:
-        distinct = np.union1d(np.floor(distinct), np.ceil(distinct))
-    if distinct.size <= _EXACT_UP_TO:
-        return distinct
-    whole = ladder(math.ceil(distinct[-1])).astype(np.float64)
-    if not averages:
-        return whole
-    exact = min(whole[-1], _EXACT_UP_TO)
-    roots = np.linspace(0, math.sqrt(exact), math.ceil(math.sqrt(exact) / _ROOT_STEP) + 1)
-    return np.concatenate([roots[:-1] ** 2, whole[whole >= exact]])
+def most_in_a_session(average: float, burstiness: float | None = None) -> int:
+    """A count that sessions about this average pass less than once in 1e9; see `Levels`."""
+    if not average:
+        return 0
+    if burstiness is None:
+        return math.ceil(average + 6 * math.sqrt(average) + 7)
+    shape = burstiness**-2 if burstiness else None
+    return math.ceil(average * (gammainccinv(shape, _RAREST_BURST) / shape if shape else 1))
 
 
-def most_in_a_session(average: float) -> int:
-    """A count that a Poisson variable of this mean passes less than once in 1e9 draws."""
-    return math.ceil(average + 6 * math.sqrt(average) + 7) if average else 0
+@dataclass(frozen=True, eq=False)
+class Levels:
+    """The loads that are tabulated, and how the sessions behind each vary about it.
 
-
-def whole_counts(levels: Floats, *, averages: bool) -> Integers:
-    """The user counts that the sessions behind these levels can have."""
-    return ladder(most_in_a_session(levels[-1])) if averages else levels.astype(np.intp)
-
-
-def session_chances(levels: Floats, *, averages: bool) -> Floats:
-    """The chance of each of the `whole_counts` in a session: one column for each level.
-
-    Sessions are Poisson about an average, as when users come and go independently.
+    `burstiness` is their standard deviation over their mean, in a gamma distribution; 0 for
+    snapshots. None makes them Poisson, as when users come and go independently. A session's count
+    is whole: a fractional one is a mix of its neighbours.
     """
-    if not averages:
-        return np.eye(levels.size)
-    counts = whole_counts(levels, averages=True)
+
+    loads: Floats
+    burstiness: float | None
+
+    @classmethod
+    def spanning(cls, load: Floats, burstiness: float | None) -> Self:
+        """The loads that occur if they are few, else a fine grid."""
+        distinct = np.unique(load)
+        if burstiness == 0:
+            distinct = np.union1d(np.floor(distinct), np.ceil(distinct))
+        if distinct.size <= _EXACT_UP_TO:
+            return cls(distinct, burstiness)
+        whole = ladder(math.ceil(distinct[-1])).astype(np.float64)
+        if burstiness == 0:
+            return cls(whole, burstiness)
+        exact = min(whole[-1], _EXACT_UP_TO)
+        roots = np.linspace(0, math.sqrt(exact), math.ceil(math.sqrt(exact) / _ROOT_STEP) + 1)
+        return cls(np.concatenate([roots[:-1] ** 2, whole[whole >= exact]]), burstiness)
+
+    def times(self, factor: float) -> Self:
+        return replace(self, loads=np.round(self.loads * factor, 9))
+
+    @cached_property
+    def counts(self) -> Integers:
+        """The whole counts that the sessions can have."""
+        if self.burstiness == 0:
+            return np.union1d(np.floor(self.loads), np.ceil(self.loads)).astype(np.intp)
+        return ladder(most_in_a_session(self.loads[-1], self.burstiness))
+
+    @cached_property
+    def chances(self) -> Floats:
+        """[count, level]."""
+        return self.chances_of(self.counts)
+
+    def chances_of(self, counts: Integers) -> Floats:
+        """[count, level], for any `counts` that include the levels' own or lie close about them."""
+        if self.burstiness is None:
+            return _poisson_chances(counts, self.loads)
+        if self.burstiness:
+            return _gamma_chances(counts, self.loads, self.burstiness**-2)
+        chances = np.zeros((counts.size, self.loads.size))
+        index, weight = brackets(counts, self.loads)
+        np.add.at(chances, (index, np.arange(self.loads.size)), weight)
+        return chances
+
+
+def _poisson_chances(counts: Integers, means: Floats) -> Floats:
     whole = np.arange(counts[-1] + 1)
     index, weight = brackets(counts, whole)
     log_factorial = gammaln(whole + 1)
-    chances = np.zeros((counts.size, levels.size))
-    for column, mean in enumerate(levels):
+    chances = np.zeros((counts.size, means.size))
+    for column, mean in enumerate(means):
         poisson = np.exp(xlogy(whole, mean) - mean - log_factorial)
         poisson[poisson < 1e-30] = 0
         chances[:, column] = np.bincount(index.ravel(), (weight * poisson).ravel(), counts.size)
     return np.asarray(chances / chances.sum(axis=0))
+
+
+def _gamma_chances(counts: Integers, means: Floats, shape: float) -> Floats:
+    """Each burst is shared between the counts on either side of it, which keeps the mean."""
+    reach = counts[:, None] * shape / np.maximum(means, 1e-100)
+    excess = means * gammaincc(shape + 1, reach) - counts[:, None] * gammaincc(shape, reach)
+    beyond = -np.diff(excess, axis=0) / np.diff(counts)[:, None]
+    beyond[beyond < _RAREST_BURST**2] = 0
+    return np.asarray(np.maximum(-np.diff(beyond, axis=0, prepend=1, append=0), 0))

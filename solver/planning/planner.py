@@ -1,108 +1,183 @@
-"""Plans and scores one cell at a time, under what all the cells of a network share."""
+"""Turns the history of one cell at a time into schedules, for cells with the same terms."""
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 
-from solver.model.arrays import Floats, Integers
-from solver.planning.cross_validation import Evidence, validate
+from solver.model.arrays import Flags, Floats, Integers
+from solver.model.prices import ConstantPrice, Price
 from solver.planning.history import CellHistory, Hours, tally_hours
-from solver.planning.levels import session_chances
+from solver.planning.levels import Levels
+from solver.planning.outages import chance_of_being_on
 from solver.planning.pooling import Pooling, pool
-from solver.planning.tables import SessionMeans, Tables
+from solver.planning.sizing import sized_to
+from solver.planning.tables import Tables
+from solver.planning.tabulation import States
 from solver.planning.tariff import Tariff
-from solver.planning.terms import Terms, tabulate
-from solver.planning.week import DAY_HOURS, WEEK_HOURS
+from solver.planning.terms import Rules, Terms
 from solver.valuation.sessions import Sessions
 
-
-@dataclass(frozen=True)
-class Schedules:
-    """A reservation for each hour of the week, under the plan and under its two rivals."""
-
-    plan: Integers
-    flat: Integers
-    reservation_only: Integers
+# A target coverage can call for sub-channels that are worth this share of their price.
+_LEAST_WORTH_FOR_COVERAGE = 0.05
 
 
 @dataclass(frozen=True)
-class Planner:
-    """`counts` are the count levels, which must span every sample that is handed in.
+class Rationing:
+    """Spend jumps between a setting's scale and this `scale`; go this `share` of the way."""
 
-    `sessions` is `terms.sample` of the whole counts behind them.
+    scale: float
+    share: float
+
+
+@dataclass(frozen=True, eq=False)
+class Sampled:
+    """The sessions of each of `counts`, for each of a network's radios."""
+
+    counts: Integers
+    by_radio: list[Sessions]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Setting:
+    """All that cells share in one pass over the samples from before the second `until`.
+
+    `levels` span those samples. `scale` is the price of unserved demand where there is no utility.
+    `stressed` has the sessions for lower and higher traffic, and `reach` is the most that any cell
+    reserves today.
     """
 
-    terms: Terms
+    rules: Rules
     tariff: Tariff
-    sessions: Sessions
-    counts: Floats
-    averages: bool
+    levels: Levels
+    sampled: Sampled
+    stressed: Sampled | None
     interval_s: float
-    dated: bool
-    period_hours: int
+    until: float
+    reach: int
+    scale: float
+    rationing: Rationing | None = None
+    _latest: dict[int, "Planner"] = field(default_factory=dict, init=False)
 
-    def evidence(self, samples: CellHistory) -> Evidence:
-        return validate(self._hours(samples), self._tables)
+    def planner(self, group: int, terms: Terms, radio: int) -> "Planner":
+        """Cells come group by group, so the tables of the latest group are the ones to keep."""
+        if group not in self._latest:
+            self._latest.clear()
+            self._latest[group] = Planner(self, terms, radio)
+        return self._latest[group]
 
-    def plan(self, samples: CellHistory, pooling: Pooling) -> tuple[Integers, SessionMeans]:
-        """The reservation for each hour of the week, and what to expect of it."""
-        hours = self._hours(samples)
-        expected = pool(hours, pooling, self.tariff, dated=self.dated)
-        schedule = self._schedule(expected, hours.span, self._tables)
-        return schedule, self._tables.outcome(schedule, expected, hours.span, WEEK_HOURS)
 
-    def schedules(self, samples: CellHistory, pooling: Pooling) -> Schedules:
-        hours = self._hours(samples)
-        expected = pool(hours, pooling, self.tariff, dated=self.dated)
-        load = expected.sum(axis=1, keepdims=True)
-        alone = self._schedule(load, hours.span, self._tables_without_on_demand)
-        flat = self._tables.best(hours.joint.sum(axis=(0, 1))[None], hours.span)
-        return Schedules(
-            plan=self._schedule(expected, hours.span, self._tables),
-            flat=np.repeat(flat, WEEK_HOURS),
-            # With nothing to buy, even a cell that was always idle needs one for its first user.
-            reservation_only=np.maximum(alone, self.terms.needs_a_subchannel),
-        )
+@dataclass(frozen=True, eq=False)
+class Outlook:
+    """`chances[hour of the week, price level, load level in span]`; `off` flags such hours."""
 
-    def score(
-        self, samples: CellHistory, schedules: Schedules, hours_in_all: int
-    ) -> dict[str, SessionMeans]:
-        """Each scheme's sum over the hours observed, divided by `hours_in_all`."""
-        hours = self._hours(samples)
-        actual = hours.joint[hours.observed]
-        slot = (hours.weekday[:, None] * DAY_HOURS + np.arange(DAY_HOURS))[hours.observed]
+    chances: Floats
+    span: slice
+    off: Flags
 
-        def outcome(reserved: Integers) -> SessionMeans:
-            return self._tables.outcome(reserved, actual, hours.span, hours_in_all)
 
-        load = actual.sum(axis=1, keepdims=True)
-        return {
-            "plan": outcome(schedules.plan[slot]),
-            "flat": outcome(schedules.flat[slot]),
-            "reservation_only": self._tables_without_on_demand.outcome(
-                schedules.reservation_only[slot], load, hours.span, hours_in_all
-            ),
-            "on_demand_only": outcome(np.zeros_like(slot)),
-            "hindsight": outcome(self._tables.best(actual, hours.span)),
-        }
+@dataclass(frozen=True, eq=False)
+class Planner:
+    setting: Setting
+    terms: Terms
+    radio: int
 
-    def _hours(self, samples: CellHistory) -> Hours:
-        return tally_hours(samples, self.counts, self.tariff, self.interval_s)
+    def hours(self, samples: CellHistory) -> Hours:
+        setting = self.setting
+        return tally_hours(samples, setting.levels.loads, self.tariff, setting.interval_s)
 
-    def _schedule(self, expected: Floats, span: slice, tables: Tables) -> Integers:
-        periods = expected.reshape(-1, self.period_hours, *expected.shape[1:]).sum(axis=1)
-        return np.repeat(tables.best(periods, span), self.period_hours)
+    def outlook(self, hours: Hours, pooling: Pooling) -> Outlook:
+        chances = pool(hours, pooling, self.tariff, dated=self.setting.rules.dated)
+        on = chance_of_being_on(hours)
+        off = on < 1
+        chances[off] *= on[off, None, None]
+        return Outlook(chances, hours.span, off)
+
+    def schedule(self, outlook: Outlook) -> Integers:
+        """The reservation for each hour of the week: the best, or that which meets the target."""
+        return self._schedule(outlook, to_target=True)
+
+    def optimum(self, outlook: Outlook) -> Integers:
+        return self._schedule(outlook, to_target=False)
+
+    def without_on_demand(self, outlook: Outlook) -> Integers:
+        load = replace(outlook, chances=outlook.chances.sum(axis=1, keepdims=True))
+        alone = self._by_period(load, self.tables_without_on_demand, to_target=False)
+        # With nothing to buy, even a cell that was always idle needs one for its first user.
+        return np.maximum(alone, self.setting.rules.needs_a_subchannel & ~outlook.off)
 
     @cached_property
-    def _chances(self) -> Floats:
-        return session_chances(self.counts, averages=self.averages)
+    def tariff(self) -> Tariff:
+        return Tariff.steady() if self.terms.on_demand_price else self.setting.tariff
 
     @cached_property
-    def _tables(self) -> Tables:
-        return tabulate(self.terms, self.sessions, self._chances, self.tariff.levels)
+    def states(self) -> States:
+        own = self.terms.on_demand_price
+        prices: list[Price] = [own] if own else [*map(ConstantPrice, self.tariff.levels)]
+        sessions = self.setting.sampled.by_radio[self.radio]
+        return States(self.terms, sessions, self.setting.levels.chances, prices)
 
     @cached_property
-    def _tables_without_on_demand(self) -> Tables:
-        terms = replace(self.terms, limits=replace(self.terms.limits, max_on_demand=0))
-        return tabulate(terms, self.sessions, self._chances, self.tariff.levels[:1])
+    def tables(self) -> Tables:
+        return self._rationed(self._sides)
+
+    @cached_property
+    def tables_without_on_demand(self) -> Tables:
+        prices = np.array([price.expected for price in self.states.prices])
+        usual = ConstantPrice(float(self.tariff.chances.mean(axis=(0, 1)) @ prices))
+        states = replace(self.states.with_most_on_demand(0), prices=[usual])
+        return self.tabulate(states, self._reservations(states))
+
+    def tabulate(self, states: States, reservations: Integers, price_factor: float = 1) -> Tables:
+        """Tables for other `states`. Dearer prices on demand buy what a smaller scale does."""
+        sides = [states.tabulate(scale / price_factor, reservations) for scale in self._scales]
+        return self._rationed(sides).with_money_times(price_factor)
+
+    @property
+    def _scales(self) -> list[float]:
+        rationing = self.setting.rationing
+        return [self.setting.scale, *([rationing.scale] if rationing else [])]
+
+    @cached_property
+    def _sides(self) -> list[Tables]:
+        reservations = self._reservations(self.states)
+        return [self.states.tabulate(scale, reservations) for scale in self._scales]
+
+    def _rationed(self, sides: list[Tables]) -> Tables:
+        if self.setting.rationing is None:
+            return sides[0]
+        low, high = (side.figures for side in sides)
+        return replace(sides[0], figures=low + self.setting.rationing.share * (high - low))
+
+    def _reservations(self, states: States) -> Integers:
+        setting, target = self.setting, self.setting.rules.target
+        least_top, least_price = setting.reach, self.terms.reservation_price
+        if target and setting.rules.utility is None:
+            headroom = 1 / target.share if target.kind == "utilisation" else 1
+            least_top = max(least_top, math.ceil(setting.levels.counts[-1] * headroom))
+        elif target and target.kind == "coverage":
+            least_price *= _LEAST_WORTH_FOR_COVERAGE
+        return states.reservations(self._scales[-1], least_top, least_price)
+
+    def _schedule(self, outlook: Outlook, *, to_target: bool) -> Integers:
+        low, *high = (self._by_period(outlook, side, to_target=to_target) for side in self._sides)
+        if self.setting.rationing is None:
+            return low
+        return np.asarray(low + self.setting.rationing.share * (high[0] - low), dtype=np.intp)
+
+    def _by_period(self, outlook: Outlook, tables: Tables, *, to_target: bool) -> Integers:
+        rules, chances = self.setting.rules, outlook.chances
+        length = rules.period_hours
+        if length > 1:
+            chances = chances.reshape(-1, length, *chances.shape[1:]).mean(axis=1)
+        on = ~outlook.off.reshape(-1, length).all(axis=1)
+        reserved = np.full(on.size, self.terms.held)
+        if not on.all():
+            chances = chances[on]
+        if on.any() and to_target and rules.target:
+            may_idle = rules.utility is None
+            reserved[on] = sized_to(rules.target, tables, chances, outlook.span, may_idle=may_idle)
+        elif on.any():
+            reserved[on] = tables.best(chances, outlook.span)
+        return np.repeat(reserved, length)

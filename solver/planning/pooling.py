@@ -7,9 +7,8 @@ import numpy as np
 from solver.model.arrays import Floats, Integers
 from solver.planning.history import Hours
 from solver.planning.tariff import Tariff
-from solver.planning.week import DAY_HOURS, IS_WEEKEND, SAME_TYPE, WEEKDAYS
+from solver.planning.week import DAY_HOURS, IS_WEEKEND, SAME_TYPE, WEEKDAYS, recency
 
-_HALF_LIFE_DAYS = 14
 # No weight is ever zero, so an hour that was never seen falls back on the most similar ones.
 LEAST_WEIGHT = 1e-6
 # People who are at home at the weekend are at home in the evening too. So where no weekend was
@@ -36,10 +35,6 @@ class Pooling:
 
     def hour_weights(self) -> Floats:
         return np.asarray(max(self.next_hour, LEAST_WEIGHT) ** _HOURS_APART)
-
-
-def recency(days_apart: Integers) -> Floats:
-    return np.exp2(-np.abs(days_apart) / _HALF_LIFE_DAYS)
 
 
 def pool(hours: Hours, pooling: Pooling, tariff: Tariff, *, dated: bool) -> Floats:

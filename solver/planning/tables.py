@@ -1,101 +1,126 @@
-"""What a session yields in each state (a price level and a count level) for each reservation.
+"""What a session yields in each state (a price level and a load level) for each reservation.
 
 Every decision and every score of a plan is a weighted sum over these tables.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from solver.model.arrays import Floats, Integers
+from solver.model.search import TIE
 from solver.planning.levels import brackets
+from solver.planning.results import Means
 
-# A sub-channel that gains less than this share of its price is a tie, and is not reserved.
-_TIE = 1e-9
-_PRICELESS = 1e250
-
-
-@dataclass(frozen=True)
-class SessionMeans:
-    """Means for one session. `surplus` is minus infinity if users wait with no sub-channel."""
-
-    reserved: float
-    on_demand: float
-    reservation_cost: float
-    on_demand_cost: float
-    surplus: float
-
-    @property
-    def cost(self) -> float:
-        return self.reservation_cost + self.on_demand_cost
+# The places of a table's figures. BENEFIT is the session's worth less its on-demand cost.
+USED, ON_DEMAND, UNSERVED, ON_DEMAND_COST, BENEFIT = FIGURES = range(5)
+_IS_MONEY = np.isin(FIGURES, [ON_DEMAND_COST, BENEFIT])
+# One product with this many evenly spaced gains costs less than the halvings that it saves.
+_MILESTONES = 32
 
 
 @dataclass(frozen=True)
 class Tables:
-    """Arrays are [reservation, price level, count level]; `surplus` is after both stages' costs.
+    """`figures` is [reservation, price level, load level, figure].
+
+    `gain` is what each sub-channel up to the next reservation brings, before its own price.
 
     `starving` is the chance, in each state, that reserving nothing leaves a utility of minus
-    infinity. Such sessions are left out of `surplus`, which keeps it finite.
+    infinity. Such sessions are left out of the benefit, which keeps it finite. Decisions count
+    `unserved_penalty` for each unserved sub-channel, beyond what the benefit does.
 
-    Methods take `chances[row, price level, count level]` over the count levels in `span`.
+    Methods take `chances[row, price level, load level]` over the load levels in `span`. What a
+    row lacks of 1 is idle.
     """
 
     reservations: Integers
     reservation_price: float
-    surplus: Floats
-    on_demand: Floats
-    on_demand_cost: Floats
+    held: int
+    figures: Floats
+    gain: Floats
     starving: Floats
+    unserved_penalty: float = 0.0
 
-    @cached_property
-    def _gain(self) -> Floats:
-        """What each sub-channel from one reservation to the next adds, beyond a tie."""
-        gain = np.full_like(self.surplus, -1.0)
-        gain[:-1] = np.diff(self.surplus, axis=0) / np.diff(self.reservations)[:, None, None]
-        gain[0] += _PRICELESS * self.starving
-        return gain - _TIE * self.reservation_price
+    def with_money_times(self, factor: float) -> Self:
+        """All money but the reservation's price."""
+        if factor == 1:
+            return self
+        return replace(self, figures=self.figures * np.where(_IS_MONEY, factor, 1))
+
+    def merit(self, figures: Floats) -> Floats:
+        """What decisions maximise, before the cost of the reservation."""
+        return figures[..., BENEFIT] - self.unserved_penalty * figures[..., UNSERVED]
+
+    @property
+    def hurdle(self) -> float:
+        """The gain that a sub-channel must beat; a tie is not reserved."""
+        return self.reservation_price * (1 + TIE)
 
     @cached_property
     def _best_index(self) -> Integers:
-        return np.asarray((self._gain <= 0).argmax(axis=0))
+        return np.asarray((self.gain <= self.hurdle).argmax(axis=0))
 
     def best_in_each_state(self, span: slice) -> Integers:
-        return self.reservations[self._best_index[:, span]]
+        return np.maximum(self.reservations[self._best_index[:, span]], self.held)
 
     def best(self, chances: Floats, span: slice) -> Integers:
-        """The least reservation of greatest surplus for each row, by bisection of the gain."""
-        ends = self._best_index[:, span]
-        first, last = int(ends.min()), int(ends.max())
-        gains, rows = self._gain[:, :, span], chances.reshape(len(chances), -1)
-        # One product narrows every row down to a stride, for less than the steps that it saves.
-        halvings = max((last - first).bit_length() - 5, 0)
-        marks = gains[first + (1 << halvings) - 1 : last : 1 << halvings]
-        passed = (marks.reshape(-1, rows.shape[1]) @ rows.T > 0).sum(axis=0)
-        index = first + (passed << halvings)
-        for power in reversed(range(halvings)):
-            trial = np.minimum(index + ((1 << power) - 1), last)
-            gain = np.vecdot(rows, gains[trial].reshape(rows.shape))
-            index = np.where(gain > 0, trial + 1, index)
-        return np.asarray(self.reservations[index])
+        """The least reservation of greatest surplus for each row.
+
+        Gains fall as the reservation grows, so this finds the first that does not pay. No mix of
+        states wants more than its greediest state.
+        """
+        last = int(self._best_index[:, span].max())
+        gains, rows = self.gain[:, :, span], chances.reshape(len(chances), -1)
+        stride = 1 << (last // _MILESTONES).bit_length()
+        last_of_each_stride = gains[stride - 1 : last : stride].reshape(-1, rows.shape[1])
+        strides_that_pay = (last_of_each_stride @ rows.T > self.hurdle).sum(axis=0)
+        index = strides_that_pay * stride
+        while stride := stride // 2:
+            trial = np.minimum(index + (stride - 1), last)
+            pays = np.vecdot(rows, gains[trial].reshape(rows.shape)) > self.hurdle
+            index = np.where(pays, trial + 1, index)
+        return np.asarray(np.maximum(self.reservations[np.minimum(index, last)], self.held))
 
     def surplus_near(self, reserved: Integers, span: slice) -> Floats:
         """[reservation, state], at the next reservations that are tabulated and starve nobody."""
-        index = np.searchsorted(self.reservations, np.maximum(reserved, self.starving.any()))
-        return self.surplus[index, :, span].reshape(reserved.size, -1)
+        least = max(self.held, int(self.starving.any()))
+        index = np.searchsorted(self.reservations, np.maximum(reserved, least))
+        merit = self.merit(self.figures[index, :, span]).reshape(reserved.size, -1)
+        return merit - self.reservation_price * self.reservations[index, None]
 
-    def outcome(self, reserved: Integers, chances: Floats, span: slice, rows: int) -> SessionMeans:
-        """The sum over the rows, each with its own reservation, divided by `rows`."""
+    def by_row(self, reserved: Integers, chances: Floats, span: slice) -> Floats:
+        """[row, figure], each row with its own reservation."""
+        rows = chances.reshape(len(chances), 1, -1)
+
+        def at(index: Integers) -> Floats:
+            states = self.figures[index, :, span].reshape(index.size, -1, len(FIGURES))
+            return np.asarray((rows @ states)[:, 0])
+
         index = np.minimum(reserved, self.reservations.size - 1)
-        sides = [(index, chances)]
-        if (self.reservations[index] != reserved).any():
-            between = zip(*brackets(self.reservations, reserved), strict=True)
-            sides = [(index, chances * share[:, None, None]) for index, share in between]
-        on_demand, on_demand_cost, surplus = (
-            sum(float(np.vdot(weights, table[index, :, span])) for index, weights in sides) / rows
-            for table in (self.on_demand, self.on_demand_cost, self.surplus)
+        if (self.reservations[index] == reserved).all():
+            figures = at(index)
+        else:
+            (below, above), weights = brackets(self.reservations, reserved)
+            figures = at(below) * weights[0, :, None] + at(above) * weights[1, :, None]
+        if self.starving.any():
+            starves = (reserved == 0) & (chances * self.starving[:, span]).any(axis=(1, 2))
+            figures[starves, BENEFIT] = -np.inf
+        return figures
+
+    def outcome(self, reserved: Integers, chances: Floats, span: slice, rows: int) -> Means:
+        """The sum over the rows, each with its own reservation, divided by `rows`."""
+        sums = self.by_row(reserved, chances, span).sum(axis=0)
+        used, on_demand, unserved, on_demand_cost, benefit = (sums / rows).tolist()
+        total = int(reserved.sum())
+        reservation_cost = (total - self.held * reserved.size) / rows * self.reservation_price
+        return Means(
+            reserved=total / rows,
+            used=used,
+            on_demand=on_demand,
+            unserved=unserved,
+            reservation_cost=reservation_cost,
+            on_demand_cost=on_demand_cost,
+            surplus=benefit - reservation_cost,
         )
-        if self.starving.any() and (chances[reserved == 0] * self.starving[:, span]).any():
-            surplus = -np.inf
-        mean = int(reserved.sum()) / rows
-        return SessionMeans(mean, on_demand, mean * self.reservation_price, on_demand_cost, surplus)

@@ -1,5 +1,6 @@
 """A price history as a few price levels, and their chances in each hour of the week."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -44,7 +45,7 @@ _NO_PRICES = DatedPrices(np.empty(0), np.empty(0, np.intp), np.empty(0))
 class Tariff:
     """`chances[weekday, hour]` is a distribution over `levels`; `dated` can be paired with load.
 
-    With no levels there is a single column, which stands for a price law that never changes.
+    With no levels there is a single column, which stands for a distribution that never changes.
     """
 
     levels: Floats
@@ -82,6 +83,15 @@ class Tariff:
         for wider in np.tensordot(SAME_TYPE, own, 1), own.sum(axis=0), own.sum(axis=(0, 1)):
             seconds = np.where(seconds.any(axis=2, keepdims=True), seconds, wider)
         return cls(levels, seconds / seconds.sum(axis=2, keepdims=True), prices)
+
+    def without(self, start: int, end: int) -> "Tariff | None":
+        """What is known from before a stretch of time or, failing that, from after it."""
+        if not self.dated.price.size:
+            return self
+        for prices in self.dated.between(-math.inf, start), self.dated.between(end, math.inf):
+            if prices.price.size:
+                return Tariff.from_history(prices)
+        return None
 
 
 def _price_levels(price: Floats, held_s: Floats) -> Floats:

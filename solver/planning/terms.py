@@ -1,83 +1,142 @@
-"""The terms of a lease, and the tables that follow from them."""
+"""The terms on which a cell leases, and the rules that all the cells of a plan share."""
 
-from dataclasses import dataclass
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, field, fields, is_dataclass
+from typing import Literal, TypeVar
 
 import numpy as np
 
-from solver.leasing.expectations import expect
-from solver.model.arrays import Floats, Integers
+from solver.model.arrays import Integers, check_range
 from solver.model.cell import Cell
-from solver.model.limits import MAX_SUBCHANNELS, SupplyLimits, beyond_any_carrier
-from solver.model.prices import ConstantPrice, Price
+from solver.model.errors import InputError
+from solver.model.limits import MAX_SESSION_USERS, NO_LIMITS, SupplyLimits, check_price
+from solver.model.prices import Price
+from solver.model.progress import Progress, ignore_progress
 from solver.model.utility import AlphaFair, Utility
-from solver.planning.levels import ladder
-from solver.planning.tables import Tables
-from solver.valuation.sampling import sample_sessions
-from solver.valuation.sessions import Sessions
+from solver.valuation.demand import demand_sessions
+from solver.valuation.sampling import SessionsByCount, check_sampling, sample_sessions
 
-# Every whole reservation is tabulated for as long as that takes no more entries than this.
-_ENTRIES = 1_000_000
-# Tables reach a little further than they must, to score schedules made from other samples.
-_SPARE = 0.8
+T = TypeVar("T")
+
+MAX_BURSTINESS = 1.0
+_PERIODS = (1, 2, 3, 4, 6, 8, 12, 24, 168)
 _CROWD = 1000
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Terms:
-    """`on_demand_price` is None where a tariff gives the prices."""
+    """What one cell pays and can get. Money is per sub-channel and per session.
 
-    cell: Cell
-    utility: Utility
-    scale: float
+    Parameters
+    ----------
+    reservation_price : float
+        c_r.
+    on_demand_price : Price, optional
+        The distribution of c_s. Leave it out where the plan's `tariff` gives the prices.
+    limits : SupplyLimits
+        The cell's capacity, and the most that it can buy on demand.
+    held : int
+        Sub-channels that are already paid for. Schedules include them.
+    share : float
+        Multiplies the cell's load: the part of it that is to be served.
+    cell : Cell
+        Its radio and its users' channels. They play no part where the load is a demand.
+    """
+
     reservation_price: float
-    on_demand_price: Price | None
-    limits: SupplyLimits
+    on_demand_price: Price | None = None
+    limits: SupplyLimits = NO_LIMITS
+    held: int = 0
+    share: float = 1.0
+    cell: Cell = field(default_factory=Cell)
+
+    def __post_init__(self) -> None:
+        check_price("reservation_price", self.reservation_price)
+        self.limits.check_reservation("held", self.held)
+        check_range("share", self.share, 0, 1e6)
+
+
+@dataclass(frozen=True)
+class Target:
+    kind: Literal["utilisation", "coverage"]
+    share: float
+
+
+@dataclass(frozen=True)
+class Rules:
+    """`utility` is None where the load is a demand in sub-channels."""
+
+    utility: Utility | None
+    burstiness: float
+    period_hours: int
+    target: Target | None
+    dated: bool
     seed: int
+
+    def __post_init__(self) -> None:
+        check_range("burstiness", self.burstiness, 0, MAX_BURSTINESS)
+        if self.period_hours not in _PERIODS:
+            cause = f"Periods of {self.period_hours} hours do not fill a day."
+            raise InputError("period_hours", cause, f"Give one of {_PERIODS}.")
 
     @property
     def needs_a_subchannel(self) -> bool:
         """Whether a user with no throughput has a utility of minus infinity."""
-        return bool(np.isinf(self.utility.value(np.zeros(1))[0]))
+        return self.utility is not None and bool(np.isinf(self.utility.value(np.zeros(1))[0]))
 
-    def sample(self, counts: Integers) -> Sessions:
+    def check(self, busiest: int, radios: Sequence[Cell]) -> None:
+        """Refuse a count that is too large to sample."""
+        if busiest > MAX_SESSION_USERS:
+            cause = f"Sessions reach {busiest:,}, and the limit is {MAX_SESSION_USERS:,}."
+            raise InputError("network.load", cause, "Check its unit, or lower the share.")
+        if self.utility is not None:
+            for cell in radios:
+                check_sampling(busiest, self.utility, cell)
+
+    def sample(
+        self, cell: Cell, counts: Integers, effort: float = 1, progress: Progress = ignore_progress
+    ) -> SessionsByCount:
         """Sessions of each of these sizes, at scale 1. Prices and limits play no part."""
-        importance, effort = 1 / (counts + 5), 0.5
+        if self.utility is None:
+            return demand_sessions(counts)
+        importance = 1 / (counts + 5)
         if isinstance(self.utility, AlphaFair):
             # Crowds are slow to solve. Where smaller sizes show the trend, it is followed.
             shows_trend = ((counts > _CROWD / 8) & (counts < _CROWD / 2)).any()
             importance[1:][shows_trend & (counts[:-1] >= _CROWD)] = 0
-            effort = 1.0
+        else:
+            effort /= 2
         return sample_sessions(
-            counts, importance, utility=self.utility, cell=self.cell, seed=self.seed, effort=effort
-        ).by_count()
+            counts,
+            importance,
+            utility=self.utility,
+            cell=cell,
+            seed=self.seed,
+            effort=effort,
+            progress=progress,
+        )
 
 
-def tabulate(terms: Terms, sample: Sessions, chances: Floats, price_levels: Floats) -> Tables:
-    """`chances[size, count level]` mixes the sizes of session in `sample` into count levels."""
-    sessions, levels = sample.scaled(terms.scale), chances.shape[1]
-    prices = (
-        [terms.on_demand_price] if terms.on_demand_price else [*map(ConstantPrice, price_levels)]
-    )
-    entries_per_reservation = len(prices) * max(sessions.probability.size, levels)
-    reservations = ladder(_most_reserved(terms, sessions), _ENTRIES // entries_per_reservation)
+def distinct(values: Sequence[T]) -> tuple[list[T], Integers]:
+    """The values that differ in their contents, and each value's place among them."""
+    numbers: dict[Hashable, int] = {}
+    # Thousands of cells can share one list of SNRs, which is then looked into only once.
+    known: dict[int, int] = {}
 
-    on_demand, cost, surplus = np.empty((3, reservations.size, len(prices), levels))
-    starving = np.empty((len(prices), levels))
-    for column, price in enumerate(prices):
-        expectations = expect(sessions, price, terms.limits, reservations)
-        starved = np.isneginf(expectations.value)
-        starving[column] = starved[:, 0] @ chances
-        on_demand[:, column] = expectations.on_demand.T @ chances
-        cost[:, column] = expectations.on_demand_cost.T @ chances
-        surplus[:, column] = np.where(starved, 0, expectations.value).T @ chances
-    surplus -= cost + terms.reservation_price * reservations[:, None, None]
-    return Tables(reservations, terms.reservation_price, surplus, on_demand, cost, starving)
+    def number_of(value: object) -> Hashable:
+        if not is_dataclass(value) and not isinstance(value, np.ndarray | list | tuple):
+            return value
+        if id(value) not in known:
+            contents: Hashable
+            if is_dataclass(value):
+                contents = type(value), *(number_of(getattr(value, f.name)) for f in fields(value))
+            elif isinstance(value, np.ndarray):
+                contents = value.dtype, value.tobytes()
+            else:
+                contents = tuple(map(number_of, value))
+            known[id(value)] = numbers.setdefault(contents, len(numbers))
+        return known[id(value)]
 
-
-def _most_reserved(terms: Terms, sessions: Sessions) -> int:
-    """No sub-channel is reserved that is worth less than its price to every session."""
-    prices = terms.reservation_price * np.array([1, _SPARE])
-    wanted, with_spare = sessions.worth.whole_demand(prices).max(axis=0, initial=1)
-    if min(wanted, terms.limits.most_in_total) > MAX_SUBCHANNELS:
-        raise beyond_any_carrier("capacity")
-    return int(min(with_spare, terms.limits.most_in_total, MAX_SUBCHANNELS))
+    labels = np.array([number_of(value) for value in values])
+    _, first, place = np.unique(labels, return_index=True, return_inverse=True)
+    return [values[index] for index in first], place

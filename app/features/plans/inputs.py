@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 import solver
 from app.features.plans.example import example_history
-from app.features.plans.network import Network, tariff_of
+from app.features.plans.network import tariff_of
 from app.features.plans.options import PlanOptions, PreviewOptions
-from app.features.plans.packing import pack_history, unpack_history
 from app.features.plans.results import Counts, FilesRead
 from app.files import (
     PriceHistory,
@@ -23,12 +23,11 @@ from app.files import (
 from app.schemas.cell import Cell
 from app.schemas.errors import ProblemError
 from solver.model import MAX_PRICE, MAX_SESSION_USERS, MAX_SNR_DB, MIN_SNR_DB
-from solver.planning import DAY_S, MAX_DAYS, Tariff, most_in_a_session, periods_with
+from solver.planning import BUDGET_WORK, Network, Tariff, check_network, most_in_a_session
 
 MAX_CELLS = 20_000
 MAX_WORK = 3_000_000
-BUDGET_WORK = 5
-_HISTORY_AS_READ = "history-as-read-1"
+_HISTORY_AS_READ = "history-as-read-2"
 _MAX_SNR_SAMPLES = 5_000
 _GEOMETRY = {"edge_snr_db", "link_budget", "radius_m", "path_loss_exponent", "min_distance_m"}
 
@@ -45,7 +44,9 @@ class Files:
     @property
     def network(self) -> Network:
         traffic = self.traffic
-        return Network(traffic.cell_index.astype(np.intp), traffic.local, traffic.users)
+        return Network(
+            traffic.cell_index.astype(np.intp), traffic.local, traffic.values, traffic.has_dates
+        )
 
     def report(self, options: PreviewOptions) -> FilesRead:
         warnings = list(self.traffic.warnings)
@@ -70,7 +71,23 @@ class Inputs:
     options: PlanOptions
     network: Network
     tariff: Tariff
-    holdout_days: int
+
+    @property
+    def arguments(self) -> dict[str, Any]:
+        """Those of `plan_network`."""
+        options = self.options
+        return {
+            "network": self.network,
+            "terms": options.terms(),
+            "utility": options.utility.to_solver(),
+            "scale": options.utility.scale,
+            "budget": options.budget,
+            "tariff": self.tariff,
+            "averages": options.counts and options.counts == "average",
+            "period_hours": options.period_hours,
+            "holdout_days": options.holdout_days,
+            "seed": options.seed,
+        }
 
 
 def read_files(options: PreviewOptions, file: FileSource) -> Files:
@@ -79,7 +96,7 @@ def read_files(options: PreviewOptions, file: FileSource) -> Files:
     if history is None and not options.example:
         raise ProblemError("history", "No traffic history was sent.", "Attach it as a file.")
     return Files(
-        unpack_history(already_read)
+        TrafficHistory.from_bytes(already_read)
         if already_read
         else read_traffic(example_history() if history is None else history, options),
         None if prices is None else read_prices(prices, options),
@@ -89,7 +106,7 @@ def read_files(options: PreviewOptions, file: FileSource) -> Files:
 
 
 def kind_of_counts(network: Network, options: PreviewOptions) -> Counts:
-    return options.counts or ("average" if (network.users % 1).any() else "snapshot")
+    return options.counts or ("average" if (network.load % 1).any() else "snapshot")
 
 
 def prepare(options: PlanOptions, file: FileSource) -> Inputs:
@@ -100,14 +117,14 @@ def prepare(options: PlanOptions, file: FileSource) -> Inputs:
     if files.prices:
         options = options.model_copy(update={"on_demand_price": None})
     tariff = tariff_of(_usable_prices(files.prices, options))
-    _check_scenario(network, options, tariff)
-    _check_work(network, options, tariff)
-    return Inputs(files, options, network, tariff, _holdout_days(files, options))
+    inputs = Inputs(files, options, network, tariff)
+    _check_size(inputs)
+    return inputs
 
 
 def check_plan(options: PlanOptions, uploads: Mapping[str, bytes]) -> dict[str, bytes]:
     """Refuse bad input before there is a job. The files returned spare it a second reading."""
-    return {_HISTORY_AS_READ: pack_history(prepare(options, uploads.get).files.traffic)}
+    return {_HISTORY_AS_READ: prepare(options, uploads.get).files.traffic.to_bytes()}
 
 
 @contextmanager
@@ -161,9 +178,9 @@ def _usable_prices(history: PriceHistory | None, options: PlanOptions) -> PriceH
     return replace(history, prices=np.maximum(prices, 0))
 
 
-def _check_scenario(network: Network, options: PlanOptions, tariff: Tariff) -> None:
-    """A plan is well posed if a reservation for its busiest session is."""
-    most = float(network.users.max()) * options.user_scale
+def _check_size(inputs: Inputs) -> None:
+    network, options = inputs.network, inputs.options
+    most = float(network.load.max()) * options.user_scale
     busiest = most
     if most <= MAX_SESSION_USERS and kind_of_counts(network, options) == "average":
         busiest = most_in_a_session(most)
@@ -173,23 +190,6 @@ def _check_scenario(network: Network, options: PlanOptions, tariff: Tariff) -> N
             f"A count of {most:,.0f} means sessions past the limit, {MAX_SESSION_USERS:,} users.",
             "Name the column of simultaneous users in `columns.users`, or lower `user_scale`.",
         )
-    if options.budget is not None and not most:
-        cause = "The history has no users, so nothing would be spent."
-        raise ProblemError("options.budget", cause, "Check `columns.users`.")
-    terms = options.terms(options.utility.scale or 1.0)
-    with blaming_options():
-        solver.Scenario(
-            traffic=solver.ConstantTraffic(int(np.ceil(busiest))),
-            on_demand_price=terms.on_demand_price or solver.EmpiricalPrice(tariff.levels),
-            reservation_price=terms.reservation_price,
-            scale=terms.scale,
-            utility=terms.utility,
-            cell=terms.cell,
-            limits=terms.limits,
-        )
-
-
-def _check_work(network: Network, options: PlanOptions, tariff: Tariff) -> None:
     cells = network.cells.size
     if cells > MAX_CELLS:
         raise ProblemError(
@@ -197,8 +197,8 @@ def _check_work(network: Network, options: PlanOptions, tariff: Tariff) -> None:
             f"It has {cells:,} cells, and a plan takes at most {MAX_CELLS:,}.",
             "Check `columns.cell`, or split the file.",
         )
-    days = sum(min(periods_with(cell.second, DAY_S).size, MAX_DAYS) for cell in network.by_cell())
-    work = days * tariff.chances.shape[-1] * (BUDGET_WORK if options.budget else 1)
+    with blaming_options():
+        work = check_network(**inputs.arguments)
     if work > MAX_WORK:
         raise ProblemError(
             "history",
@@ -206,20 +206,3 @@ def _check_work(network: Network, options: PlanOptions, tariff: Tariff) -> None:
             f"day of one cell at one price level; a budget takes {BUDGET_WORK} times as many.",
             "Send fewer cells or days at a time.",
         )
-
-
-def _holdout_days(files: Files, options: PlanOptions) -> int:
-    network, days = files.network, options.holdout_days
-    if days is None:
-        return network.default_holdout_days()
-    if days and not files.traffic.has_dates:
-        cause = "The history has times of day but no dates, so no days can be held out."
-        raise ProblemError("options.holdout_days", cause, "Leave it out, or add the dates.")
-    span_s = network.end - int(network.second.min())
-    if days and days * DAY_S >= span_s:
-        raise ProblemError(
-            "options.holdout_days",
-            f"The history spans {span_s / DAY_S:.1f} days, so nothing would be left to plan from.",
-            f"Use at most {max(span_s - 1, 0) // DAY_S}, or leave it out.",
-        )
-    return days

@@ -76,13 +76,11 @@ class PlanOptions(PreviewOptions):
         check_scale_or_budget(self.utility.scale, self.budget)
         return self
 
-    def terms(self, scale: float) -> Terms:
+    def terms(self) -> Terms:
         return Terms(
             cell=self.cell.to_solver(),
-            utility=self.utility.to_solver(),
-            scale=scale,
             reservation_price=self.reservation_price,
             on_demand_price=self.on_demand_price.to_solver() if self.on_demand_price else None,
             limits=self.supply_limits(),
-            seed=self.seed,
+            share=self.user_scale,
         )

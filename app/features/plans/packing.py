@@ -1,61 +1,91 @@
-"""The solver's arrays and value objects as JSON, to the last bit."""
+"""The solver's tasks and their outputs as text, to the last bit."""
 
 import base64
-import io
 import json
 import zlib
 from dataclasses import fields, is_dataclass
-from typing import Any
+from functools import cache
+from typing import Any, get_args, get_type_hints
 
 import numpy as np
 
-from app.features.plans.network import Network
-from app.files import ReadReport, TrafficHistory
 from app.jobs.contract import Json
-from solver.planning import DatedPrices, Tariff
-from solver.valuation import Curves, PowerWorth, Sessions, TabulatedWorth
+from solver.planning import Output, Task
 
-# The labels are stored with jobs, so they stay as they are when a class is renamed.
-_CLASSES: dict[str, type] = {
-    "Network": Network,
-    "Tariff": Tariff,
-    "Prices": DatedPrices,
-    "Sessions": Sessions,
-    "PowerWorth": PowerWorth,
-    "TabulatedWorth": TabulatedWorth,
-    "Curves": Curves,
-}
-_LABELS = {each: label for label, each in _CLASSES.items()}
+_SIZE_BYTES = 8
 
 
-def pack(value: object) -> Json:
+@cache
+def stored_classes() -> dict[str, type]:
+    """Every class that a task or an output can hold, by its label.
+
+    A label is the bare name, which no move changes. Subclasses are found too, so a new price
+    distribution or utility needs no entry here.
+    """
+    found: dict[str, type] = {}
+    hints: list[Any] = [Task, Output]
+    while hints:
+        hint = hints.pop()
+        hints += get_args(hint)
+        is_the_solvers = isinstance(hint, type) and hint.__module__.startswith("solver.")
+        if is_the_solvers and found.get(hint.__name__) is not hint:
+            assert hint.__name__ not in found, f"Two stored classes are called {hint.__name__}."
+            found[hint.__name__] = hint
+            types = get_type_hints(hint)
+            hints += [*hint.__subclasses__(), *(types[name] for name in _stored_fields(hint))]
+    return found
+
+
+def pack(value: object) -> str:
+    """A tree in JSON, then the bytes of all its arrays, compressed together."""
+    arrays: list[bytes] = []
+    tree = json.dumps(_as_tree(value, arrays), separators=(",", ":")).encode()
+    whole = b"".join([len(tree).to_bytes(_SIZE_BYTES), tree, *arrays])
+    return base64.b64encode(zlib.compress(whole, 1)).decode()
+
+
+def unpack(packed: str) -> Any:
+    whole = zlib.decompress(base64.b64decode(packed))
+    position = _SIZE_BYTES + int.from_bytes(whole[:_SIZE_BYTES])
+    classes = stored_classes()
+
+    def revive(node: dict[str, Any]) -> Any:
+        nonlocal position
+        [(label, contents)] = node.items()
+        if label == "array":
+            dtype, shape, size = contents
+            array = np.frombuffer(whole, dtype, size, position).reshape(shape)
+            position += array.nbytes
+            return array.copy()
+        if label in _CONTAINERS:
+            return _CONTAINERS[label](contents)
+        return classes[label](**dict(zip(_stored_fields(classes[label]), contents, strict=True)))
+
+    return json.loads(whole[_SIZE_BYTES:position], object_hook=revive)
+
+
+_CONTAINERS: dict[str, type] = {"tuple": tuple, "dict": dict}
+
+
+@cache
+def _stored_fields(kind: type) -> tuple[str, ...]:
+    return tuple(field.name for field in fields(kind) if field.init) if is_dataclass(kind) else ()
+
+
+def _as_tree(value: Any, arrays: list[bytes]) -> Json:
+    if value is None or isinstance(value, float | int | str):
+        return value
     if isinstance(value, np.ndarray):
-        buffer = io.BytesIO()
-        np.save(buffer, value, allow_pickle=False)
-        return base64.b64encode(zlib.compress(buffer.getbuffer(), 1)).decode()
-    if is_dataclass(value):
-        contents = {field.name: pack(getattr(value, field.name)) for field in fields(value)}
-        return {"class": _LABELS[type(value)], "fields": contents}
-    return value.item() if isinstance(value, np.generic) else value
-
-
-def unpack(packed: Json) -> Any:
-    if isinstance(packed, str):
-        return np.load(io.BytesIO(zlib.decompress(base64.b64decode(packed))), allow_pickle=False)
-    if isinstance(packed, dict):
-        contents = {name: unpack(value) for name, value in packed["fields"].items()}
-        return _CLASSES[packed["class"]](**contents)
-    return packed
-
-
-def pack_history(history: TrafficHistory) -> bytes:
-    contents = {name: pack(value) for name, value in vars(history).items()}
-    return json.dumps(contents | {"report": history.report.model_dump(mode="json")}).encode()
-
-
-def unpack_history(packed: bytes) -> TrafficHistory:
-    contents = json.loads(packed)
-    report = ReadReport.model_validate(contents.pop("report"))
-    return TrafficHistory(
-        **{name: unpack(value) for name, value in contents.items()}, report=report
-    )
+        arrays.append(value.tobytes())
+        return {"array": [value.dtype.str, value.shape, value.size]}
+    if isinstance(value, np.generic):
+        return value.item()
+    if isinstance(value, dict):
+        return {"dict": [[key, _as_tree(item, arrays)] for key, item in value.items()]}
+    if isinstance(value, list | tuple):
+        items = [_as_tree(item, arrays) for item in value]
+        return items if isinstance(value, list) else {"tuple": items}
+    kind: type = type(value)
+    return {
+        kind.__name__: [_as_tree(getattr(value, name), arrays) for name in _stored_fields(kind)]
+    }

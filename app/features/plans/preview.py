@@ -17,9 +17,9 @@ def preview(options: PreviewOptions, uploads: Mapping[str, bytes]) -> PlanPrevie
     cells = [
         CellPreview(
             cell=name,
-            samples=samples.users.size,
-            mean_users=float(samples.users.mean()),
-            max_users=float(samples.users.max()),
+            samples=samples.load.size,
+            mean_users=float(samples.load.mean()),
+            max_users=float(samples.load.max()),
         )
         for name, samples in zip(traffic.cells[:_CELLS_SHOWN], network.by_cell(), strict=False)
     ]

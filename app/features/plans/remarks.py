@@ -35,7 +35,7 @@ def assumptions(inputs: Inputs) -> Iterator[str]:
             "" if options.counts else ' If they are interval averages, set `counts` to "average".'
         )
         yield f"The counts are snapshots: each is the number of users in one session.{hint}"
-        if (np.round(network.users * options.user_scale, 9) % 1).any():
+        if (np.round(network.load * options.user_scale, 9) % 1).any():
             yield "A fractional count is a mix of its neighbours: 2.25 is 3 a quarter of the time."
     if inputs.files.prices:
         known = ~np.isnan(inputs.tariff.dated.in_force(network.second))

@@ -1,14 +1,17 @@
-import math
-
 import numpy as np
 import pytest
 
-from solver.model.errors import InputError
-from solver.planning.budget import scale_for_budget
-from solver.planning.levels import brackets, count_levels, ladder, session_chances, whole_counts
+from solver.planning.levels import Levels, brackets, ladder
 from solver.planning.tables import Tables
 from solver.planning.tariff import DatedPrices, Tariff
 from solver.planning.week import HOUR_S, slot_of
+
+
+def tables_of(reservations, price, figure):
+    gain = (
+        np.diff(figure, axis=0, append=figure[-1:]) / np.diff(reservations, append=0)[:, None, None]
+    )
+    return Tables(reservations, price, 0, np.stack([figure] * 5, -1), gain, 0 * figure[0])
 
 
 @pytest.mark.parametrize("seed", range(20))
@@ -17,7 +20,7 @@ def test_best_against_brute_force(seed):
     reservations = ladder(int(rng.integers(1, 3 ** (seed % 9 + 1))))
     wanted = rng.uniform(0, 1.2 * reservations[-1], (2, 7))
     surplus = -(np.abs(reservations[:, None, None] - wanted) ** 1.5)
-    tables = Tables(reservations, 1.0, surplus, surplus, surplus, np.zeros((2, 7)))
+    tables = tables_of(reservations, 0.0, surplus)
     chances = rng.random((50, 2, 4)) ** 8
     totals = np.einsum("rpc,npc->rn", chances, surplus[:, :, 2:6])
     assert np.array_equal(tables.best(chances, slice(2, 6)), reservations[totals.argmax(axis=1)])
@@ -26,18 +29,17 @@ def test_best_against_brute_force(seed):
 def test_between_tabulated_reservations_an_outcome_is_interpolated():
     reservations = np.array([0, 1, 5])
     line = 3.0 * reservations[:, None, None]
-    tables = Tables(reservations, 2.0, line, line, line, np.zeros((1, 1)))
+    tables = tables_of(reservations, 2.0, line)
     outcome = tables.outcome(np.array([1, 2]), np.ones((2, 1, 1)), slice(0, 1), 2)
-    assert (outcome.surplus, outcome.cost) == (4.5, 4.5 + 3)
+    assert (outcome.surplus, outcome.cost) == (4.5 - 3, 4.5 + 3)
 
 
 @pytest.mark.parametrize("averages", [False, True])
 def test_levels_keep_the_mean_and_nearly_the_variance_of_any_count(averages):
     users = np.random.default_rng(0).uniform(1, 900, 2000)
-    levels = count_levels(users, averages=averages)
-    counts = whole_counts(levels, averages=averages)
-    chances = session_chances(levels, averages=averages)
-    index, weight = brackets(levels, users)
+    levels = Levels.spanning(users, None if averages else 0)
+    counts, chances = levels.counts, levels.chances
+    index, weight = brackets(levels.loads, users)
     law = (chances[:, index] * weight).sum(axis=1)
     assert counts @ law == pytest.approx(users, rel=1e-8)
     added = counts**2 @ law - users**2 - averages * users
@@ -63,20 +65,3 @@ def test_many_prices_become_few_levels_with_the_same_mean():
     assert tariff.chances @ np.minimum(tariff.levels, 1) == pytest.approx(
         np.minimum(prices, 1).mean(), rel=2e-3
     )
-
-
-@pytest.mark.parametrize("power", [0.1, 1, 10])
-@pytest.mark.parametrize("guess", [1e-3, 0.9, 1e3])
-def test_a_smooth_spend_meets_the_budget(power, guess):
-    scale = scale_for_budget(lambda scale: 7 * scale**power, 7, guess=guess)
-    assert 0.999 <= scale**power <= 1
-
-
-def test_a_spend_that_steps_over_the_budget_stays_below_it():
-    assert 4.99 < scale_for_budget(lambda scale: 10 * math.floor(scale), 45, guess=1) < 5
-
-
-@pytest.mark.parametrize(("budget", "remedy"), [(1, "Raise"), (99, "Lower")])
-def test_a_budget_out_of_reach_is_refused(budget, remedy):
-    with pytest.raises(InputError, match=remedy):
-        scale_for_budget(lambda scale: min(2 + scale, 50), budget, guess=1)

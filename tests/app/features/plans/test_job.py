@@ -6,10 +6,11 @@ import numpy as np
 import pytest
 
 import solver
-from app.features.plans import fitting, inputs
+from app.features.plans import inputs
 from app.features.plans.job import PLAN
 from app.jobs.contract import LocalContext
 from app.schemas.errors import ProblemError
+from solver.planning import batching
 from tests.app.features.plans.histories import (
     daily_counts,
     history,
@@ -184,6 +185,11 @@ def test_a_budget_is_met_and_its_scale_gives_the_same_plan(utility):
     assert again.cells == found.cells
 
 
+def test_a_budget_is_only_a_ceiling():
+    result = plan(history({"a": [5] * 48}), utility={}, budget=100, capacity=10)
+    assert result.totals.expected.cost == pytest.approx(10)
+
+
 @pytest.mark.parametrize(
     ("files", "options", "field_at_fault"),
     [
@@ -194,7 +200,6 @@ def test_a_budget_is_met_and_its_scale_gives_the_same_plan(utility):
         ((), {"user_scale": 1e4}, "history"),
         ((), {"user_scale": 500, "utility": {"kind": "log1p", "scale": 1}}, "options.utility.kind"),
         ((), {"utility": {"scale": 1e12}}, "options.capacity"),
-        ((), {"utility": {}, "budget": 100, "capacity": 10}, "options.budget"),
         ((), {"utility": {}, "budget": 0.01}, "options.budget"),
         ((), {"utility": {}, "budget": 1, "user_scale": 1e-12}, "options.budget"),
         ((price_history([1, 0, 2]),), {}, "prices"),
@@ -236,7 +241,7 @@ class JournalledContext(LocalContext):
         return json.loads(self.journal[self.position - 1])
 
     def spread(self, part, inputs, progress=(0, 1)):
-        assert part in PLAN.parts
+        assert part in PLAN.parts.values()
         batches = json.loads(json.dumps(inputs))
         return [self.checkpoint(lambda b=batch: part(b, LocalContext())) for batch in batches]
 
@@ -247,12 +252,12 @@ def test_batches_and_crashes_change_nothing(monkeypatch):
     undisturbed = PLAN.run(request(), LocalContext(files, fractions.append))
     assert fractions == sorted(fractions)
 
-    monkeypatch.setattr(fitting, "CELLS_PER_BATCH", 2)
+    monkeypatch.setattr(batching, "CELLS_PER_BATCH", 2)
     crashed = JournalledContext(files, steps_left=8)
     with pytest.raises(CrashError):
         PLAN.run(request(), crashed)
-    # Two samples of sessions, and five stages of three batches.
-    resumed = JournalledContext(files, journal=crashed.journal, steps_left=17 - 8)
+    # Three samples of sessions, and four steps of three batches.
+    resumed = JournalledContext(files, journal=crashed.journal, steps_left=15 - 8)
     assert PLAN.run(request(), resumed) == undisturbed
     assert resumed.steps_left == 0
 

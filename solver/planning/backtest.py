@@ -1,0 +1,133 @@
+"""Scores a plan from the earlier days, and its rivals, on the days that were held out."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from solver.model.arrays import Integers
+from solver.model.search import TIE
+from solver.planning.history import CellHistory
+from solver.planning.outages import chance_of_being_on
+from solver.planning.planner import Planner
+from solver.planning.pooling import Pooling
+from solver.planning.results import Backtest, CellBacktest, Means, SchemeScore
+from solver.planning.week import DAY_HOURS
+
+_SIMPLER = ("flat", "reservation_only", "on_demand_only", "current")
+# A scheme clearly beats the plan if it captures this much more of hindsight's gain.
+_CLEAR_LEAD = 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class CellScore:
+    """Each scheme's sum over the held-out `hours`, which count from 1970."""
+
+    hours: Integers
+    schedule: Integers
+    sums: dict[str, Means]
+
+
+def score_cell(
+    planner: Planner,
+    scorer: Planner,
+    samples: CellHistory,
+    pooling: Pooling,
+    current: Integers | None,
+) -> CellScore | None:
+    """`planner` knows only the earlier days, and `scorer` all. None if the cell lacks either."""
+    is_earlier = samples.second < planner.setting.until
+    if is_earlier.all() or not is_earlier.any():
+        return None
+    earlier, later = (
+        planner.hours(samples.where(is_earlier)),
+        scorer.hours(samples.where(~is_earlier)),
+    )
+    outlook = planner.outlook(earlier, pooling)
+    schedule = planner.schedule(outlook)
+    usual = earlier.joint.sum(axis=(0, 1)) / max(earlier.counted(outlook.off).sum(), 1)
+    [flat] = planner.tables.best(usual[None], earlier.span)
+
+    off = chance_of_being_on(scorer.hours(samples)) < 1 if later.down.any() else outlook.off
+    counted = later.counted(off)
+    if not counted.any():
+        return None
+    actual, slot, tables = later.joint[counted], later.slot[counted], scorer.tables
+    reservations = {
+        "plan": schedule[slot],
+        "flat": np.full_like(slot, flat),
+        "on_demand_only": np.full_like(slot, tables.held),
+        "hindsight": tables.best(actual, later.span),
+    } | ({} if current is None else {"current": current[slot]})
+    sums = {
+        name: tables.outcome(each, actual, later.span, 1) for name, each in reservations.items()
+    }
+    sums["reservation_only"] = scorer.tables_without_on_demand.outcome(
+        planner.without_on_demand(outlook)[slot], actual.sum(axis=1, keepdims=True), later.span, 1
+    )
+    hours = (later.day[:, None] * DAY_HOURS + np.arange(DAY_HOURS))[counted]
+    return CellScore(hours, schedule.reshape(7, DAY_HOURS), sums)
+
+
+def summarise(
+    scores: Mapping[int, CellScore],
+    *,
+    holdout_days: int,
+    start: int,
+    scale: float | None,
+    must_serve: bool,
+) -> Backtest:
+    """With `must_serve`, a scheme that serves less than the plan is no rival to it."""
+    cells: Sequence[CellScore] = list(scores.values())
+    hours = np.unique(np.concatenate([cell.hours for cell in cells])).size
+    sums = {name: Means.total([cell.sums[name] for cell in cells]) for name in cells[0].sums}
+    schemes = _scores(sums, hours)
+    return Backtest(
+        holdout_days=holdout_days,
+        start=start,
+        hours=hours,
+        scale=scale,
+        schemes=schemes,
+        cells=[
+            CellBacktest(
+                cell=cell,
+                hours=score.hours.size,
+                schedule=score.schedule,
+                schemes=_scores(score.sums, hours),
+            )
+            for cell, score in scores.items()
+        ],
+        beaten_by=_clear_winners(schemes, must_serve=must_serve),
+    )
+
+
+def _scores(sums: Mapping[str, Means], hours: int) -> dict[str, SchemeScore]:
+    def gain_of(scheme: str) -> float | None:
+        gain = (sums[scheme].surplus - sums["on_demand_only"].surplus) / hours
+        return gain if math.isfinite(gain) else None
+
+    possible = gain_of("hindsight") or 0.0
+    can_gain = possible > TIE * sums["hindsight"].cost / hours
+    return {
+        scheme: SchemeScore(
+            **{name: figure / hours for name, figure in vars(total).items()},
+            gain=(gain := gain_of(scheme)),
+            share_captured=min(gain / possible, 1) if can_gain and gain is not None else None,
+        )
+        for scheme, total in sums.items()
+    }
+
+
+def _clear_winners(schemes: Mapping[str, SchemeScore], *, must_serve: bool) -> tuple[str, ...]:
+    plan, hindsight = schemes["plan"], schemes["hindsight"]
+    # Where there is little or nothing to gain, a lead is measured against the spend.
+    clear = _CLEAR_LEAD * max(hindsight.gain or 0.0, _CLEAR_LEAD * plan.cost)
+    most_unserved = plan.unserved + TIE * plan.used if must_serve else math.inf
+    leads = {
+        name: rival.surplus - plan.surplus
+        for name, rival in schemes.items()
+        if name in _SIMPLER and rival.unserved <= most_unserved
+    }
+    winners = [name for name, lead in leads.items() if lead > clear]
+    return tuple(sorted(winners, key=lambda name: -leads[name]))

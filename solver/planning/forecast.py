@@ -1,0 +1,152 @@
+"""A cell's schedule from all its days, with what to expect of it."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from solver.model.arrays import Floats, Integers, group_sums
+from solver.model.errors import UnboundedError
+from solver.planning.equal_service import OnDemandOnly
+from solver.planning.history import CellHistory, Hours
+from solver.planning.levels import ladder
+from solver.planning.planner import Outlook, Planner
+from solver.planning.pooling import Pooling
+from solver.planning.results import Bill, CellPlan, WeekOfDemand
+from solver.planning.risk import HIGHER_PRICES, TRAFFIC_CHANGES, Surprises
+from solver.planning.sizing import fit_of
+from solver.planning.tables import ON_DEMAND_COST, Tables
+from solver.planning.week import DAY_HOURS, WEEK_HOURS
+
+_BUSY = 0.95
+
+
+@dataclass(frozen=True, eq=False)
+class CellForecast:
+    """A cell's plan, with what only the whole network's risk is worked out from."""
+
+    plan: CellPlan
+    surprises: Surprises
+
+
+@dataclass(frozen=True, eq=False)
+class Forecaster:
+    planner: Planner
+
+    @staticmethod
+    @lru_cache(maxsize=1)
+    def of(planner: Planner) -> "Forecaster":
+        """The latest is kept, for the next batch of the same group."""
+        return Forecaster(planner)
+
+    def forecast(
+        self, samples: CellHistory, pooling: Pooling, current: Integers | None
+    ) -> CellForecast:
+        planner = self.planner
+        hours = planner.hours(samples)
+        outlook = planner.outlook(hours, pooling)
+        chances, span = outlook.chances, outlook.span
+        schedule = planner.schedule(outlook)
+        expected = self._bill(schedule, outlook)
+        best, optimum = schedule, None
+        if planner.setting.rules.target:
+            best = planner.optimum(outlook)
+            optimum = self._bill(best, outlook)
+        fit = None
+        if current is not None:
+            fit = fit_of(current, best, planner.tables, chances, span, (optimum or expected).cost)
+
+        while_on = samples.where(~np.isnan(samples.load))
+        off = outlook.off.reshape(7, DAY_HOURS)
+        plan = CellPlan(
+            schedule=schedule.reshape(7, DAY_HOURS),
+            expected=expected,
+            demand=self._demand(outlook),
+            stressed={
+                name: tables.outcome(schedule, chances, span, WEEK_HOURS)
+                for name, tables in self._stressed.items()
+            },
+            optimum=optimum,
+            current=None if current is None else self._bill(current, outlook),
+            current_fit=fit,
+            pooling=pooling,
+            samples=while_on.load.size,
+            mean_load=float(while_on.load.mean()) if while_on.load.size else 0.0,
+            last_seen=int(while_on.second[-1] if while_on.load.size else samples.second[0]),
+            off=off,
+            outage_hours=int((hours.down & ~off[hours.weekday]).sum()),
+            unseen_hours=tuple(
+                np.flatnonzero(~hours.observed.any(axis=0) & ~off.all(axis=0)).tolist()
+            ),
+        )
+        return CellForecast(plan, self._surprises(schedule, hours, outlook))
+
+    def _bill(self, reserved: Integers, outlook: Outlook) -> Bill:
+        ours = self.planner.tables.outcome(reserved, outlook.chances, outlook.span, WEEK_HOURS)
+        usual = outlook.chances.mean(axis=0)
+        cost = self._on_demand_only.cost_to_match(ours, usual, outlook.span)
+        return Bill(**vars(ours), on_demand_only_cost=cost)
+
+    def _demand(self, outlook: Outlook) -> WeekOfDemand:
+        load = outlook.chances.sum(axis=1)
+        chances = self.planner.setting.levels.chances[:, outlook.span]
+        wanted = self._wanted
+        mean = load @ (wanted @ chances)
+        exceeded = self._exceeded[:, outlook.span]
+        # Counts that no level of this cell often passes cannot be passed by a mix of them.
+        within_reach = exceeded[: np.count_nonzero(exceeded[:, -1] > 1 - _BUSY)]
+        busy = wanted[(within_reach @ load.T > 1 - _BUSY).sum(axis=0)]
+        busy[load.sum(axis=1) <= 1 - _BUSY] = 0
+        return WeekOfDemand(*np.round([mean, busy], 2).reshape(2, 7, DAY_HOURS))
+
+    def _surprises(self, schedule: Integers, hours: Hours, outlook: Outlook) -> Surprises:
+        tables, span = self.planner.tables, outlook.span
+        counted = hours.counted(outlook.off)
+        slot = hours.slot[counted]
+        foreseen = tables.by_row(schedule, outlook.chances, span)[:, ON_DEMAND_COST]
+        paid = tables.by_row(schedule[slot], hours.joint[counted], span)[:, ON_DEMAND_COST]
+        excess = np.zeros(counted.shape)
+        excess[counted] = paid - foreseen[slot]
+        return Surprises(hours.day, excess.mean(axis=1), counted.mean(axis=1))
+
+    @cached_property
+    def _wanted(self) -> Floats:
+        """Sub-channels for each count: a demand itself, or what users would take at cost."""
+        setting, terms = self.planner.setting, self.planner.terms
+        if setting.rules.utility is None:
+            return setting.levels.counts.astype(np.float64)
+        sessions = self.planner.states.sessions.scaled(setting.scale)
+        taken = sessions.worth.whole_demand(np.array([terms.reservation_price]))
+        taken = np.minimum(taken, terms.limits.most_in_total) * sessions.probability[:, None]
+        return group_sums(taken, sessions.group, sessions.groups)[:, 0]
+
+    @cached_property
+    def _exceeded(self) -> Floats:
+        """[count, load level]: the chance that a session has more."""
+        return 1 - self.planner.setting.levels.chances.cumsum(axis=0)
+
+    @cached_property
+    def _on_demand_only(self) -> OnDemandOnly:
+        setting = self.planner.setting
+        states = self.planner.states.with_most_on_demand(None)
+        if states.terms.limits.unlimited and setting.rules.utility is not None:
+            states = self.planner.states
+        return OnDemandOnly(states, setting.scale, is_demand=setting.rules.utility is None)
+
+    @cached_property
+    def _stressed(self) -> dict[str, Tables]:
+        planner, setting = self.planner, self.planner.setting
+        reservations = ladder(int(planner.tables.reservations[-1]))
+        changes = {"higher_prices": (planner.states, HIGHER_PRICES)}
+        if sampled := setting.stressed:
+            for name, factor in TRAFFIC_CHANGES.items():
+                chances = setting.levels.times(factor).chances_of(sampled.counts)
+                sessions = sampled.by_radio[planner.radio]
+                changes[name] = replace(planner.states, sessions=sessions, chances=chances), 1
+        tables = {}
+        for name, (states, price_factor) in changes.items():
+            try:
+                tables[name] = planner.tabulate(states, reservations, price_factor)
+            except UnboundedError:
+                continue
+        return tables

@@ -1,0 +1,233 @@
+"""A weekly reservation schedule for every cell of a network, from its history."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from solver.model.progress import Progress, ignore_progress
+from solver.model.utility import Utility
+from solver.planning import arguments
+from solver.planning.backtest import summarise
+from solver.planning.batching import Batches
+from solver.planning.fitting import Fitting
+from solver.planning.forecast import CellForecast
+from solver.planning.levels import DEFAULT_BURSTINESS
+from solver.planning.network import Network
+from solver.planning.outages import Availability, with_outages
+from solver.planning.results import Backtest, Bill, Means, NetworkPlan, WeekOfDemand
+from solver.planning.risk import cost_p95
+from solver.planning.tariff import Tariff
+from solver.planning.tasks import Spread, one_by_one
+from solver.planning.terms import Rules, Terms
+from solver.planning.week import DAY_S, HOUR_S
+
+# Progress once the backtest's plan is fitted, once it is scored, and once the whole is fitted.
+_EARLIER_FITTED, _BACKTESTED, _FITTED = 0.25, 0.45, 0.7
+_FEW_PRICE_LEVELS = 4
+
+
+class _NoBacktestError(Exception):
+    """The held-out days leave nothing to plan from, or nothing to score; the text says why."""
+
+
+def plan_network(
+    network: Network,
+    terms: Terms | Sequence[Terms],
+    *,
+    utility: Utility | None = None,
+    scale: float | None = None,
+    demand: bool = False,
+    unserved_price: float | None = None,
+    budget: float | None = None,
+    tariff: Tariff | None = None,
+    availability: Availability | None = None,
+    averages: bool | None = None,
+    burstiness: float = DEFAULT_BURSTINESS,
+    period_hours: int = 1,
+    holdout_days: int | None = None,
+    current: Mapping[int, ArrayLike] | None = None,
+    target_utilisation: float | None = None,
+    target_coverage: float | None = None,
+    seed: int = 0,
+    progress: Progress = ignore_progress,
+    spread: Spread | None = None,
+) -> NetworkPlan:
+    """Plan what each cell reserves in each hour of the week, and test that on the last days.
+
+    Each hour is expected to be a weighted mixture of the hours that its cell has seen, and gets
+    the reservation that `solve_reservation` would choose for that mixture. Money is per session.
+
+    Parameters
+    ----------
+    network : Network
+        The history: each row's cell, time and load.
+    terms : Terms, or one for each cell
+        Prices, supply limits, holdings and radio.
+    utility : Utility, optional
+        U, where the load is active users (K). Proportionally fair by default.
+    scale : float, optional
+        u_g. A utility needs either this or a `budget`.
+    demand : bool
+        Whether the load is sub-channels wanted (D), to be served at least cost.
+    unserved_price : float, optional
+        v, what a sub-channel of a demand costs if it is left unserved. By default all that the
+        supply allows is served.
+    budget : float, optional
+        The most that all cells together may be expected to spend.
+    tariff : Tariff, optional
+        A history of c_s, for the cells whose terms have no `on_demand_price`.
+    availability : Availability, optional
+        When cells were on. Nothing is reserved where one is regularly off, and other outages are
+        left out of its history.
+    averages : bool, optional
+        Whether each load is its interval's mean, and not one session's. By default, whether any
+        is fractional. Users are taken to be Poisson about a mean.
+    burstiness : float
+        The standard deviation of a session's demand, as a share of its interval's mean.
+    period_hours : int
+        Hours for which a reservation holds: a divisor of 24, or 168.
+    holdout_days : int, optional
+        The last days, for the backtest; 0 for none. By default 7, or a third of fewer than 14.
+    current : mapping, optional
+        Today's reservations by cell, each a number or 7 by 24 of them, those held included. A cell
+        that is left out reserves nothing.
+    target_utilisation, target_coverage : float, optional
+        Size every cell to one of these in place of the optimum.
+    seed : int
+        Seeds the sampling of users' channels and the resampling of days.
+    progress : callable, optional
+        Is told the share of the work that is done, unless `spread` is given.
+    spread : callable, optional
+        `spread(tasks, (start, end))` returns `task.run(progress)` for each of the tasks, from any
+        process, while its own progress goes from `start` to `end`. The same arguments always lead
+        to the same calls.
+
+    Returns
+    -------
+    NetworkPlan
+
+    Examples
+    --------
+    One cell that wants 10 sub-channels by night and 40 from 08:00 to 20:00, for two weeks:
+
+    >>> from solver import UniformPrice
+    >>> hour = np.arange(14 * 24)
+    >>> wanted = np.where((hour % 24 >= 8) & (hour % 24 < 20), 40, 10)
+    >>> history = Network(cell=0 * hour, second=3600 * hour, load=wanted)
+    >>> terms = Terms(reservation_price=1, on_demand_price=UniformPrice(0.8, 1.8))
+    >>> plan = plan_network(history, terms, demand=True)
+    >>> plan.cells[0].schedule[0, [3, 12]].tolist(), round(plan.expected.saving, 2)
+    ([10, 40], 7.5)
+    """
+    network = network.checked()
+    rules = Rules(
+        arguments.checked_utility(utility, scale, demand, unserved_price, budget),
+        burstiness,
+        period_hours,
+        arguments.checked_target(target_utilisation, target_coverage),
+        network.dated,
+        seed,
+    )
+    if demand:
+        scale = math.inf if unserved_price is None else unserved_price
+    tariff = tariff or Tariff.steady()
+    by_cell = arguments.terms_by_cell(terms, network, rules, tariff)
+    today = arguments.checked_current(current, by_cell)
+    days = arguments.checked_holdout_days(holdout_days, network)
+    end = network.end
+
+    if availability is not None:
+        network = with_outages(network, availability)
+    shares = np.array([each.share for each in by_cell])
+    # Rounded, so that 30 users times 0.1 are exactly 3.
+    ours = replace(network, load=np.round(network.load * shares[network.cell], 9))
+    many_prices = tariff.levels.size > _FEW_PRICE_LEVELS
+    spread = spread or one_by_one(progress)
+    batches = Batches.of(ours, by_cell, today, spread, many_prices=many_prices)
+
+    def fitting(until: float, prices: Tariff) -> Fitting:
+        known = (network.second < until) & ~np.isnan(network.load)
+        fractional = bool((network.load % 1 > 0)[known].any()) if averages is None else averages
+        samples = ours if known.all() else ours.where(known)
+        reach = 0 if today is None else int(today.max())
+        return Fitting(batches, rules, samples, prices, fractional, reach, until)
+
+    whole = fitting(math.inf, tariff)
+    arguments.check_loads(whole, budget)
+    backtest = no_backtest = None
+    try:
+        if days:
+            start = end - days * DAY_S
+            if (earlier_prices := tariff.without(start, end + HOUR_S)) is None:
+                raise _NoBacktestError("all the prices are from the held-out days")
+            backtest = _backtest(fitting(start, earlier_prices), whole, scale, budget, days)
+        elif holdout_days is None:
+            raise _NoBacktestError("that takes samples from three dates or more")
+    except _NoBacktestError as reason:
+        no_backtest = str(reason)
+
+    fitted = whole.fit(scale, budget, _FITTED)
+    forecasts: list[CellForecast] = batches.run("forecast", fitted.setting, fitted.poolings, 1.0)
+    cells, found, rationing = (
+        [f.plan for f in forecasts],
+        fitted.setting.scale,
+        fitted.setting.rationing,
+    )
+    expected = Bill.total([cell.expected for cell in cells])
+    surprises = [forecast.surprises for forecast in forecasts]
+    return NetworkPlan(
+        cells=cells,
+        expected=expected,
+        demand=WeekOfDemand(
+            np.sum([cell.demand.mean for cell in cells], axis=0),
+            np.sum([cell.demand.busy for cell in cells], axis=0),
+        ),
+        stressed={
+            name: Means.total([cell.stressed[name] for cell in cells])
+            for name in cells[0].stressed
+            if all(name in cell.stressed for cell in cells)
+        },
+        optimum=_total([cell.optimum for cell in cells]),
+        current=_total([cell.current for cell in cells]),
+        averages=whole.averages,
+        scale=None if demand else found,
+        unserved_price=found if demand and math.isfinite(found) else None,
+        rationed_share=rationing.share if rationing else None,
+        budget_binds=fitted.budget_binds,
+        cost_p95=cost_p95(expected.cost, surprises, seed) if network.dated else None,
+        backtest=backtest,
+        no_backtest=no_backtest,
+    )
+
+
+def _backtest(
+    earlier: Fitting, whole: Fitting, scale: float | None, budget: float | None, days: int
+) -> Backtest:
+    batches, known = whole.batches, earlier.network
+    later = whole.network.cell[whole.network.second >= earlier.until]
+    if not np.isin(known.cells, later).any():
+        raise _NoBacktestError("no cell has samples both before and in the held-out days")
+    if budget is not None and scale is None and not known.load.any():
+        raise _NoBacktestError("the earlier days have no users to spend the budget on")
+
+    fitted = earlier.fit(scale, budget, _EARLIER_FITTED)
+    found = fitted.setting.scale
+    scoring = whole.setting(found)
+    if fitted.setting.rationing:
+        scoring = replace(scoring, rationing=fitted.setting.rationing)
+    scores = batches.run("score", fitted.setting, fitted.poolings, _BACKTESTED, scoring)
+    return summarise(
+        {cell: score for cell, score in enumerate(scores) if score},
+        holdout_days=days,
+        start=int(earlier.until),
+        scale=None if whole.rules.utility is None else found,
+        must_serve=math.isinf(found),
+    )
+
+
+def _total(bills: Sequence[Bill | None]) -> Bill | None:
+    given = [bill for bill in bills if bill]
+    return Bill.total(given) if given else None

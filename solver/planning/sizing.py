@@ -1,0 +1,65 @@
+"""Reservations sized to a target, and how today's compare with the best."""
+
+import numpy as np
+
+from solver.model.arrays import Floats, Integers
+from solver.model.search import TIE
+from solver.planning.results import Fit
+from solver.planning.tables import ON_DEMAND, USED, Tables
+from solver.planning.terms import Target
+
+# No history rules out a rare peak or lull, so a target of 100% is met to within this.
+_HIGHEST_TARGET = 0.9999
+# Reservations that lose less than this share of the best schedule's cost are about right.
+_NOTICEABLE_LOSS = 0.02
+
+
+def sized_to(
+    target: Target, tables: Tables, chances: Floats, span: slice, *, may_idle: bool
+) -> Integers:
+    """The most that keep the utilisation, or the fewest that reach the coverage, over all rows.
+
+    Sub-channels are added in order of their gain, which makes the target as cheap as it can be.
+    Unless `may_idle`, a target utilisation adds none that does not pay.
+    """
+    rows = chances.reshape(len(chances), -1)
+    first = int(np.searchsorted(tables.reservations, tables.held))
+    reservations = tables.reservations[first:]
+
+    def by_row(table: Floats) -> Floats:
+        return rows @ table[first:, :, span].reshape(reservations.size, -1).T
+
+    gain = by_row(tables.gain)[:, :-1]
+    used, bought = by_row(tables.figures[..., USED]), by_row(tables.figures[..., ON_DEMAND])
+    # Among sub-channels that gain nothing, those of the busier rows come first.
+    merit = gain + TIE * tables.reservation_price * used[:, 1:] / reservations[1:]
+    order = np.argsort(-merit.ravel(), kind="stable")
+
+    def running_total(figure: Floats) -> Floats:
+        return np.cumsum(np.append(figure[:, 0].sum(), np.diff(figure).ravel()[order]))
+
+    share, in_use = min(target.share, _HIGHEST_TARGET), running_total(used)
+    if target.kind == "coverage":
+        enough = in_use >= share * (in_use + running_total(bought))
+        added = int(enough.argmax()) if enough.any() else order.size
+    else:
+        reserved = running_total(np.broadcast_to(reservations * 1.0, used.shape))
+        added = int(np.flatnonzero(in_use >= share * (1 - TIE) * reserved).max(initial=0))
+        added = added if may_idle else min(added, int((gain > tables.hurdle).sum()))
+    return reservations[np.bincount(order[:added] // max(gain.shape[1], 1), minlength=len(rows))]
+
+
+def fit_of(
+    current: Integers, best: Integers, tables: Tables, chances: Floats, span: slice, cost: float
+) -> Fit:
+    """Whether `current` loses more where it is above the `best` schedule, or where it is below."""
+
+    def surplus(reserved: Integers) -> Floats:
+        merit = tables.merit(tables.by_row(reserved, chances, span))
+        return np.asarray(np.maximum(merit, -1e300) - tables.reservation_price * reserved)
+
+    loss = (surplus(best) - surplus(current)) / current.size
+    to_excess, to_shortfall = loss[current > best].sum(), loss[current < best].sum()
+    if max(to_excess, to_shortfall) <= _NOTICEABLE_LOSS * cost:
+        return "about_right"
+    return "underused" if to_excess > to_shortfall else "too_small"

@@ -1,0 +1,93 @@
+"""Fills the tables from a cell's terms and the worth of its sessions."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from solver.leasing.expectations import expect, marginal_saving
+from solver.model.arrays import Floats, Integers
+from solver.model.limits import MAX_SUBCHANNELS, beyond_any_carrier
+from solver.model.prices import Price
+from solver.planning.levels import ladder
+from solver.planning.tables import (
+    BENEFIT,
+    FIGURES,
+    ON_DEMAND,
+    ON_DEMAND_COST,
+    UNSERVED,
+    USED,
+    Tables,
+)
+from solver.planning.terms import Terms
+from solver.valuation.sessions import Sessions
+
+# Every whole reservation is tabulated for as long as that takes no more entries than this.
+_ENTRIES = 1_000_000
+# Tables reach a little further than they must, to score schedules made from other samples.
+_SPARE = 0.8
+# No history rules a peak out. Where all demand is to be served and cannot all be bought on demand,
+# a sub-channel is reserved unless it is missed in fewer sessions than this.
+RAREST_SHORTFALL = 1e-4
+_PRICELESS = 1e250
+
+
+@dataclass(frozen=True)
+class States:
+    """What a cell can meet. `sessions` are at scale 1, with one group for each count.
+
+    `chances[count, load level]` mixes them into load levels, and `prices` has one distribution
+    for each price level.
+    """
+
+    terms: Terms
+    sessions: Sessions
+    chances: Floats
+    prices: list[Price]
+
+    def with_most_on_demand(self, most: int | None) -> Self:
+        limits = replace(self.terms.limits, max_on_demand=most)
+        return replace(self, terms=replace(self.terms, limits=limits))
+
+    def reservations(self, scale: float, least_top: int, least_price: float) -> Integers:
+        """Those to tabulate: to `least_top`, and while any session finds them worth the price."""
+        terms, most = self.terms, self.terms.limits.most_in_total
+        prices = np.array([terms.reservation_price, _SPARE * least_price])
+        worth = self.sessions.scaled(scale).worth
+        wanted, with_spare = worth.whole_demand(prices).max(axis=0, initial=1)
+        if min(wanted, most) > MAX_SUBCHANNELS:
+            raise beyond_any_carrier("capacity")
+        top = int(min(max(with_spare, least_top, terms.held), most, MAX_SUBCHANNELS))
+        states = len(self.prices) * max(self.sessions.probability.size, self.chances.shape[1])
+        return ladder(top, _ENTRIES // states)
+
+    def tabulate(self, scale: float, reservations: Integers) -> Tables:
+        terms, sessions = self.terms, self.sessions.scaled(scale)
+        shape = len(self.prices), self.chances.shape[1]
+        figures, starving = np.empty((reservations.size, *shape, len(FIGURES))), np.empty(shape)
+        must_serve = sessions.worth.serves_at_any_price and terms.limits.max_on_demand is not None
+        penalty = (terms.reservation_price or 1.0) / RAREST_SHORTFALL if must_serve else 0.0
+        deciding = self.sessions.scaled(penalty) if must_serve else sessions
+        # Differences of the benefit would lose the gain where a large scale drowns the costs.
+        gain, midway = np.zeros(figures.shape[:-1]), (reservations[:-1] + reservations[1:] - 1) / 2
+        for column, price in enumerate(self.prices):
+            saving = marginal_saving(deciding, price, terms.limits, midway, whole=True)
+            gain[:-1, column] = np.minimum(saving, _PRICELESS).T @ self.chances
+            expected = expect(sessions, price, terms.limits, reservations)
+            starved = np.isneginf(expected.value)
+            benefit = np.where(starved, 0, expected.value) - expected.on_demand_cost
+            if must_serve:
+                # So that schemes compare at equal service, a shortfall counts as if it were bought.
+                benefit -= price.expected * (expected.unserved - expected.unserved[:, -1:])
+            starving[column] = starved[:, 0] @ self.chances
+            for figure, by_count in {
+                USED: expected.used,
+                ON_DEMAND: expected.on_demand,
+                UNSERVED: expected.unserved,
+                ON_DEMAND_COST: expected.on_demand_cost,
+                BENEFIT: benefit,
+            }.items():
+                figures[:, column, :, figure] = by_count.T @ self.chances
+        return Tables(
+            reservations, terms.reservation_price, terms.held, figures, gain, starving, penalty
+        )
