@@ -33,6 +33,17 @@ class JobSummary(Schema):
     finished_at: datetime | None = Field(description="When it ended.")
     format_version: int = Field(description="Version of the format in which the job is stored.")
     error: Problem | None = Field(description="Why it failed; null unless it did.")
+    name: str | None = Field(default=None, description="The `name` in the request, if any.")
+    queue_position: int | None = Field(
+        default=None,
+        description="Place among the jobs that wait in the same queue, where 1 starts next. Null "
+        "unless `queued`. Keys take turns, so another key's job may still go ahead.",
+    )
+    seconds_left: float | None = Field(
+        default=None,
+        description="Estimated time until the job ends, with its wait in the queue. Rough until "
+        "it runs. Null once it has ended, and while there is no worker.",
+    )
 
 
 class JobQuery(Schema):

@@ -1,5 +1,6 @@
 """Routes for probes and monitoring."""
 
+from contextlib import suppress
 from typing import Literal
 
 from fastapi import APIRouter, Request, Response
@@ -7,13 +8,11 @@ from fastapi.responses import PlainTextResponse
 from prometheus_client import CONTENT_TYPE_LATEST
 from pydantic import Field
 
-from app.jobs.api.service import Jobs
+from app.jobs.api.service import PROBE_TIMEOUT_SECONDS, Jobs
 from app.schemas.base import Schema
 from app.schemas.errors import ProblemError
 
 router = APIRouter(tags=["Operations"])
-
-PROBE_TIMEOUT_SECONDS = 3
 
 
 class Health(Schema):
@@ -21,32 +20,42 @@ class Health(Schema):
 
 
 class Readiness(Health):
-    workers: int = Field(description="Live workers. With none, jobs are accepted and wait.")
+    workers: int = Field(
+        description="Workers that can run jobs. With none, jobs are accepted and wait."
+    )
 
 
 @router.get("/healthz")
+@router.head("/healthz", include_in_schema=False)
 async def check_health() -> Health:
     """Whether the server is up. The stateless routes need nothing more."""
     return Health(status="ok")
 
 
 @router.get("/readyz")
+@router.head("/readyz", include_in_schema=False)
 async def check_readiness(jobs: Jobs) -> Readiness:
-    """Whether jobs can be submitted and read: 503 while the database is down."""
-    workers = await jobs.call(jobs.roster.count, timeout=PROBE_TIMEOUT_SECONDS)
-    return Readiness(status="ok", workers=workers)
+    """Whether jobs can be submitted and run.
+
+    503 while the database would refuse a job, or while there are workers and none of them works.
+    """
+    await jobs.check_submissions()
+    able, unable = await jobs.count_workers()
+    if unable and not able:
+        cause = "No worker can run jobs: their processes die as they start."
+        raise ProblemError(None, cause, "See the worker's log. Accepted jobs wait.", 503)
+    return Readiness(status="ok", workers=able)
 
 
 @router.get("/metrics", response_class=PlainTextResponse)
 async def get_metrics(request: Request, jobs: Jobs) -> Response:
     """Metrics in Prometheus's text format."""
-    metrics = request.app.state.metrics
-    try:
-        counts, workers = await jobs.call(
-            lambda: (jobs.store.count_by_status(), jobs.roster.count()),
-            timeout=PROBE_TIMEOUT_SECONDS,
-        )
-        text = metrics.render(counts, workers, database_up=True)
-    except ProblemError:
-        text = metrics.render({}, 0, database_up=False)
+    counts: dict[str, int] = {}
+    workers, is_up = 0, False
+    with suppress(ProblemError):
+        counts = await jobs.call(jobs.store.count_by_status, timeout=PROBE_TIMEOUT_SECONDS)
+        workers, _ = await jobs.count_workers()
+        await jobs.check_submissions()
+        is_up = True
+    text = request.app.state.metrics.render(counts, workers, database_up=is_up)
     return Response(text, media_type=CONTENT_TYPE_LATEST)

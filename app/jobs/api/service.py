@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import time
 from collections.abc import AsyncIterator, Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import asynccontextmanager, suppress
@@ -9,9 +10,12 @@ from typing import Annotated, TypeVar, TypeVarTuple
 
 from fastapi import Depends, Request
 
+from app.jobs.api.waiting import Waiters
 from app.jobs.schemas import UNFINISHED
-from app.jobs.store.database import OUTAGES, Database, describe_outage
+from app.jobs.store.admission import Admission
+from app.jobs.store.database import SERVER_CONNECTIONS, Database
 from app.jobs.store.jobs import JobStore
+from app.jobs.store.outages import OUTAGES, describe_outage, outage_problem
 from app.jobs.store.records import StoredJob, Submission
 from app.jobs.store.roster import Roster
 from app.jobs.worker.supervisor import Supervisor
@@ -24,10 +28,11 @@ log = logging.getLogger(__name__)
 T = TypeVar("T")
 Args = TypeVarTuple("Args")
 
-DATABASE_THREADS = 8
 CALL_TIMEOUT_SECONDS = 15.0
 UPLOAD_TIMEOUT_SECONDS = 300.0
-WAIT_POLL_SECONDS = 0.05
+PROBE_TIMEOUT_SECONDS = 3.0
+# Anyone may probe, and a probe writes, so one stands for all that come within this time.
+PROBE_INTERVAL_SECONDS = 0.5
 WORKER_START_SECONDS = 30
 
 
@@ -35,24 +40,25 @@ class JobService:
     def __init__(self, settings: Settings, supervisor: Supervisor | None) -> None:
         self._database = Database(settings.database_url)
         self.store = JobStore(self._database)
-        self.roster = Roster(self._database)
+        self._roster = Roster(self._database)
+        self._admission = Admission(self._database)
         self._max_queue_depth = settings.max_queue_depth
         self._supervisor = supervisor
-        self._threads = ThreadPoolExecutor(DATABASE_THREADS, "database")
-        self._waiters: dict[asyncio.Event, str] = {}
-        self._news = asyncio.Event()
-        self._is_stopping = False
+        self._threads = ThreadPoolExecutor(SERVER_CONNECTIONS, "database")
+        self._waiters = Waiters(lambda job_ids: self.call(self.store.unfinished_among, job_ids))
+        self._probe: asyncio.Future[None] | None = None
+        self._next_probe = 0.0
 
     @asynccontextmanager
     async def running(self) -> AsyncIterator[None]:
         loop, supervisor = asyncio.get_running_loop(), self._supervisor
-        watcher = asyncio.create_task(self._watch())
+        watcher = asyncio.create_task(self._waiters.watch())
         try:
             if supervisor:
-                supervisor.on_job_end = lambda: loop.call_soon_threadsafe(self._news.set)
+                supervisor.on_job_end = lambda: loop.call_soon_threadsafe(self._waiters.look_now)
                 supervisor.start()
             with suppress(ProblemError):
-                await self.call(lambda: self._database.dbos)
+                await self.call(self._database.prepare)
             if supervisor:
                 await asyncio.to_thread(supervisor.has_started.wait, WORKER_START_SECONDS)
             yield
@@ -67,26 +73,41 @@ class JobService:
         self, function: Callable[[*Args], T], *args: *Args, timeout: float = CALL_TIMEOUT_SECONDS
     ) -> T:
         """Run a database call on a thread. An outage becomes a 503."""
+        return await self._outcome(self._begin(function, *args), timeout)
 
+    async def check_submissions(self) -> None:
+        """Raise the 503 that a submission would get."""
+        probe = self._probe
+        # While one is stuck behind a lock no other begins, or they would take every thread.
+        if probe is None or (probe.done() and time.monotonic() >= self._next_probe):
+            probe = self._probe = self._begin(self._admission.rehearse)
+            self._next_probe = time.monotonic() + PROBE_INTERVAL_SECONDS
+        await self._outcome(asyncio.shield(probe), PROBE_TIMEOUT_SECONDS)
+
+    async def count_workers(self) -> tuple[int, int]:
+        """The workers that can run jobs, and those that cannot."""
+        able, unable = await self.call(self._roster.count, timeout=PROBE_TIMEOUT_SECONDS)
+        return able, unable + bool(self._supervisor and self._supervisor.is_failing)
+
+    def _begin(self, function: Callable[[*Args], T], *args: *Args) -> asyncio.Future[T]:
         def prepared() -> T:
             self._database.prepare()
             return function(*args)
 
+        return asyncio.wrap_future(self._threads.submit(prepared))
+
+    async def _outcome(self, call: asyncio.Future[T], timeout: float) -> T:
         try:
-            async with asyncio.timeout(timeout):
-                return await asyncio.wrap_future(self._threads.submit(prepared))
+            return await asyncio.wait_for(call, timeout)
         except OUTAGES as error:
             log.warning("database unavailable", extra=fields(reason=describe_outage(error)))
-            raise ProblemError(
-                None,
-                "The job database is unavailable.",
-                "Retry shortly; accepted jobs are safe. An Idempotency-Key prevents duplicates.",
-                503,
-            ) from None
+            raise outage_problem(error) from None
 
     async def add(self, submission: Submission) -> str:
         timeout = UPLOAD_TIMEOUT_SECONDS if submission.files else CALL_TIMEOUT_SECONDS
-        job_id = await self.call(self.store.add, submission, self._max_queue_depth, timeout=timeout)
+        job_id = await self.call(
+            self._admission.add, submission, self._max_queue_depth, timeout=timeout
+        )
         if self._supervisor:
             self._supervisor.announce_job(submission.lane)
         return job_id
@@ -96,41 +117,14 @@ class JobService:
 
     async def when_ended(self, owner: str, job: StoredJob, wait: float) -> StoredJob:
         """The job, as soon as it has ended or after `wait` seconds."""
-        if not wait or job.summary.status not in UNFINISHED or self._is_stopping:
+        if not wait or job.summary.status not in UNFINISHED:
             return job
-        ended = asyncio.Event()
-        self._waiters[ended] = job.summary.id
-        self._news.set()
-        try:
-            with suppress(TimeoutError):
-                await asyncio.wait_for(ended.wait(), wait)
-        finally:
-            del self._waiters[ended]
+        await self._waiters.wait(job.summary.id, wait)
         return await self.get(owner, job.summary.id)
 
     def release_waiters(self) -> None:
         """Answer every `?wait=` now, because the server is stopping."""
-        self._is_stopping = True
-        for ended in self._waiters:
-            ended.set()
-
-    async def _watch(self) -> None:
-        """One query serves all waiters. The embedded worker's news cuts the pause short."""
-        while True:
-            with suppress(TimeoutError):
-                async with asyncio.timeout(WAIT_POLL_SECONDS if self._waiters else None):
-                    await self._news.wait()
-            self._news.clear()
-            if not (waiters := dict(self._waiters)):
-                continue
-            try:
-                unfinished = await self.call(self.store.unfinished_among, set(waiters.values()))
-            except ProblemError:
-                await asyncio.sleep(1)
-                continue
-            for ended, job_id in waiters.items():
-                if job_id not in unfinished:
-                    ended.set()
+        self._waiters.release()
 
 
 async def _job_service(request: Request) -> JobService:

@@ -6,22 +6,21 @@ async def create_sweep(body: JsonBody[SweepRequest], submit: Submitter) -> Respo
 """
 
 import asyncio
-import hashlib
 import io
-import json
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any, BinaryIO, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 
-from fastapi import Depends, Header, Query, Request, Response
+from fastapi import Depends, Query, Request, Response
 from starlette.datastructures import UploadFile
 
 from app.http.json_body import JsonBody
+from app.jobs.api.retries import IdempotencyKey, digests_of, fingerprint_of, repeated_job, spellings
 from app.jobs.contract import JobKind, RequestT, ResultT
 from app.jobs.lanes import LONG, SHORT, SHORT_SECONDS
 from app.jobs.schemas import UNFINISHED, JobStatus, job_schema
-from app.jobs.store.records import StoredJob, Submission
+from app.jobs.store.records import KeyInUseError, StoredJob, Submission
 from app.runtime.offload import run_apart
 from app.schemas.errors import ProblemError
 
@@ -34,15 +33,6 @@ T = TypeVar("T")
 Wait = Annotated[
     float,
     Query(ge=0, le=60, allow_inf_nan=False, description="Seconds to wait for the job to end."),
-]
-IdempotencyKey = Annotated[
-    str | None,
-    Header(
-        alias="Idempotency-Key",
-        min_length=1,
-        max_length=255,
-        description="Sending the same key and request again returns the same job.",
-    ),
 ]
 
 
@@ -82,6 +72,8 @@ class Submit:
     ) -> Response:
         """`derived` files reach the job too, but are no part of what makes two requests equal.
 
+        A job that starts again after an upgrade has lost them, and must do without.
+
         `work_seconds`, a rough time on one core, is for a job whose size its request does not
         show. It takes the place of the kind's `is_long`.
         """
@@ -90,23 +82,29 @@ class Submit:
             for name, file in (files or {}).items()
             if file is not None
         }
-        digests = await asyncio.to_thread(_digests, streams) if self.idempotency_key else None
-        request, is_long, fingerprint = await body.run(_as_stored, kind, digests)
+        key = self.idempotency_key
+        digests = await asyncio.to_thread(digests_of, streams) if key else None
+        request, name, is_long, fingerprint = await body.run(_as_stored, kind, digests)
         if work_seconds is not None:
             is_long = work_seconds > SHORT_SECONDS
         scope = self.http_request.scope
-        job_id = await self.jobs.add(
-            Submission(
-                owner=self.caller,
-                kind=kind.name,
-                lane=LONG if is_long else SHORT,
-                request=request,
-                files=streams | {name: io.BytesIO(file) for name, file in (derived or {}).items()},
-                request_id=scope["request_id"],
-                idempotency_key=self.idempotency_key,
-                fingerprint=fingerprint,
-            )
+        submission = Submission(
+            owner=self.caller,
+            kind=kind.name,
+            lane=LONG if is_long else SHORT,
+            request=request,
+            request_id=scope["request_id"],
+            name=name,
+            work_seconds=work_seconds,
+            files=streams,
+            derived={label: io.BytesIO(file) for label, file in (derived or {}).items()},
+            key_spellings=spellings(key) if key else (),
+            fingerprint=fingerprint,
         )
+        try:
+            job_id = await self.jobs.add(submission)
+        except KeyInUseError as error:
+            job_id = await run_apart(repeated_job, error.holders, kind, request, digests or {})
         job = await self.jobs.get(self.caller, job_id)
         # The job is accepted, and an outage during the wait must not say otherwise.
         with suppress(ProblemError):
@@ -148,23 +146,13 @@ def _rendered(function: Callable[[ResultT], T], kind: JobKind[Any, ResultT], res
     return function(kind.result.model_validate_json(result, extra="ignore"))
 
 
-def _digests(files: Mapping[str, BinaryIO]) -> dict[str, str]:
-    digests = {}
-    for name, file in files.items():
-        file.seek(0)
-        digests[name] = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[arg-type]
-    return digests
-
-
 def _as_stored(
     request: RequestT, kind: JobKind[RequestT, Any], digests: Mapping[str, str] | None
-) -> tuple[str, bool, str | None]:
-    """The request's text, whether it is long and, given its files' digests, its fingerprint."""
-    fingerprint = None
-    if digests is not None:
-        stated = json.dumps([kind.name, request.model_dump(mode="json"), digests], sort_keys=True)
-        fingerprint = hashlib.sha256(stated.encode()).hexdigest()
-    return request.model_dump_json(by_alias=True), kind.is_long(request), fingerprint
+) -> tuple[str, str | None, bool, str | None]:
+    """The request's text, its name, whether it is long and, given `digests`, its fingerprint."""
+    text = request.model_dump_json(by_alias=True)
+    fingerprint = None if digests is None else fingerprint_of(kind, text, digests)
+    return text, getattr(request, "name", None), kind.is_long(request), fingerprint
 
 
 async def _submitter(request: Request, wait: Wait = 0, key: IdempotencyKey = None) -> Submit:

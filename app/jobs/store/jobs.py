@@ -1,107 +1,31 @@
 """Jobs in the database: what the routes and the workers read and write."""
 
 import json
-import uuid
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
 import sqlalchemy as sa
 
 from app.jobs.schemas import UNFINISHED, JobPage, JobQuery, JobStatus, JobSummary
-from app.jobs.store.database import APPLICATION_VERSION, JOB_WORKFLOW, Database
-from app.jobs.store.records import StoredJob, Submission
-from app.jobs.store.tables import FORMAT_VERSION, Now, documents, files, jobs
+from app.jobs.store.database import Database
+from app.jobs.store.outlook import Outlook, outlooks
+from app.jobs.store.records import StoredJob
+from app.jobs.store.tables import Now, documents, files, is_unfinished, jobs
 from app.schemas.errors import Problem, ProblemError
-
-CHUNK_BYTES = 2**20
-
-_is_unfinished = jobs.c.status.in_(UNFINISHED)
 
 
 class JobStore:
     def __init__(self, database: Database) -> None:
         self._database = database
-        self._engine = database.engine
-
-    def add(self, submission: Submission, max_queue_depth: int) -> str:
-        """Store and enqueue a job in one transaction, or find its twin. Returns the job's id."""
-        if twin := self._twin_of(submission):
-            return twin
-        job_id = str(uuid.uuid4())
-        try:
-            with self._engine.begin() as connection:
-                self._insert(connection, job_id, submission, max_queue_depth)
-        except sa.exc.IntegrityError:
-            if twin := self._twin_of(submission):
-                return twin
-            raise
-        return job_id
-
-    def _twin_of(self, submission: Submission) -> str | None:
-        if submission.idempotency_key is None:
-            return None
-        rows = self._rows(
-            sa.select(jobs.c.id, jobs.c.fingerprint).filter_by(
-                owner=submission.owner, idempotency_key=submission.idempotency_key
-            )
-        )
-        if rows and rows[0].fingerprint != submission.fingerprint:
-            raise ProblemError(
-                "Idempotency-Key",
-                f"This key was already used for a different request, job {rows[0].id}.",
-                "Use a new key for a new request.",
-            )
-        return rows[0].id if rows else None
-
-    def _insert(self, connection: sa.Connection, job_id: str, new: Submission, depth: int) -> None:
-        connection.execute(
-            jobs.insert().values(created_at=Now()),
-            {
-                "id": job_id,
-                "format_version": FORMAT_VERSION,
-                "owner": new.owner,
-                "kind": new.kind,
-                "lane": new.lane,
-                "status": JobStatus.QUEUED,
-                "request_id": new.request_id,
-                "idempotency_key": new.idempotency_key,
-                "fingerprint": new.fingerprint,
-            },
-        )
-        waiting = sa.select(sa.func.count()).where(_is_unfinished, jobs.c.lane == new.lane)
-        if connection.execute(waiting).scalar_one() > depth:
-            raise ProblemError(
-                None,
-                f"The queue is full: {depth} {new.lane} jobs are unfinished.",
-                "Retry later, cancel jobs, add workers or raise SUBLEASE_MAX_QUEUE_DEPTH.",
-                429,
-            )
-        connection.execute(documents.insert(), {"job_id": job_id, "request": new.request})
-        for name, file in new.files.items():
-            size = file.seek(0, 2)
-            file.seek(0)
-            for position in range(size // CHUNK_BYTES + 1):
-                row = {"job_id": job_id, "name": name, "position": position}
-                connection.execute(files.insert(), {**row, "chunk": file.read(CHUNK_BYTES)})
-        self._database.dbos.enqueue_in_transaction(
-            connection,
-            {
-                "workflow_name": JOB_WORKFLOW,
-                "workflow_id": job_id,
-                "queue_name": new.lane,
-                "app_version": APPLICATION_VERSION,
-            },
-            job_id,
-            new.lane,
-        )
+        self._engine, self._rows, self._write = database.engine, database.rows, database.write
 
     def get(self, owner: str, job_id: str) -> StoredJob:
         whole = sa.select(jobs, documents.c.request, documents.c.result).join(documents)
         rows = self._rows(whole.where(_is_theirs(owner, job_id)))
         if not rows:
             raise _no_such_job()
-        return StoredJob(_summary(rows[0]), rows[0].request, rows[0].result)
+        return StoredJob(self._summaries(rows)[0], rows[0].request, rows[0].result)
 
     def page(self, owner: str, query: JobQuery) -> JobPage:
         filters = query.model_dump(include={"status", "kind"}, exclude_none=True)
@@ -112,22 +36,29 @@ class JobStore:
         newest_first = matching.order_by(jobs.c.number.desc())
         rows = self._rows(newest_first.offset(query.offset).limit(query.limit + 1))
         return JobPage(
-            jobs=[_summary(row) for row in rows[: query.limit]],
+            jobs=self._summaries(rows[: query.limit]),
             total=total,
             next_cursor=str(rows[-2].number) if len(rows) > query.limit else None,
         )
 
+    def _summaries(self, rows: Sequence[Any]) -> list[JobSummary]:
+        ahead = outlooks(self._database, {row.lane for row in rows if row.status in UNFINISHED})
+        return [_summary(row, ahead.get(row.id, Outlook())) for row in rows]
+
     def cancel(self, owner: str, job_id: str) -> StoredJob:
         self._end(_is_theirs(owner, job_id), None, status=JobStatus.CANCELLED)
+        self._database.give_space_back()
         return self.get(owner, job_id)
 
     def delete(self, owner: str, job_id: str) -> None:
-        if not self._write(jobs.delete().where(_is_theirs(owner, job_id))):
-            raise _no_such_job()
-        self._database.dbos.delete_workflow(job_id, delete_children=True)
+        with self._engine.begin() as connection:
+            if not connection.execute(jobs.delete().where(_is_theirs(owner, job_id))).rowcount:
+                raise _no_such_job()
+            self._database.queues.discard(connection, job_id)
+        self._database.give_space_back()
 
     def unfinished_among(self, job_ids: Collection[str]) -> set[str]:
-        query = sa.select(jobs.c.id).where(jobs.c.id.in_(job_ids), _is_unfinished)
+        query = sa.select(jobs.c.id).where(jobs.c.id.in_(job_ids), is_unfinished)
         return {row.id for row in self._rows(query)}
 
     def count_by_status(self) -> dict[str, int]:
@@ -137,10 +68,17 @@ class JobStore:
     def start(self, job_id: str) -> sa.Row[Any] | None:
         """Mark the job as running and return its row, unless it has ended or is gone."""
         statement = _update_unfinished(job_id).values(
-            status=JobStatus.RUNNING, started_at=sa.func.coalesce(jobs.c.started_at, Now())
+            status=JobStatus.RUNNING,
+            started_at=sa.func.coalesce(jobs.c.started_at, Now()),
+            taken_at=Now(),
+            taken_progress=jobs.c.progress,
         )
         with self._engine.begin() as connection:
             return connection.execute(statement.returning(jobs)).first()
+
+    def unfinished(self, job_id: str) -> sa.Row[Any] | None:
+        rows = self._rows(sa.select(jobs).where(jobs.c.id == job_id, is_unfinished))
+        return rows[0] if rows else None
 
     def request_of(self, job_id: str) -> str | None:
         rows = self._rows(sa.select(documents.c.request).filter_by(job_id=job_id))
@@ -171,7 +109,7 @@ class JobStore:
 
     def _end(self, which: sa.ColumnElement[bool], result: str | None, **values: object) -> bool:
         """The first ending stands. Uploads go with it, since nothing reads them afterwards."""
-        statement = jobs.update().where(which, _is_unfinished).values(finished_at=Now(), **values)
+        statement = jobs.update().where(which, is_unfinished).values(finished_at=Now(), **values)
         with self._engine.begin() as connection:
             job_id = connection.execute(statement.returning(jobs.c.id)).scalar()
             if job_id:
@@ -185,17 +123,9 @@ class JobStore:
         job_ids = [row.id for row in self._rows(expired.limit(most))]
         return self._write(jobs.delete().where(jobs.c.id.in_(job_ids))) if job_ids else 0
 
-    def _rows(self, query: sa.Executable) -> list[Any]:
-        with self._engine.connect() as connection:
-            return list(connection.execute(query))
-
-    def _write(self, statement: sa.Update | sa.Delete) -> int:
-        with self._engine.begin() as connection:
-            return connection.execute(statement).rowcount
-
 
 def _update_unfinished(job_id: str) -> sa.Update:
-    return jobs.update().where(jobs.c.id == job_id, _is_unfinished)
+    return jobs.update().where(jobs.c.id == job_id, is_unfinished)
 
 
 def _is_theirs(owner: str, job_id: str) -> sa.ColumnElement[bool]:
@@ -212,16 +142,17 @@ def _no_such_job() -> ProblemError:
     )
 
 
-def _summary(row: sa.Row[Any]) -> JobSummary:
+def _summary(row: sa.Row[Any], outlook: Outlook) -> JobSummary:
     def moment(seconds: float | None) -> datetime | None:
         return None if seconds is None else datetime.fromtimestamp(round(seconds, 3), UTC)
 
     return JobSummary.model_validate(
         {
             name: getattr(row, name)
-            for name in ("id", "kind", "status", "progress", "format_version")
+            for name in ("id", "kind", "name", "status", "progress", "format_version")
         }
         | {name: moment(getattr(row, name)) for name in ("created_at", "started_at", "finished_at")}
-        | {"error": row.error and json.loads(row.error)},
+        | {"error": row.error and json.loads(row.error)}
+        | vars(outlook),
         extra="ignore",
     )

@@ -1,7 +1,7 @@
 """What goes into the job store, and what comes out."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import BinaryIO
 
 from app.jobs.schemas import JobSummary
@@ -13,10 +13,30 @@ class Submission:
     kind: str
     lane: str
     request: str
-    files: Mapping[str, BinaryIO]
     request_id: str
-    idempotency_key: str | None
-    fingerprint: str | None
+    name: str | None = None
+    work_seconds: float | None = None
+    files: Mapping[str, BinaryIO] = field(default_factory=dict)
+    derived: Mapping[str, BinaryIO] = field(default_factory=dict)
+    # The Idempotency-Key to store, then any other way in which it may have been stored.
+    key_spellings: Sequence[str] = ()
+    fingerprint: str | None = None
+
+
+@dataclass(frozen=True)
+class KeyHolder:
+    """A job that was submitted with a given Idempotency-Key."""
+
+    id: str
+    request: str
+    fingerprint: str
+
+
+class KeyInUseError(Exception):
+    """By jobs whose fingerprints differ from the submission's."""
+
+    def __init__(self, holders: Sequence[KeyHolder]) -> None:
+        self.holders = holders
 
 
 @dataclass(frozen=True)

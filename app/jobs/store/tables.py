@@ -8,9 +8,14 @@ from sqlalchemy.ext.compiler import compiles
 from sqlalchemy.sql.compiler import SQLCompiler
 from sqlalchemy.sql.functions import FunctionElement
 
-FORMAT_VERSION = 1
+from app.jobs.schemas import UNFINISHED
+
+# Raised by each release that changes these tables, what checkpoints and parts hold, or their order.
+FORMAT_VERSION = 2
 
 metadata = sa.MetaData()
+
+formats = sa.Table("sublease_format", metadata, sa.Column("version", sa.Integer, nullable=False))
 
 jobs = sa.Table(
     "sublease_jobs",
@@ -31,10 +36,19 @@ jobs = sa.Table(
     sa.Column("request_id", sa.Text, nullable=False),
     sa.Column("idempotency_key", sa.Text),
     sa.Column("fingerprint", sa.Text),
+    sa.Column("name", sa.Text),
+    # The round of its queue in which the job starts.
+    sa.Column("turn", sa.Integer, nullable=False, server_default="0"),
+    sa.Column("work_seconds", sa.Double),
+    # When a worker last took the job, and its progress then.
+    sa.Column("taken_at", sa.Double),
+    sa.Column("taken_progress", sa.Double),
     sa.UniqueConstraint("owner", "idempotency_key"),
     sa.Index("ix_sublease_jobs_owner", "owner", "number"),
     sa.Index("ix_sublease_jobs_status", "status", "lane"),
+    sa.Index("ix_sublease_jobs_turn", "lane", "turn"),
 )
+is_unfinished = jobs.c.status.in_(UNFINISHED)
 
 # Apart from the jobs, so that listing and progress never touch large rows.
 documents = sa.Table(
@@ -52,6 +66,7 @@ files = sa.Table(
     sa.Column("name", sa.Text, primary_key=True),
     sa.Column("position", sa.Integer, primary_key=True),
     sa.Column("chunk", sa.LargeBinary, nullable=False),
+    sa.Column("is_derived", sa.Boolean, nullable=False, server_default=sa.text("false")),
 )
 
 workers = sa.Table(
@@ -59,6 +74,8 @@ workers = sa.Table(
     metadata,
     sa.Column("id", sa.Text, primary_key=True),
     sa.Column("expires_at", sa.Double, nullable=False),
+    sa.Column("short_slots", sa.Integer, nullable=False, server_default="1"),
+    sa.Column("long_slots", sa.Integer, nullable=False, server_default="1"),
 )
 
 

@@ -7,8 +7,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar, TypeVarTuple
 
-from app.jobs.store.database import OUTAGES
 from app.jobs.store.jobs import JobStore
+from app.jobs.store.outages import OUTAGES
 from app.runtime.logs import fields
 from app.runtime.processes import Child, ChildDiedError, Pool
 from app.schemas.errors import Problem, ProblemError, problem_from
@@ -60,6 +60,7 @@ class Execution:
         *,
         max_crashes: int,
         reports_progress: bool,
+        on_crash: Callable[[], None],
     ) -> None:
         self.progress = 0.0
         self._store = store
@@ -68,6 +69,7 @@ class Execution:
         self._task = task
         self._max_crashes = max_crashes
         self._reports_progress = reports_progress
+        self._on_crash = on_crash
         self._child: Child | None = None
         self._answers: list[object] = []
         self._answered = 0
@@ -154,6 +156,7 @@ class Execution:
         if self._pool.closed:
             # The worker is stopping, and hands the job on. To return or raise would end it.
             threading.Event().wait()
+        self._on_crash()
         self._crashes += 1
         log.warning("job process died", extra=fields(job_id=self._job_id, crashes=self._crashes))
         if self._crashes >= self._max_crashes:

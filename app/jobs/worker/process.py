@@ -7,27 +7,22 @@ import socket
 import threading
 import time
 from collections.abc import Callable
-from contextlib import suppress
-
-from dbos import DBOS, DBOSPortableJSONSerializer
+from contextlib import AbstractContextManager, suppress
 
 from app.jobs.lanes import LONG, PARTS, SHORT
-from app.jobs.store.database import (
-    APPLICATION_NAME,
-    APPLICATION_VERSION,
-    OUTAGES,
-    Database,
-    describe_outage,
-)
+from app.jobs.store.database import WORKER_CONNECTIONS, Database
 from app.jobs.store.jobs import JobStore
+from app.jobs.store.outages import OUTAGES, describe_outage
 from app.jobs.store.roster import Roster
-from app.jobs.worker.dispatch import Dispatcher
-from app.jobs.worker.execution import OUTAGE_PAUSE_SECONDS
+from app.jobs.worker import runner
+from app.jobs.worker.dispatch import Dispatcher, launch_dbos
+from app.jobs.worker.execution import OUTAGE_PAUSE_SECONDS, outlasting_outages
 from app.jobs.worker.link import JOB_ADDED, JOB_ENDED, STARTED, STOP_SECONDS
+from app.jobs.worker.spreading import Gatherer
 from app.jobs.worker.upkeep import Upkeep
 from app.jobs.worker.workflows import Workflows
 from app.runtime.logs import configure_logging, fields
-from app.runtime.processes import Pool
+from app.runtime.processes import ChildDiedError, Pool
 from app.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -48,6 +43,7 @@ class Worker:
         poll_seconds: float,
     ) -> None:
         configure_logging(settings.log_level)
+        self._kinds = kinds
         self._id = worker_id
         self._predecessors = predecessors
         self._link = link
@@ -56,30 +52,23 @@ class Worker:
         self._steady_beats = 0
         self._stopping = threading.Event()
         self._has_joined = False
-        self._database = Database(settings.database_url)
+        self._log_level = settings.log_level
+        self._database = Database(settings.database_url, WORKER_CONNECTIONS)
         self._roster = Roster(self._database)
-        store = JobStore(self._database)
-        self._upkeep = Upkeep(worker_id, store, self._roster, settings.retention_days)
-        slots = dict.fromkeys((LONG, PARTS), settings.long_job_slots)
+        self._upkeep = Upkeep(worker_id, self._database, settings.retention_days)
+        self._slots = slots = dict.fromkeys((LONG, PARTS), settings.long_job_slots)
         slots[SHORT] = settings.short_job_slots
         self._pools = {
             lane: Pool(
-                keep=count,
+                keep=count + (lane == PARTS),
                 niceness=settings.job_niceness // 2 if lane == SHORT else settings.job_niceness,
                 log_level=settings.log_level,
             )
             for lane, count in slots.items()
         }
         self._dispatcher = Dispatcher(slots, poll_seconds)
-        Workflows(
-            kinds,
-            store,
-            self._pools,
-            settings.max_crashes,
-            on_new_part=lambda: self._dispatcher.ring(PARTS),
-            on_job_end=lambda: self._tell(JOB_ENDED),
-            on_slot_free=self._note_free_slot,
-        )
+        store, gatherer = JobStore(self._database), Gatherer(self._database.queues)
+        Workflows(kinds, store, self._pools, settings.max_crashes, gatherer, host=self)
 
     def run(self) -> None:
         signal.signal(signal.SIGTERM, signal.default_int_handler)
@@ -91,35 +80,64 @@ class Worker:
         signal.signal(signal.SIGTERM, signal.SIG_IGN)
         self._stop()
 
+    def note_new_part(self) -> None:
+        self._dispatcher.ring(PARTS)
+
+    def note_job_end(self) -> None:
+        self._tell(JOB_ENDED)
+
+    def note_crash(self) -> None:
+        """If no process can start, the job is not to blame: hand it back, by stopping."""
+        if not self._can_compute(Pool(keep=0, niceness=0, log_level=self._log_level)):
+            self._quit()
+            threading.Event().wait()
+
+    def lending_slot(self) -> AbstractContextManager[None]:
+        return self._dispatcher.lending_slot()
+
     def _start(self) -> None:
-        self._pools[SHORT].warm_up()
+        # The children's modules are loading meanwhile.
         self._wait_for_database()
-        DBOS(
-            config={
-                "name": APPLICATION_NAME,
-                "application_version": APPLICATION_VERSION,
-                "executor_id": self._id,
-                "system_database_url": self._database.url,
-                "system_database_engine": self._database.engine,
-                "serializer": DBOSPortableJSONSerializer(),
-                "run_migrations": False,
-                "log_level": logging.getLevelName(logging.root.level),
-                # Nothing here sends DBOS messages or uses its schedules.
-                "use_listen_notify": False,
-                "notification_listener_polling_interval_sec": 3600,
-                "scheduler_polling_interval_sec": 3600,
-            }
-        )
-        DBOS.launch()
-        self._roster.join(self._id, self._lease_seconds)
+        launch_dbos(self._database.engine, self._id, query_timeout_seconds=self._lease_seconds)
+        can_compute = self._can_compute(self._pools[SHORT])
+        slots = self._slots if can_compute else {}
+        outlasting_outages(self._roster.join, self._id, self._lease_seconds, slots)
         self._has_joined = True
         self._in_background(self._keep_lease)
         for worker_id in self._predecessors:
-            self._upkeep.bury(worker_id)
-        self._dispatcher.start()
+            outlasting_outages(self._upkeep.bury, worker_id)
+        if not can_compute:
+            return self._wait_for_mending()
+        for loop in self._dispatcher.loops(on_slot_free=self._upkeep.call_for_round):
+            self._in_background(loop)
+        self._dispatcher.ring(*slots)
         log.info("worker started", extra=fields(worker_id=self._id, pid=os.getpid()))
         self._tell(STARTED)
-        self._keep_up()
+        return self._keep_up()
+
+    def _can_compute(self, pool: Pool) -> bool:
+        try:
+            child = pool.take()
+            has_answered = False
+            try:
+                child.begin(runner.load_kinds, self._kinds)
+                child.receive()
+                has_answered = True
+            finally:
+                # However long it took to load, it is as good as new.
+                child.busy_since = time.monotonic()
+                pool.release(child, finished=has_answered)
+        except ChildDiedError:
+            log.error("job processes die as they start", extra=fields(worker_id=self._id))
+            return False
+        return True
+
+    def _wait_for_mending(self) -> None:
+        """Stay on the roster with no slots, so that servers can tell."""
+        self._tell(STARTED)
+        while not self._stopping.wait(self._lease_seconds):
+            if self._can_compute(self._pools[SHORT]):
+                return
 
     def _wait_for_database(self) -> None:
         while True:
@@ -135,10 +153,13 @@ class Worker:
             began = time.monotonic()
             try:
                 is_member = self._roster.renew(self._id, self._lease_seconds)
-            except OUTAGES as error:
-                log.warning("database unavailable", extra=fields(reason=describe_outage(error)))
+            except Exception as error:
+                about = fields(reason=describe_outage(error))
+                log.warning(
+                    "database unavailable", extra=about, exc_info=not isinstance(error, OUTAGES)
+                )
                 self._steady_beats = 0
-                self._upkeep.is_due = True
+                self._upkeep.call_for_round()
                 continue
             if not is_member:
                 log.warning("the other workers gave this one up, and took its jobs")
@@ -148,15 +169,15 @@ class Worker:
 
     def _keep_up(self) -> None:
         while not self._stopping.is_set():
-            with suppress(*OUTAGES):
+            try:
                 if self._upkeep.tend(may_judge=self._steady_beats >= BEATS_BEFORE_JUDGING):
                     self._dispatcher.ring(SHORT, LONG, PARTS)
+            except OUTAGES as error:
+                log.warning("upkeep must wait", extra=fields(reason=describe_outage(error)))
+            except Exception:
+                # To stop would cost the running jobs their work, and mend nothing.
+                log.exception("upkeep failed")
             self._stopping.wait(self._beat_seconds)
-
-    def _note_free_slot(self, lane: str) -> None:
-        # DBOS frees the slot a moment later, so one look would not be enough.
-        self._dispatcher.ring(lane, repeatedly=True)
-        self._upkeep.is_due = True
 
     def _in_background(self, duty: Callable[[], None]) -> None:
         """A duty that ends takes the worker with it, and the supervisor starts a new one."""
@@ -167,10 +188,14 @@ class Worker:
             except Exception:
                 if not self._stopping.is_set():
                     log.exception("the worker cannot go on")
-            with suppress(OSError):
-                self._link.shutdown(socket.SHUT_RD)
+            finally:
+                self._quit()
 
         threading.Thread(target=perform, daemon=True).start()
+
+    def _quit(self) -> None:
+        with suppress(OSError):
+            self._link.shutdown(socket.SHUT_RD)
 
     def _tell(self, news: bytes) -> None:
         with suppress(OSError):

@@ -117,6 +117,12 @@ def run_part(
     _report(connection, job_id, compute)
 
 
+def load_kinds(connection: Connection, kinds: str) -> None:
+    """Answers if this process could run a job."""
+    resolve_name(kinds)
+    connection.send(None)
+
+
 def internal_error(job_id: str) -> ProblemError:
     return ProblemError(
         None,

@@ -23,6 +23,8 @@ from app.settings import Settings
 log = logging.getLogger(__name__)
 
 RESTART_PAUSE_SECONDS = 0.5
+# For a worker that dies before it has started, since each try costs seconds of processor time.
+LONGEST_PAUSE_SECONDS = 10.0
 POLL_SECONDS = 0.15
 # An embedded worker is told of its own server's jobs, and polls only to help with others'.
 EMBEDDED_POLL_SECONDS = 0.5
@@ -34,8 +36,11 @@ class Supervisor:
         self._kinds = kinds
         self._poll_seconds = EMBEDDED_POLL_SECONDS if is_embedded else POLL_SECONDS
         self.on_job_end: Callable[[], object] = lambda: None
-        # Set once the worker is warm, or has found the database down.
+        # Set once the worker is warm, or has found that it cannot work.
         self.has_started = threading.Event()
+        # Whether the last worker died before it had started.
+        self.is_failing = False
+        self._is_starting = True
         self._settings = settings
         self._stopping = threading.Event()
         self._link: socket.socket | None = None
@@ -64,15 +69,21 @@ class Supervisor:
 
     def _supervise(self) -> None:
         predecessors: list[str] = []
+        pause = RESTART_PAUSE_SECONDS
         while not self._stopping.is_set():
-            worker_id = str(uuid.uuid4())
+            worker_id, self._is_starting = str(uuid.uuid4()), True
             try:
                 exit_code = self._run_worker(worker_id, predecessors)
-            except OSError:
-                log.exception("the worker could not be started")
+            except Exception:
+                log.exception("the worker could not be run")
                 exit_code = None
             predecessors = [*predecessors[-9:], worker_id]
-            if not self._stopping.wait(RESTART_PAUSE_SECONDS):
+            self.is_failing = self._is_starting
+            self.has_started.set()
+            pause = (
+                min(2 * pause, LONGEST_PAUSE_SECONDS) if self.is_failing else RESTART_PAUSE_SECONDS
+            )
+            if not self._stopping.wait(pause):
                 log.warning("restarting the worker", extra=fields(exit_code=exit_code))
 
     def _run_worker(self, worker_id: str, predecessors: list[str]) -> int | None:
@@ -108,6 +119,7 @@ class Supervisor:
             if not news:
                 return
             if STARTED in news:
+                self.is_failing = self._is_starting = False
                 self.has_started.set()
             if JOB_ENDED in news:
                 self.on_job_end()

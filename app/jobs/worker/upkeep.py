@@ -5,8 +5,10 @@ import time
 
 from dbos import DBOS, WorkflowStatus
 
-from app.jobs.store.database import JOB_WORKFLOW, PART_WORKFLOW
+from app.jobs.store.admission import Admission
+from app.jobs.store.database import Database
 from app.jobs.store.jobs import JobStore
+from app.jobs.store.queues import JOB_WORKFLOW, PART_WORKFLOW
 from app.jobs.store.roster import Roster
 from app.jobs.worker.dispatch import is_running_here, requeue
 from app.jobs.worker.runner import internal_error
@@ -21,28 +23,38 @@ SECONDS_PER_DAY = 86_400
 
 
 class Upkeep:
-    def __init__(self, own_id: str, store: JobStore, roster: Roster, retention_days: float) -> None:
-        self.is_due = True
+    def __init__(self, own_id: str, database: Database, retention_days: float) -> None:
+        self._is_due = True
         self._own_id = own_id
         self._members: dict[str, bool] = {}
         self._idle: set[str] = set()
         self._next_round = 0.0
-        self._store = store
-        self._roster = roster
+        self._database = database
+        self._store = JobStore(database)
+        self._roster = Roster(database)
+        self._admission = Admission(database)
         self._retention_seconds = retention_days * SECONDS_PER_DAY
 
+    def call_for_round(self) -> None:
+        self._is_due = True
+
     def tend(self, *, may_judge: bool) -> bool:
-        """One beat, which is one query while nothing happens. True if work was requeued."""
+        """One beat, which is two queries while nothing happens. True if work was queued."""
         members = self._roster.members()
         # If this worker's own lease has lapsed too, the fault may be the database's.
         if may_judge and members.get(self._own_id):
             for worker_id in [each for each, is_alive in members.items() if not is_alive]:
                 self.bury(worker_id)
-        if not self.is_due and members == self._members and time.monotonic() < self._next_round:
-            return False
-        self.is_due, self._next_round = False, 0.0
+        is_due = self._is_due or members != self._members or time.monotonic() >= self._next_round
+        has_requeued = is_due and self._make_round(members)
+        # On every beat, since a server of the release before may still be taking jobs.
+        return self._admission.restart_outdated() or has_requeued
+
+    def _make_round(self, members: dict[str, bool]) -> bool:
+        self._is_due, self._next_round = False, 0.0
         has_requeued = self._requeue_orphans()
         self._clear_away()
+        self._database.give_space_back()
         self._members = members
         self._next_round = time.monotonic() + min(
             ROUND_SECONDS, self._retention_seconds or ROUND_SECONDS
@@ -53,7 +65,7 @@ class Upkeep:
         """Strike a dead worker off, and count its death against the jobs it held."""
         held = _taken(worker_id)
         if self._roster.remove(worker_id):
-            self.is_due = True
+            self._is_due = True
             job_ids = {each.parent_workflow_id or each.workflow_id for each in held}
             for job_id in job_ids:
                 self._store.count_worker_death(job_id)
@@ -72,7 +84,7 @@ class Upkeep:
         idle = {each for each in own if not is_running_here(each)}
         # One that is idle at a single look may be just about to start.
         dropped, self._idle = idle & self._idle, idle - self._idle
-        self.is_due |= bool(self._idle)
+        self._is_due |= bool(self._idle)
         orphans = [
             each for each in taken if each.executor_id not in members or each.workflow_id in dropped
         ]
@@ -97,7 +109,7 @@ class Upkeep:
         retention = self._retention_seconds
         expired = self._store.delete_expired(retention, BATCH) if retention else 0
         if BATCH in (len(job_ids), expired):
-            self.is_due = True
+            self._is_due = True
 
 
 def _taken(worker_id: str | None = None) -> list[WorkflowStatus]:

@@ -1,20 +1,19 @@
 """The two DBOS workflows: a job, and one part of a job.
 
-Their order of steps is stored. A release that changes it must register the new order under new
-workflow names, and keep these for the jobs that are under way.
+Their order of steps is stored. A release that changes it must raise `FORMAT_VERSION`.
 """
 
 import logging
-import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
-from typing import Any, TypeVar
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from typing import Any, Protocol
 
 from dbos import DBOS, SetEnqueueOptions
 
 from app.jobs.lanes import LONG, PARTS
-from app.jobs.store.database import JOB_WORKFLOW, OUTAGES, PART_WORKFLOW
 from app.jobs.store.jobs import JobStore
+from app.jobs.store.outages import OUTAGES
+from app.jobs.store.queues import JOB_WORKFLOW, PART_WORKFLOW
 from app.jobs.worker import runner
 from app.jobs.worker.execution import (
     Execution,
@@ -23,16 +22,25 @@ from app.jobs.worker.execution import (
     outlasting_outages,
     too_many_crashes,
 )
+from app.jobs.worker.spreading import Gatherer
 from app.runtime.logs import fields
 from app.runtime.processes import Pool
 from app.schemas.errors import problem_from
 
 log = logging.getLogger(__name__)
 
-T = TypeVar("T")
 
-PART_POLL_SECONDS = 0.1
-PARTS_PER_POLL = 200
+class Host(Protocol):
+    """The worker, as its workflows see it."""
+
+    def note_new_part(self) -> None: ...
+
+    def note_job_end(self) -> None: ...
+
+    def note_crash(self) -> None: ...
+
+    def lending_slot(self) -> AbstractContextManager[None]:
+        """Let a part use the core of a job that only waits."""
 
 
 class Dropped(BaseException):
@@ -46,28 +54,25 @@ class Workflows:
         store: JobStore,
         pools: Mapping[str, Pool],
         max_crashes: int,
-        *,
-        on_new_part: Callable[[], None],
-        on_job_end: Callable[[], None],
-        on_slot_free: Callable[[str], None],
+        gatherer: Gatherer,
+        host: Host,
     ) -> None:
         self._kinds = kinds
         self._store = store
         self._pools = pools
         self._max_crashes = max_crashes
-        self._on_new_part = on_new_part
-        self._on_slot_free = on_slot_free
-        self._on_job_end = on_job_end
+        self._gatherer = gatherer
+        self._host = host
 
         @DBOS.workflow(name=JOB_WORKFLOW, max_recovery_attempts=None)
-        def job(job_id: str, lane: str) -> None:
-            with self._failing_on_error(job_id, lane):
+        def job(job_id: str) -> None:
+            with self._failing_on_error(job_id):
                 self._run_job(job_id)
 
         @DBOS.workflow(name=PART_WORKFLOW, max_recovery_attempts=None)
-        def part(job_id: str, kind: str, name: str, item: str) -> str | None:
-            with self._failing_on_error(job_id, PARTS):
-                return self._run_part(job_id, kind, name, item)
+        def part(job_id: str, kind: str, label: str, item: str) -> str | None:
+            with self._failing_on_error(job_id):
+                return self._run_part(job_id, kind, label, item)
             return None
 
         self._part_workflow = part
@@ -82,18 +87,21 @@ class Workflows:
         task = (runner.run_job, self._kinds, job_id, job.kind, request, job.lane == LONG)
         result = self._execute(job, job.lane, task)
         if outlasting_outages(self._store.succeed, job_id, result):
-            self._on_job_end()
+            self._host.note_job_end()
             log.info("job succeeded", extra=fields(**about))
 
-    def _run_part(self, job_id: str, kind: str, name: str, item: str) -> str | None:
-        if (job := outlasting_outages(self._store.start, job_id)) is None:
+    def _run_part(self, job_id: str, kind: str, label: str, item: str) -> str | None:
+        if (job := outlasting_outages(self._store.unfinished, job_id)) is None:
             return None
-        output = self._execute(job, PARTS, (runner.run_part, self._kinds, job_id, kind, name, item))
+        output = self._execute(
+            job, PARTS, (runner.run_part, self._kinds, job_id, kind, label, item)
+        )
+        self._gatherer.hand_over(job_id, DBOS.workflow_id or "", output)
         self._note_progress(job)
         return output
 
     @contextmanager
-    def _failing_on_error(self, job_id: str, lane: str) -> Iterator[None]:
+    def _failing_on_error(self, job_id: str) -> Iterator[None]:
         try:
             yield
         except JobEndedError:
@@ -105,11 +113,9 @@ class Workflows:
             problem = getattr(error, "problem", problem_from(runner.internal_error(job_id)))
             # DBOS raises all sorts of errors in a job that is deleted under it; none is news.
             if outlasting_outages(self._store.fail, job_id, problem):
-                self._on_job_end()
+                self._host.note_job_end()
                 about = fields(job_id=job_id, status=problem.status)
                 log.warning("job failed", extra=about, exc_info=not is_expected)
-        finally:
-            self._on_slot_free(lane)
 
     def _execute(self, job: Any, lane: str, task: tuple[Any, ...]) -> str:
         if job.worker_deaths >= self._max_crashes:
@@ -121,14 +127,15 @@ class Workflows:
             task,
             max_crashes=self._max_crashes,
             reports_progress=lane != PARTS,
+            on_crash=self._host.note_crash,
         )
         try:
             while True:
                 match execution.next_request():
                     case ("checkpoint",):
                         self._checkpoint(job, execution)
-                    case ("spread", name, items, span):
-                        execution.answer(self._spread(job, execution, name, items, span))
+                    case ("spread", label, items, span):
+                        execution.answer(self._spread(job, execution, label, items, span))
                     case ("failed", problem):
                         raise JobFailedError(problem)
                     case ("done", output):
@@ -144,7 +151,7 @@ class Workflows:
             is_new = True
             return execution.compute_checkpoint()
 
-        value = _step("checkpoint", compute)
+        value = DBOS.run_step({"name": "checkpoint"}, compute)
         execution.answer(value, is_known_to_child=is_new)
         if is_new:
             self._note_progress(job)
@@ -154,38 +161,21 @@ class Workflows:
             outlasting_outages(self._store.forgive_worker_deaths, job.id)
 
     def _spread(
-        self, job: Any, execution: Execution, name: str, items: Sequence[str], span: Sequence[float]
+        self,
+        job: Any,
+        execution: Execution,
+        label: str,
+        items: Sequence[str],
+        span: Sequence[float],
     ) -> list[str]:
         part_ids = []
-        for position, item in enumerate(items, start=1):
-            # Every job's first part goes before any job's second, so jobs share the workers.
-            with SetEnqueueOptions(priority=position):
-                arguments = (job.id, job.kind, name, item)
-                handle = DBOS.enqueue_workflow(PARTS, self._part_workflow, *arguments)
-            part_ids.append(handle.workflow_id)
-            self._on_new_part()
-            execution.sync()
-        return _step("collect", lambda: _collect(execution, part_ids, span))
-
-
-def _collect(execution: Execution, part_ids: Sequence[str], span: Sequence[float]) -> list[str]:
-    def ended_among(waiting: list[str]) -> list[Any]:
-        return DBOS.list_workflows(
-            workflow_ids=waiting, status=["SUCCESS", "ERROR"], load_input=False
-        )
-
-    start, end = span
-    outputs: dict[str, str] = {}
-    while waiting := [each for each in part_ids if each not in outputs]:
-        time.sleep(PART_POLL_SECONDS)
-        for part in outlasting_outages(ended_among, waiting[:PARTS_PER_POLL]):
-            if part.output is None:
-                raise RuntimeError(f"Part {part.workflow_id} ended without an output.")
-            outputs[part.workflow_id] = part.output
-        execution.progress = start + (end - start) * len(outputs) / len(part_ids)
-        execution.sync()
-    return [outputs[each] for each in part_ids]
-
-
-def _step(name: str, compute: Callable[[], T]) -> T:
-    return DBOS.run_step({"name": name}, compute)
+        with self._gatherer.inbox(job.id) as inbox, self._host.lending_slot():
+            for position, item in enumerate(items, start=1):
+                # Every job's first part goes before any job's second, so jobs share the workers.
+                with SetEnqueueOptions(priority=position):
+                    arguments = (job.id, job.kind, label, item)
+                    handle = DBOS.enqueue_workflow(PARTS, self._part_workflow, *arguments)
+                part_ids.append(handle.workflow_id)
+                self._host.note_new_part()
+                execution.sync()
+            return self._gatherer.gather(inbox, part_ids, execution, span)
