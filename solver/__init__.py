@@ -1,8 +1,9 @@
 """Optimal spectrum leasing at three timescales. Only the names below are public."""
 
 from solver.leasing.on_demand import Purchase, solve_on_demand
-from solver.leasing.reservation import Reservation, Score, best_reservation, solve_reservation
+from solver.leasing.reservation import Reservation, best_reservation, solve_reservation
 from solver.leasing.scenario import Scenario
+from solver.leasing.scores import Score
 from solver.leasing.sgd import SgdOptions
 from solver.model.cell import Cell
 from solver.model.errors import ConvergenceError, InputError, RateFloorError, SolverError

@@ -11,7 +11,7 @@ from solver.model import MAX_PRICE, MAX_SESSION_USERS, MAX_SNR_DB, MAX_SUBCHANNE
 
 MAX_SAMPLES = 100_000
 WIDEST_CARRIER = 275  # Resource blocks of a 5G NR carrier.
-PRICE_UNIT = "money per sub-channel per session"
+PRICE_UNIT = "money per sub-channel (PRB) per `price_per`"
 
 Money = Annotated[Number, Field(ge=0, le=MAX_PRICE)]
 SnrDb = Annotated[Number, Field(ge=MIN_SNR_DB, le=MAX_SNR_DB)]
@@ -27,6 +27,17 @@ SampleWeights = Annotated[
         description="How often each sample occurs, in any unit. Equal if left out.",
     ),
 ]
+
+
+def beyond_widest_carrier(subchannels: float, capacity: int | None, advice: str) -> list[str]:
+    """A warning, if nothing bounds a number that no carrier has. `advice` ends its remedy."""
+    if capacity is not None or subchannels <= WIDEST_CARRIER:
+        return []
+    return [
+        f"A session would use {subchannels:,.0f} sub-channels, and the widest 5G carrier has "
+        f"{WIDEST_CARRIER} resource blocks (PRBs). Set `capacity` to your carrier's PRBs; "
+        f"{advice}."
+    ]
 
 
 class Shape(Schema):

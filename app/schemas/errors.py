@@ -5,6 +5,7 @@ from typing import Any, Self
 
 from pydantic import Field
 
+from app.schemas.arguments import as_requested
 from app.schemas.base import Schema
 from solver import SolverError
 
@@ -78,6 +79,7 @@ class ProblemError(Exception):
 def problem_from(error: ProblemError | SolverError) -> Problem:
     if isinstance(error, ProblemError):
         return Problem.of(error.status, [error.fault])
-    problem = Problem.of(422, [Fault(field=error.field, cause=error.cause, remedy=error.remedy)])
+    named = as_requested(error)
+    problem = Problem.of(422, [Fault(field=named.field, cause=named.cause, remedy=named.remedy)])
     problem.required_subchannels = getattr(error, "required_subchannels", None)
     return problem

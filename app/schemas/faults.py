@@ -7,6 +7,7 @@ from typing import Annotated, Any, Union, get_args, get_origin
 
 from pydantic import BaseModel, Tag, ValidationError
 
+from app.schemas.arguments import as_requested
 from app.schemas.base import Schema
 from app.schemas.errors import Fault
 from solver import SolverError
@@ -68,6 +69,8 @@ def fault_from(detail: Mapping[str, Any], root: Any, prefix: str = "") -> Fault:
     remedy = template.format_map(context) if template else "Correct it; /docs describes each field."
     candidates = None
     if isinstance(raised := context.get("error"), SolverError):
+        if path == prefix:  # A part of a request has the same names as its solver object.
+            raised = as_requested(raised)
         field = join_path(path, raised.field) if raised.field else path
         return Fault(field=field or None, cause=raised.cause, remedy=raised.remedy)
     if kind == "extra_forbidden":

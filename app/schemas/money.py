@@ -1,15 +1,18 @@
 """The time and currency that money is quoted in, and the monthly bill that follows."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated, Literal, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
 from app.schemas.base import Number, Schema
 from solver import InputError
-from solver.model import MAX_PRICE
+from solver.model import MAX_PRICE, SmallBudgetError
 
 MONTH_HOURS = 730
 _HOUR_S = 3600
+_AMOUNT_WITH_CENTS = 100  # Smaller ones may be prices per second, and need more digits.
 _SECONDS = {"hour": _HOUR_S, "day": 24 * _HOUR_S, "month": MONTH_HOURS * _HOUR_S}
 
 
@@ -19,7 +22,7 @@ def _one_line(text: str) -> str:
     return text
 
 
-Budget = Annotated[Number, Field(ge=1 / MAX_PRICE, le=MAX_PRICE)]
+Budget = Annotated[Number, Field(gt=0, le=MAX_PRICE)]
 Currency = Annotated[str, Field(max_length=20), AfterValidator(_one_line)]
 Name = Annotated[str, Field(max_length=200), AfterValidator(_one_line)]
 
@@ -34,7 +37,7 @@ class Monthly(Schema):
     cost: float = Field(description="The expected bill, for reserving and on demand together.")
     on_demand_only_cost: float = Field(
         description="The bill for the same service with nothing reserved beyond what is held, "
-        "were there no `max_on_demand`."
+        "even if that takes more than `max_on_demand`."
     )
     saving: float = Field(description="`on_demand_only_cost` less `cost`.")
     currency: str | None = Field(default=None, description="As in the request.")
@@ -77,6 +80,9 @@ class WithMoney(Schema):
                 "Prices are per session, and nothing says how long a session is.",
                 "Set price_per to hour, day or month, or give session_seconds.",
             )
+        if not 1 / MAX_PRICE <= (self.spend_limit or 1) <= MAX_PRICE:
+            cause = f"It comes to {self.spend_limit:g} per {self.price_per}, which is out of range."
+            raise InputError(self.budget_field, cause, "Give money in a larger or smaller unit.")
         return self
 
     @property
@@ -91,6 +97,16 @@ class WithMoney(Schema):
         if self.monthly_budget is None or self.per_month is None:
             return self.budget
         return self.monthly_budget / self.per_month
+
+    @contextmanager
+    def naming_budget(self) -> Iterator[None]:
+        """Refuse a budget that is too small in the field and the time that it was given in."""
+        try:
+            yield
+        except SmallBudgetError as error:
+            least = self.in_words(error.least_spend)
+            cause = f"Giving waiting users any service at all costs {least}."
+            raise InputError(self.budget_field, cause, error.remedy) from None
 
     @property
     def budget_field(self) -> str:
@@ -112,5 +128,5 @@ class WithMoney(Schema):
         time: str = self.price_per
         if self.budget is None and self.per_month is not None:
             spend, time = spend * self.per_month, "month"
-        amount = f"{spend:,.0f}" if spend >= 1e5 else f"{spend:,.6g}"
+        amount = f"{spend:,.2f}" if spend >= _AMOUNT_WITH_CENTS else f"{spend:.6g}"
         return " ".join(filter(None, [amount, self.currency, "per", time]))

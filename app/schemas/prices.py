@@ -1,4 +1,4 @@
-"""The `on_demand_price` of a request: the law of the price in a session."""
+"""The `on_demand_price` of a request: the distribution of the price in a session."""
 
 from typing import Annotated, Literal
 

@@ -4,6 +4,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from app.schemas.arguments import RequestError
 from app.schemas.base import Number, Schema
 from solver import AlphaFair, Exponential, InputError, Log1p
 from solver.model import MAX_ALPHA, MAX_SCALE, check_scale
@@ -31,8 +32,8 @@ class Utility(Schema):
         default=None,
         gt=0,
         le=MAX_SCALE,
-        description="Money per unit of utility per session; needed wherever money is involved. "
-        "With alpha 1 it is simply the budget per active user per session.",
+        description="Money per unit of utility, for the same time as the prices. With alpha 1 it "
+        "is simply the budget for each active user.",
     )
     rate_unit_bps: Number | None = Field(
         default=None,
@@ -49,8 +50,14 @@ class Utility(Schema):
         elif self.alpha is not None:
             raise InputError("alpha", f"The kind {self.kind} has no alpha.", "Leave it out.")
         if self.scale is not None:
-            check_scale(self.scale, "scale")
+            check_scale(self.scale)
         return self
+
+    def refuse_beside_demand(self) -> None:
+        """The defaults pass, since a job's request comes back with them filled in."""
+        if self.scale is not None or self.to_solver() != AlphaFair():
+            cause = "It cannot be combined with demand, which needs no utility or scale."
+            raise RequestError("utility", cause, "Leave one of them out.")
 
     def to_solver(self) -> SolverUtility:
         if self.alpha is None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Literal
 
-from solver.model.errors import ConvergenceError, InputError, UnboundedError
+from solver.model.errors import ConvergenceError, UnboundedError
 from solver.model.limits import MAX_SCALE, MIN_SCALE
 from solver.model.search import TIE, bracket, halve
 
@@ -29,13 +29,14 @@ class BudgetFit:
     verdict : {"binds", "ample", "too_small"}
         "binds": more money would buy more. "ample": `spend` buys all that is of use.
         "too_small": even the least service costs `spend`, which is above the budget.
-    next_spend : float or None
-        Where spend jumps over the budget, so that some is left: what it jumps to.
+    next_scale, next_spend : float or None
+        Where spend jumps over the budget, so that some is left: the other side of that jump.
     """
 
     scale: float
     spend: float
     verdict: Literal["binds", "ample", "too_small"]
+    next_scale: float | None = None
     next_spend: float | None = None
 
 
@@ -95,17 +96,8 @@ def fit_budget(
         at = _modest_scale(spend, spend(low) * (1 - tolerance), start)
         return BudgetFit(math.exp(at), spend(at), "ample")
     at = _middle_of_step(spend, low, start, tolerance) if centred else low
-    return BudgetFit(math.exp(at), spend(low), "binds", spend(high) if is_short else None)
-
-
-def budget_too_small(least_spend: float) -> InputError:
-    cause = f"Giving waiting users any service at all costs {least_spend:.6g}."
-    return InputError("budget", cause, "Raise the budget to at least that.")
-
-
-def budget_too_large(most_spend: float) -> InputError:
-    cause = f"At most {most_spend:.6g} can be spent on this traffic within the supply limits."
-    return InputError("budget", cause, "Lower the budget, or raise the limits.")
+    beyond = (math.exp(high), spend(high)) if is_short else (None, None)
+    return BudgetFit(math.exp(at), spend(low), "binds", *beyond)
 
 
 class _Spend:
@@ -151,7 +143,7 @@ def _close_in(spend: _Spend, budget: float, at: float, tolerance: float) -> tupl
         excesses.append((at, _clip(excess, _MOST_EXCESS)))
         at = min(max(_next_try(excesses, low, high), _LOWEST), spend.highest)
     raise ConvergenceError(
-        "budget", f"No scale met it in {_MAX_TRIES} tries.", "Give a scale in its place."
+        "budget", f"No scale met it in {_MAX_TRIES} tries.", "Give `scale` in its place."
     )
 
 

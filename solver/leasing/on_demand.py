@@ -1,14 +1,12 @@
 """The on-demand request: how many sub-channels to add for one session."""
 
-import bisect
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
+import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import brentq
 
-from solver.model.arrays import check_whole
+from solver.model.arrays import check_range, check_whole
 from solver.model.cell import Cell
 from solver.model.errors import InputError
 from solver.model.limits import (
@@ -19,19 +17,40 @@ from solver.model.limits import (
     beyond_any_carrier,
     check_price,
     check_scale,
+    check_unserved_price,
+    refuse_beside_demand,
     unbounded,
 )
 from solver.model.utility import PROPORTIONAL_FAIR, AlphaFair, Utility
 from solver.scheduling.policy import Policy, Scheduler
+from solver.valuation.demand import DemandWorth
+from solver.valuation.one_session import LoneSession, PowerSession, SessionWorth, session_worth
 
 
 @dataclass(frozen=True, kw_only=True)
 class Purchase:
-    """`surplus` is the paper's Q: scale G(X, total) - cost, and None from a bare user count.
+    """What to buy for one session.
 
-    `break_even_price` is Delta(reserved): at or above it nothing is bought. It is infinite when
-    the first purchase is needed at any price. If supply falls `shortfall` sub-channels short of
-    what the rate floors need, all of it is bought, and surplus and policy ignore the floors.
+    Attributes
+    ----------
+    on_demand, total : int
+        Sub-channels to buy (n_s), and those with the reserved ones (n_r + n_s).
+    on_demand_continuous : float
+        The optimum if sub-channels were divisible, equation (24).
+    cost : float
+        c_s n_s.
+    break_even_price : float
+        Delta(n_r): at or above it nothing is bought. Infinite if the first is needed at any price.
+    surplus : float or None
+        Q of equation (3); None from a bare user count. For a demand, minus the cost and minus
+        what is `unserved` at its price, if it has one.
+    policy : Policy or None
+        How to schedule the `total`, where the users are known.
+    required_subchannels, shortfall : int
+        What the rate floors need, and how much of it the supply denies. With a shortfall all the
+        supply is bought, and surplus and policy ignore the floors.
+    unserved : float
+        Sub-channels of a demand that are neither reserved nor bought.
     """
 
     on_demand: int
@@ -43,48 +62,122 @@ class Purchase:
     policy: Policy | None = None
     required_subchannels: int = 0
     shortfall: int = 0
+    unserved: float = 0.0
 
 
 def solve_on_demand(
     snr_db: ArrayLike | None = None,
     *,
     user_count: int | None = None,
+    demand: float | None = None,
     reserved: int,
     price: float,
-    scale: float,
+    scale: float | None = None,
+    unserved_price: float | None = None,
     utility: Utility = PROPORTIONAL_FAIR,
     cell: Cell | None = None,
     limits: SupplyLimits = NO_LIMITS,
     min_rate_bps: ArrayLike | None = None,
 ) -> Purchase:
-    """Maximise scale G(X, reserved + n_s) - price n_s over whole n_s: buy while Delta > price.
+    """Maximise V(n_r + n_s) - c_s n_s over whole n_s, equation (3): buy while Delta > c_s.
 
-    The real-valued optimum is the paper's (scale Theta / price)^(1 / alpha) - reserved. With
-    alpha = 1, Theta is the `user_count`, which can stand in for the users' mean SNRs.
+    Give one of `snr_db`, `user_count` and `demand`. For users V(n) = u_g G(X, n), and for a
+    demand V(n) = v min(n, D).
 
+    Parameters
+    ----------
+    snr_db : array_like, optional
+        Each user's mean SNR, in dB (X).
+    user_count : int, optional
+        The number of users (K), which is enough for alpha = 1, equation (33).
+    demand : float, optional
+        Sub-channels that the session wants (D).
+    reserved : int
+        Sub-channels already held (n_r).
+    price : float
+        Of one on-demand sub-channel for this session (c_s).
+    scale : float, optional
+        Money per unit of utility (u_g). Needed for users.
+    unserved_price : float, optional
+        What one sub-channel of `demand` left unserved costs (v). Endless by default.
+    utility : Utility
+        What a user's throughput is worth (U).
+    cell : Cell, optional
+        The radio setting; the paper's by default.
+    limits : SupplyLimits
+        What the network will sell.
+    min_rate_bps : array_like, optional
+        A floor on each user's mean throughput, met at any price; 0 for none.
+
+    Returns
+    -------
+    Purchase
+
+    Examples
+    --------
     >>> purchase = solve_on_demand(user_count=8, reserved=25, price=1.3, scale=5)
     >>> purchase.on_demand, round(purchase.on_demand_continuous, 2)
     (6, 5.77)
+    >>> solve_on_demand(demand=52, reserved=40, price=0.04).on_demand
+    12
     """
-    check_scale(scale)
     check_price("price", price)
     limits.check_reservation("reserved", reserved)
-    most = min(limits.most_in_total, reserved + limits.most_on_demand)
+    check_unserved_price(unserved_price, has_demand=demand is not None)
+    most = limits.most_with(reserved)
+    if demand is not None:
+        refuse_beside_demand(
+            snr_db=snr_db, user_count=user_count, scale=scale, min_rate_bps=min_rate_bps
+        )
+        return _buy_for_demand(demand, unserved_price, reserved, price, most)
+    if scale is None:
+        remedy = "Give it. With alpha 1 it is the budget per active user per session."
+        raise InputError("scale", "Nothing says what utility is worth.", remedy)
+    check_scale(scale)
     if snr_db is None or user_count is not None:
         _check_count(user_count, snr_db is not None or min_rate_bps is not None, utility)
-        return _closed_form(scale * (user_count or 0), 1.0, reserved, price, most)
-
+        return _buy(PowerSession(scale * (user_count or 0), 1.0), reserved, price, most)
     scheduler = Scheduler(snr_db, utility, cell or Cell(), min_rate_bps)
+    return _buy_for_users(scheduler, scale, reserved, price, most)
+
+
+def _check_count(user_count: int | None, has_users: bool, utility: Utility) -> None:
+    if user_count is None:
+        remedy = "Give `snr_db`, demand or, for alpha 1, user_count."
+        raise InputError("snr_db", "It is missing.", remedy)
+    if has_users:
+        raise InputError("user_count", "Users are listed as well.", "Give one or the other.")
+    check_whole("user_count", user_count, 0, MAX_SESSION_USERS)
+    if not (isinstance(utility, AlphaFair) and utility.alpha == 1):
+        raise InputError(
+            "user_count",
+            "A count is enough only for alpha 1; other utilities depend on the users' SNRs.",
+            "Give `snr_db`, or set alpha to 1.",
+        )
+
+
+def _buy_for_demand(
+    demand: float, unserved_price: float | None, reserved: int, price: float, most: float
+) -> Purchase:
+    check_range("demand", demand, 0, MAX_SUBCHANNELS)
+    worth = DemandWorth(
+        np.full(1, float(demand)), math.inf if unserved_price is None else unserved_price
+    )
+    purchase = _buy(LoneSession(worth), reserved, price, most)
+    total = np.full(1, float(purchase.total))
+    surplus = worth.value(total).item() - purchase.cost
+    return replace(purchase, surplus=surplus + 0.0, unserved=worth.unserved(total).item())
+
+
+def _buy_for_users(
+    scheduler: Scheduler, scale: float, reserved: int, price: float, most: float
+) -> Purchase:
     required = scheduler.required_subchannels
     if required > most:
         scheduler = scheduler.without_floors()
         purchase = _purchase(reserved, price, int(most), most, math.inf)
-    elif isinstance(utility, AlphaFair) and not required:
-        purchase = _closed_form(scale * scheduler.theta(), utility.alpha, reserved, price, most)
-    elif not scheduler.size:
-        purchase = _purchase(reserved, price, reserved, reserved, 0.0)
     else:
-        purchase = _search(scheduler, scale, reserved, price, most)
+        purchase = _buy(session_worth(scheduler, scale), reserved, price, most)
     policy = scheduler.policy(purchase.total)
     return replace(
         purchase,
@@ -95,91 +188,15 @@ def solve_on_demand(
     )
 
 
-def _check_count(user_count: int | None, has_users: bool, utility: Utility) -> None:
-    if user_count is None:
-        raise InputError("users", "It is missing.", "Give users or, for alpha 1, user_count.")
-    if has_users:
-        raise InputError("user_count", "Users are listed as well.", "Give one or the other.")
-    check_whole("user_count", user_count, 0, MAX_SESSION_USERS)
-    if not (isinstance(utility, AlphaFair) and utility.alpha == 1):
-        raise InputError(
-            "user_count",
-            "A count is enough only for alpha 1; other utilities depend on the users' SNRs.",
-            "Give users, or set alpha to 1.",
-        )
-
-
-def _closed_form(worth: float, alpha: float, reserved: int, price: float, most: float) -> Purchase:
-    """V(n) = worth U(n). Plain floats, as this is the call that must answer fastest."""
-    if worth == 0:
-        return _purchase(reserved, price, reserved, reserved, 0.0)
-
-    def gain(subchannels: int) -> float:
-        rise = 1 - alpha
-        if subchannels == 0 or alpha == 0:
-            return worth / rise if rise > 0 else math.inf
-        log_ratio = math.log1p(1 / subchannels)
-        if rise == 0:
-            return worth * log_ratio
-        return worth * math.pow(subchannels, rise) * math.expm1(rise * log_ratio) / rise
-
-    if price == 0 or alpha == 0:
-        wanted = math.inf if worth > price else 0.0
-        if wanted == most == math.inf:
-            raise _endless(price)
-    elif alpha == 1:
-        wanted = worth / price
-    else:
-        wanted = math.exp(min((math.log(worth) - math.log(price)) / alpha, 100))
-    continuous = min(max(wanted, reserved), most)
-    if continuous > MAX_SUBCHANNELS and most == math.inf:
-        raise beyond_any_carrier()
-    return _rounded(continuous, gain, reserved, price, most)
-
-
-def _search(
-    scheduler: Scheduler, scale: float, reserved: int, price: float, most: float
-) -> Purchase:
-    """Any concave G: bracket the price between the slopes at two whole numbers."""
-    least = max(reserved, scheduler.required_subchannels)
-
-    def excess(subchannels: float) -> float:
-        return scale * scheduler.marginal_utility(subchannels) - price
-
-    def gain(subchannels: int) -> float:
-        if subchannels < least:
-            return math.inf
-        return scale * scheduler.utility_gain(subchannels)
-
-    if price == 0:
-        if most == math.inf:
-            raise _endless(price)
-        return _purchase(reserved, price, int(most), most, gain(reserved))
-
-    low = high = least
-    while high < most and (high == 0 or excess(high) > 0):
-        if high > MAX_SUBCHANNELS and most == math.inf:
-            raise beyond_any_carrier()
-        low, high = high, int(min(2 * high + 1, most))
-    above = low + 1 + bisect.bisect_left(range(low + 1, high), True, key=lambda n: excess(n) <= 0)
-    left = max(above - 1, 1e-9)
-    if low == high or excess(above) > 0:
-        continuous = float(high)
-    elif excess(left) <= 0:
-        continuous = 0.0
-    else:
-        continuous = brentq(excess, left, above, rtol=1e-7)
-    return _rounded(continuous, gain, reserved, price, most)
-
-
-def _rounded(
-    continuous: float, gain: Callable[[int], float], reserved: int, price: float, most: float
-) -> Purchase:
+def _buy(worth: SessionWorth, reserved: int, price: float, most: float) -> Purchase:
     """By concavity the whole optimum is next to the real one, though not always the nearer."""
+    continuous = worth.demand(price, reserved, most)
+    if continuous > MAX_SUBCHANNELS and most == math.inf:
+        raise _endless(price, worth)
     total = math.floor(continuous)
-    if total < most and gain(total) > price:
+    if total < most and worth.gain(total) > price:
         total += 1
-    return _purchase(reserved, price, total, continuous, gain(reserved))
+    return _purchase(reserved, price, total, continuous, worth.gain(reserved))
 
 
 def _purchase(
@@ -194,7 +211,10 @@ def _purchase(
     )
 
 
-def _endless(price: float) -> InputError:
+def _endless(price: float, worth: SessionWorth) -> InputError:
     if price == 0:
         return unbounded("price", "sub-channels are free")
-    return unbounded("utility.alpha", "with alpha 0 every sub-channel is worth more than its price")
+    if isinstance(worth, PowerSession) and worth.alpha == 0:
+        reason = "with alpha 0 every sub-channel is worth more than its price"
+        return unbounded("utility.alpha", reason)
+    return beyond_any_carrier()

@@ -65,16 +65,17 @@ class SgdOptions:
 
     def check_fits(self, scenario: Scenario) -> None:
         for name, unsupported in (
-            ("a utility other than alpha_fair", scenario.alpha is None),
+            ("a given demand, whose optimum is exact", scenario.demand is not None),
+            ("a utility other than AlphaFair", scenario.alpha is None),
             ("paired observations", scenario.observations is not None),
         ):
             if unsupported:
-                raise InputError("method", f"sgd does not support {name}.", "Use auto.")
+                raise InputError("sgd", f"sgd does not support {name}.", "Leave out `sgd`.")
         if (self.fixed_iterations or REPLICATES * _LEG_STEPS) > self.most_steps(scenario):
             raise InputError(
-                "sgd.iterations" if self.iterations else "method",
+                "sgd.iterations" if self.iterations else "sgd",
                 f"The run would schedule more than {MAX_SGD_USERS:,} users in all.",
-                "Ask for fewer iterations, or use the method auto.",
+                "Ask for fewer iterations, or leave out `sgd`.",
             )
 
     def most_steps(self, scenario: Scenario) -> float:
@@ -129,7 +130,7 @@ def descend(
     raise ConvergenceError(
         "sgd.tolerance",
         f"SGD was not within {options.tolerance:.2%} after {most_legs * _LEG_STEPS:,} steps.",
-        "Raise the tolerance, or use the method auto.",
+        "Raise the tolerance, or leave out `sgd`.",
     )
 
 

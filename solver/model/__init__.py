@@ -2,6 +2,7 @@
 
 from solver.model.arrays import Flags, Floats, Integers
 from solver.model.cell import edge_snr_from_link_budget
+from solver.model.errors import SmallBudgetError
 from solver.model.limits import (
     MAX_ALPHA,
     MAX_EFFORT,
@@ -34,6 +35,7 @@ __all__ = [
     "Floats",
     "Integers",
     "Progress",
+    "SmallBudgetError",
     "Utility",
     "check_scale",
     "edge_snr_from_link_budget",

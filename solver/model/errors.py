@@ -2,7 +2,15 @@
 
 
 class SolverError(Exception):
-    """A question with no trustworthy answer: what is at fault, why, and what to do about it."""
+    """A question with no trustworthy answer: what is at fault, why, and what to do about it.
+
+    Attributes
+    ----------
+    field : str
+        The argument at fault, as Python names it.
+    cause, remedy : str
+        A sentence each. An argument whose name could be read as a plain word is in backticks.
+    """
 
     def __init__(self, field: str, cause: str, remedy: str) -> None:
         super().__init__(field, cause, remedy)
@@ -20,6 +28,16 @@ class InputError(SolverError, ValueError):
 
 class UnboundedError(InputError):
     """More sub-channels are always better, so there is no optimum."""
+
+
+class SmallBudgetError(InputError):
+    """Even the least service costs `least_spend`, which is above the budget."""
+
+    def __init__(self, least_spend: float) -> None:
+        cause = f"Giving waiting users any service at all costs {least_spend:.6g}."
+        super().__init__("budget", cause, "Raise the budget to at least that.")
+        self.args = (least_spend,)
+        self.least_spend = least_spend
 
 
 class ConvergenceError(SolverError, ArithmeticError):

@@ -23,7 +23,15 @@ MAX_SCALE = 1e60
 
 @dataclass(frozen=True, kw_only=True)
 class SupplyLimits:
-    """`capacity` bounds reserved plus on-demand sub-channels; `max_on_demand` (M) the latter."""
+    """What the network will sell. The paper has no such limits, and by default nor do we.
+
+    Parameters
+    ----------
+    capacity : int, optional
+        The most sub-channels in a session, reserved and on demand together (n_r + n_s).
+    max_on_demand : int, optional
+        The most that a session can buy on demand (M).
+    """
 
     capacity: int | None = None
     max_on_demand: int | None = None
@@ -45,6 +53,10 @@ class SupplyLimits:
     @property
     def most_on_demand(self) -> float:
         return math.inf if self.max_on_demand is None else self.max_on_demand
+
+    def most_with(self, reserved: int) -> float:
+        """The most sub-channels that a session can have with this reservation."""
+        return min(reserved + self.most_on_demand, self.most_in_total)
 
     def check_reservation(self, field: str, reserved: int) -> None:
         check_whole(field, reserved, 0, MAX_SUBCHANNELS)
@@ -72,5 +84,22 @@ def check_price(field: str, price: float) -> None:
     check_range(field, price, 0, MAX_PRICE)
 
 
-def check_scale(scale: float, field: str = "utility.scale") -> None:
-    check_range(field, scale, MIN_SCALE, MAX_SCALE)
+def check_scale(scale: float) -> None:
+    check_range("scale", scale, MIN_SCALE, MAX_SCALE)
+
+
+def check_unserved_price(price: float | None, *, has_demand: bool) -> None:
+    if price is None:
+        return
+    check_price("unserved_price", price)
+    if not has_demand:
+        cause = "Only a given demand can go unserved."
+        raise InputError("unserved_price", cause, "Give demand, or leave it out.")
+
+
+def refuse_beside_demand(**arguments: object) -> None:
+    """Refuse the first of the arguments about users and their utility that is given."""
+    for name, argument in arguments.items():
+        if argument is not None:
+            cause = "It cannot be combined with demand, which stands for users and their utility."
+            raise InputError(name, cause, "Leave one of them out.")

@@ -1,4 +1,4 @@
-"""Load and price seen together, in place of two independent laws."""
+"""Load and price seen together, in place of two independent distributions."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -17,12 +17,21 @@ from solver.model.arrays import (
 from solver.model.errors import InputError
 from solver.model.limits import MAX_PRICE, MAX_SESSION_USERS
 from solver.model.prices import EmpiricalPrice
+from solver.model.spread import Move, moved_counts, price_stretch
 from solver.model.traffic import EmpiricalTraffic
 
 
 @dataclass(frozen=True, eq=False)
 class Observations:
-    """Session i had `user_counts[i]` users and the on-demand price `prices[i]`."""
+    """The joint distribution of K and c_s, which the paper takes to be independent.
+
+    Parameters
+    ----------
+    user_counts, prices : array_like
+        Session i had `user_counts[i]` users (K) and the on-demand price `prices[i]` (c_s).
+    weights : array_like, optional
+        How often each pair occurs, in any unit. Equal by default.
+    """
 
     user_counts: ArrayLike
     prices: ArrayLike
@@ -53,7 +62,7 @@ class Observations:
 
     @cached_property
     def price(self) -> EmpiricalPrice:
-        """The law of the price, whatever the load."""
+        """The distribution of the price, whatever the load."""
         _, prices, probability = self._table
         return EmpiricalPrice(prices, probability)
 
@@ -67,3 +76,13 @@ class Observations:
         counts, prices, probability = self._table
         row = pick(probability, level)
         return counts[row], prices[row]
+
+    def with_prices_moved(self, move: Move) -> "Observations":
+        counts, prices, probability = self._table
+        stretch = price_stretch(self.price.spread, float(prices.min()), move)
+        return Observations(counts, stretch(prices), probability)
+
+    def with_counts_moved(self, move: Move) -> "Observations":
+        counts, prices, probability = self._table
+        moved, probability = moved_counts(counts.astype(np.float64), probability, move)
+        return Observations(moved, np.tile(prices, 2), probability)

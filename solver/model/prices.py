@@ -1,4 +1,4 @@
-"""Laws for the on-demand price of one sub-channel for one session (the paper's c_s)."""
+"""Distributions of the on-demand price of one sub-channel (the paper's c_s)."""
 
 import math
 from abc import ABC, abstractmethod
@@ -18,17 +18,21 @@ from solver.model.arrays import (
     tally,
 )
 from solver.model.limits import MAX_PRICE, check_price
+from solver.model.spread import Move, Spread, Stretch, price_stretch, too_wide
 
 # Far into the cheap tail, because demand there grows as fast as its chance falls.
 _LOGNORMAL_SCORES = np.arange(-12, 8.6, 0.25)
+_GAUSS_NODES = 32  # Between two knots.
 
 
 @dataclass(frozen=True)
 class Price(ABC):
+    """A new distribution needs only `knots`, `below` and `quantile`."""
+
     @property
     @abstractmethod
     def knots(self) -> Floats:
-        """Ascending prices that span the law, between which its CDF is smooth."""
+        """Ascending prices that span the distribution, between which its CDF is smooth."""
 
     @abstractmethod
     def below(self, worth: Floats) -> tuple[Floats, Floats]:
@@ -43,14 +47,56 @@ class Price(ABC):
         return float(self.below(np.full(1, np.inf))[1][0])
 
     def expected_minimum(self, worth: Floats) -> Floats:
-        """E[min(c, worth)]."""
+        """E[min(c, worth)], equation (30)."""
         worth = np.minimum(worth, self.knots[-1])
         chance, cost = self.below(worth)
         return cost + worth * (1 - chance)
 
+    @cached_property
+    def spread(self) -> Spread:
+        """The variance is the integral over t of E[mean - c; c < t], which never cancels."""
+        knots, mean = self.knots, self.expected
+        nodes, weights = np.polynomial.legendre.leggauss(_GAUSS_NODES)
+        reach = np.diff(knots)[:, None] / 2
+        chance, cost = self.below(knots[:-1, None] + reach * (nodes + 1))
+        variance = float(((mean * chance - cost) * reach * weights).sum())
+        return Spread(mean, math.sqrt(max(variance, 0)))
+
+    def moved(self, move: Move) -> "Price":
+        """The same shape, with another mean or coefficient of variation."""
+        stretch = price_stretch(self.spread, float(self.knots[0]), move)
+        return _StretchedPrice(self, stretch) if stretch.factor else ConstantPrice(stretch.shift)
+
+
+@dataclass(frozen=True)
+class _StretchedPrice(Price):
+    original: Price
+    stretch: Stretch
+
+    @cached_property
+    def knots(self) -> Floats:
+        return self.stretch(self.original.knots)
+
+    def below(self, worth: Floats) -> tuple[Floats, Floats]:
+        shift, factor = self.stretch.shift, self.stretch.factor
+        with np.errstate(over="ignore"):
+            chance, cost = self.original.below(np.maximum(worth - shift, 0) / factor)
+        return chance, shift * chance + factor * cost
+
+    def quantile(self, level: Floats) -> Floats:
+        return self.stretch(self.original.quantile(level))
+
 
 @dataclass(frozen=True)
 class ConstantPrice(Price):
+    """Always the same price.
+
+    Parameters
+    ----------
+    value : float
+        c_s.
+    """
+
     value: float
 
     def __post_init__(self) -> None:
@@ -67,11 +113,21 @@ class ConstantPrice(Price):
     def quantile(self, level: Floats) -> Floats:
         return np.full_like(level, self.value)
 
+    def moved(self, move: Move) -> Price:
+        return UniformPrice(self.value, self.value).moved(move)
+
 
 @dataclass(frozen=True)
 class UniformPrice(Price):
-    """Any price from `low` to `high`.
+    """Any price in a range is as likely, as in the paper's numerical results.
 
+    Parameters
+    ----------
+    low, high : float
+        The least and the greatest c_s.
+
+    Examples
+    --------
     >>> UniformPrice(0.8, 1.8).expected
     1.3
     """
@@ -98,10 +154,23 @@ class UniformPrice(Price):
     def quantile(self, level: Floats) -> Floats:
         return self.low + level * (self.high - self.low)
 
+    def moved(self, move: Move) -> Price:
+        mean, cv = move.target(self.spread)
+        reach = round(math.sqrt(3) * cv, 12)  # Rounding error must not pass the widest range.
+        if reach > 1:
+            raise too_wide("uniform prices", 1 / math.sqrt(3), "lognormal")
+        return UniformPrice(mean * (1 - reach), mean * (1 + reach)) if cv else ConstantPrice(mean)
+
 
 @dataclass(frozen=True)
 class LognormalPrice(Price):
-    """`mean` and `std` are those of the price itself, not of its logarithm."""
+    """Mostly moderate, with occasional spikes.
+
+    Parameters
+    ----------
+    mean, std : float
+        Those of c_s itself, not of its logarithm.
+    """
 
     mean: float
     std: float
@@ -128,12 +197,30 @@ class LognormalPrice(Price):
     def quantile(self, level: Floats) -> Floats:
         return self._at_score(np.clip(ndtri(level), *_LOGNORMAL_SCORES[[0, -1]]))
 
+    @cached_property
+    def spread(self) -> Spread:
+        return Spread(self.mean, self.std)
+
+    def moved(self, move: Move) -> Price:
+        mean, cv = move.target(self.spread)
+        return LognormalPrice(mean, cv * mean) if cv else ConstantPrice(mean)
+
     def _at_score(self, score: Floats) -> Floats:
         return self.mean * np.exp(self._sigma * (score - self._sigma / 2))
 
 
 @dataclass(frozen=True, eq=False)
 class EmpiricalPrice(Price):
+    """As in your own observations.
+
+    Parameters
+    ----------
+    samples : array_like
+        Values of c_s.
+    weights : array_like, optional
+        How often each occurs, in any unit. Equal by default.
+    """
+
     samples: ArrayLike
     weights: ArrayLike | None = None
 
@@ -141,9 +228,14 @@ class EmpiricalPrice(Price):
         _ = self._table  # Building the table checks the samples.
 
     @cached_property
-    def _table(self) -> tuple[Floats, Floats, Floats]:
+    def _chances(self) -> tuple[Floats, Floats]:
         prices = checked_array("samples", self.samples, 0, MAX_PRICE)
-        prices, probability = tally(prices, normalised_weights(self.weights, prices.size))
+        return tally(prices, normalised_weights(self.weights, prices.size))
+
+    @cached_property
+    def _table(self) -> tuple[Floats, Floats, Floats]:
+        """The prices; and the chance and the expected cost of all before each, then of all."""
+        prices, probability = self._chances
         chance = np.cumsum(np.append(0, probability))
         return prices, chance / chance[-1], np.cumsum(np.append(0, prices * probability))
 
@@ -159,3 +251,11 @@ class EmpiricalPrice(Price):
     def quantile(self, level: Floats) -> Floats:
         prices, chance, _ = self._table
         return prices[np.searchsorted(chance[1:-1], level, side="right")]
+
+    @cached_property
+    def spread(self) -> Spread:
+        return Spread.of(*self._chances)
+
+    def moved(self, move: Move) -> Price:
+        prices, probability = self._chances
+        return EmpiricalPrice(price_stretch(self.spread, prices[0], move)(prices), probability)

@@ -6,9 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.leasing.budget import budget_too_small, fit_budget
+from solver.leasing.budget import fit_budget
 from solver.model.arrays import Integers
-from solver.model.errors import InputError
+from solver.model.errors import InputError, SmallBudgetError
 from solver.model.limits import MAX_SCALE, MAX_SUBCHANNELS, MIN_SCALE
 from solver.planning.batching import Batches
 from solver.planning.cross_validation import NO_EVIDENCE, choose_poolings
@@ -81,7 +81,7 @@ class Fitting:
             ceiling=scale,
         )
         if found.verdict == "too_small":
-            raise budget_too_small(found.spend)
+            raise SmallBudgetError(found.spend)
         setting = self.setting(found.scale)
         if scale is not None and found.next_spend is not None:
             # A demand's sub-channels are all worth the same, so spend jumps by a great deal.

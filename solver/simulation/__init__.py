@@ -13,7 +13,7 @@ from solver.simulation.period import (
 from solver.simulation.schemes import Scheme
 from solver.simulation.slots import WARM_UP_WINDOWS, PlayedSession, SlotPlan, play_slots
 from solver.simulation.tallies import Estimate
-from solver.simulation.variations import Parameter, price_spread, traffic_spread, value_of, varied
+from solver.simulation.variations import Parameter, value_of, varied
 
 __all__ = [
     "MAX_SESSIONS",
@@ -29,10 +29,8 @@ __all__ = [
     "check_work",
     "most_sessions",
     "play_slots",
-    "price_spread",
     "session_work",
     "simulate",
-    "traffic_spread",
     "value_of",
     "varied",
 ]

@@ -8,12 +8,14 @@ from typing import Any
 
 import numpy as np
 
+from solver.leasing.expectations import coverage, utilisation
 from solver.leasing.scenario import Scenario
-from solver.model.arrays import Floats, check_whole
+from solver.model.arrays import check_whole
 from solver.model.errors import InputError
-from solver.model.progress import Checkpoint, Progress, ignore_progress, no_checkpoint
-from solver.simulation.crowds import Crowds, draw_load_and_price
+from solver.model.progress import Checkpoint, Progress, ignore_progress, no_checkpoint, part_of
+from solver.simulation.crowds import draw_load_and_price
 from solver.simulation.schemes import Scheme
+from solver.simulation.service import serve_demand, serve_users
 from solver.simulation.tallies import Estimate, Histogram, Moments
 
 PERCENTS = (5, 25, 50, 75, 95, 99)
@@ -21,9 +23,11 @@ MIN_SESSIONS = 2
 MAX_SESSIONS = 2_000_000
 MAX_WORK = 20_000_000  # A unit is one user of a small session, scheduled once.
 
-_SEARCH_WORK = 15
+_SEARCH_WORK = 15  # Policies solved to find one purchase, where each n has its own.
+_CROWD = 30  # Past this many users, the work for each grows as the cube root of their number.
+_SCHEME_WORK = 1 / 30  # Of scoring one more scheme on a policy that is solved.
+_USUAL_SCHEMES = 3
 _BLOCK_USERS = 30_000  # What is in memory at once.
-_BATCH_USERS = 4_000  # Bounds the time between two chances to cancel.
 _LEG_WORK = 400_000  # What a crash can lose.
 
 Tally = dict[str, Any]  # One scheme's Moments and Histograms, by name.
@@ -44,20 +48,22 @@ class SchemeEstimates:
     surplus_difference: Estimate | None
     chance_of_buying: float
     unserved_share: float
+    unserved: Estimate
+    utilisation: float | None
+    coverage: float | None
     spend: list[float]
     throughput_bps: list[float] | None
 
 
 def session_work(scenario: Scenario, schemes: int) -> float:
     """Crowds need finer integrals, and only an alpha-fair policy serves for every purchase."""
-    counts = scenario.traffic_distribution.counts
-    users = float(
-        (1 + counts * np.cbrt(np.maximum(counts / 30, 1)))
-        @ scenario.traffic_distribution.probability
-    )
-    return users * (
-        _SEARCH_WORK + schemes if scenario.alpha is None else max(1, 0.9 + schemes / 30)
-    )
+    scoring = 1 + _SCHEME_WORK * max(schemes - _USUAL_SCHEMES, 0)
+    if scenario.demand:
+        return scoring
+    traffic = scenario.traffic_distribution
+    work_per_user = np.cbrt(np.maximum(traffic.counts / _CROWD, 1))
+    one_policy = float((1 + traffic.counts * work_per_user) @ traffic.probability)
+    return one_policy * (_SEARCH_WORK + schemes if scenario.is_tabulated else scoring)
 
 
 def most_sessions(scenario: Scenario, schemes: int, work: float = MAX_WORK) -> int:
@@ -84,9 +90,27 @@ def simulate(
     progress: Progress = ignore_progress,
     checkpoint: Checkpoint = no_checkpoint,
 ) -> list[SchemeEstimates]:
-    """Play independent sessions. The scenario needs a scale, not a budget.
+    """Play independent sessions, and estimate the objective of equation (2) for each scheme.
 
-    `checkpoint` wraps each leg of the run, whose result is JSON.
+    Parameters
+    ----------
+    scenario : Scenario
+        With no budget: see `Scenario.at_scale`.
+    schemes : sequence of Scheme
+        The reservations (n_r) to compare. All meet the same sessions.
+    sessions : int
+        How many to play.
+    seed : int
+        The same seed gives the same result.
+    progress : callable
+        Is told the share of the work that is done, and may raise to cancel.
+    checkpoint : callable
+        Wraps each leg of the run, whose result is JSON, so that a caller can store it and resume.
+
+    Returns
+    -------
+    list of SchemeEstimates
+        In the order of `schemes`.
     """
     check_work(scenario, len(schemes), sessions)
     run = _Run(scenario, schemes, sessions, seed, progress)
@@ -97,7 +121,7 @@ def simulate(
         stored = checkpoint(partial(run.leg, blocks[first : first + leg]))
         tallies = _merged(tallies, [_restored(tally) for tally in stored["schemes"]])
         progress(min((first + leg) * run.block / sessions, 1))
-    return [_outcome(tally) for tally in tallies]
+    return [_estimates(*played) for played in zip(schemes, tallies, strict=True)]
 
 
 @dataclass(frozen=True)
@@ -110,7 +134,8 @@ class _Run:
 
     @property
     def block(self) -> int:
-        return math.ceil(_BLOCK_USERS / (self.scenario.traffic_distribution.expected + 1))
+        users = 0 if self.scenario.demand else self.scenario.traffic_distribution.expected
+        return math.ceil(_BLOCK_USERS / (users + 1))
 
     def leg(self, blocks: range) -> dict[str, Any]:
         tallies: list[Tally] = []
@@ -120,38 +145,18 @@ class _Run:
 
     def _play(self, block: int) -> list[Tally]:
         scenario, schemes = self.scenario, self.schemes
-        assert scenario.scale is not None
         rng = np.random.default_rng([self.seed, 1, block])
         before = block * self.block
         size = min(self.block, self.sessions - before)
         counts, prices = draw_load_and_price(scenario, rng, size)
+        progress = part_of(self.progress, before / self.sessions, (before + size) / self.sessions)
+        serve = serve_demand if scenario.demand else serve_users
+        service = serve(scenario, schemes, counts, prices, rng, progress)
+
         reserved = np.array([[scheme.reserved] for scheme in schemes])
-        most = np.array([[scheme.most(scenario.limits)] for scheme in schemes])
-
-        totals = np.repeat(reserved, size, axis=1)
-        utility = np.zeros(totals.shape)
-        throughputs: list[list[Floats]] = [[np.empty(0)] for _ in schemes]
-        users_done = 0
-        for users in np.unique(counts[counts > 0]).tolist():
-            alike = np.flatnonzero(counts == users)
-            for rows in np.array_split(alike, math.ceil(alike.size / (_BATCH_USERS // users or 1))):
-                done = (before + size * users_done / int(counts.sum())) / self.sessions
-                self.progress(done)
-                snr_db = scenario.cell.snr_db_quantile(rng.random((rows.size, users)))
-                tick = partial(self.progress, done)
-                crowds = Crowds(snr_db, scenario.utility, scenario.cell, tick)
-                best = crowds.best_total(prices[rows] / scenario.scale, reserved.min(), most.max())
-                # By concavity, the best that a scheme can reach is the nearest to the best of all.
-                totals[:, rows] = np.clip(best, reserved, most)
-                for index, total in enumerate(totals[:, rows]):
-                    throughput = crowds.throughput(total)
-                    utility[index, rows] = scenario.utility.value(throughput).sum(axis=1)
-                    throughputs[index].append(throughput.ravel() * crowds.bps_per_unit)
-                users_done += snr_db.size
-
-        bought = totals - reserved
+        bought = service.total - reserved
         cost = (reserved - scenario.held) * scenario.reservation_price + bought * prices
-        surplus = scenario.scale * utility - cost
+        surplus = service.worth - cost
         with np.errstate(invalid="ignore"):
             surplus_difference = surplus - surplus[0]
         series = {
@@ -161,13 +166,15 @@ class _Run:
             "cost_difference": cost - cost[0],
             "surplus_difference": surplus_difference,
             "buying": bought > 0,
-            "unserved": (totals == 0) & (counts > 0),
+            "let_down": service.is_let_down,
+            "unserved": service.unserved,
+            "used": service.used,
         }
         return [
             {name: Moments.of(table[index].astype(np.float64)) for name, table in series.items()}
             | {
                 "spend": Histogram.of(cost[index].astype(np.float64)),
-                "throughput_bps": Histogram.of(np.concatenate(throughputs[index])),
+                "throughput_bps": Histogram.of(service.throughput_bps[index]),
             }
             for index in range(len(schemes))
         ]
@@ -189,7 +196,7 @@ def _restored(stored: Tally) -> Tally:
     }
 
 
-def _outcome(tally: Tally) -> SchemeEstimates:
+def _estimates(scheme: Scheme, tally: Tally) -> SchemeEstimates:
     return SchemeEstimates(
         on_demand=_not_below_zero(tally["on_demand"].estimate()),
         cost=_not_below_zero(tally["cost"].estimate()),
@@ -197,7 +204,10 @@ def _outcome(tally: Tally) -> SchemeEstimates:
         cost_difference=tally["cost_difference"].estimate(),
         surplus_difference=tally["surplus_difference"].estimate(),
         chance_of_buying=tally["buying"].mean,
-        unserved_share=tally["unserved"].mean,
+        unserved_share=tally["let_down"].mean,
+        unserved=_not_below_zero(tally["unserved"].estimate()),
+        utilisation=utilisation(tally["used"].mean, scheme.reserved),
+        coverage=coverage(tally["used"].mean, tally["on_demand"].mean),
         spend=tally["spend"].percentiles(PERCENTS),
         throughput_bps=tally["throughput_bps"].percentiles(PERCENTS),
     )

@@ -2,6 +2,10 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
+from solver.leasing.spending import Rationing
+from solver.model.arrays import Flags, Floats
 from solver.model.limits import SupplyLimits
 from solver.valuation.worth import ENDLESS
 
@@ -12,9 +16,16 @@ class Scheme:
 
     reserved: int
     buys: bool = True
+    rationing: Rationing | None = None
+
+    def is_allowed(self, prices: Floats, luck: Floats) -> Flags:
+        """Whether the budget lets each session buy. `luck` is uniform from 0 to 1."""
+        if self.rationing is None:
+            return np.ones(prices.size, dtype=np.bool_)
+        return (prices < self.rationing.price) | (luck < self.rationing.share)
 
     def most(self, limits: SupplyLimits) -> int:
         """The most sub-channels that a session can have."""
         if not self.buys:
             return self.reserved
-        return int(min(self.reserved + limits.most_on_demand, limits.most_in_total, ENDLESS))
+        return int(min(limits.most_with(self.reserved), ENDLESS))

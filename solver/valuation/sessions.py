@@ -23,6 +23,9 @@ class Sessions:
     def scaled(self, scale: float) -> Self:
         return replace(self, worth=self.worth.scaled(scale))
 
+    def thinned(self, share: float) -> Self:
+        return replace(self, probability=self.probability * share)
+
     def take(self, sessions: Integers | slice) -> Self:
         return replace(
             self,

@@ -5,7 +5,8 @@ Arguments broadcast against [session, 1]; results are [session, column].
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import Self
+from types import ModuleType
+from typing import Self, TypeVar
 
 import numpy as np
 from scipy.special import exprel
@@ -13,6 +14,27 @@ from scipy.special import exprel
 from solver.model.arrays import Floats, Integers
 
 ENDLESS = 1e15  # Stands for "no limit", and is still an exact whole number.
+LOG_PAST_ENDLESS = 100.0  # Capping a logarithm here avoids overflow, and changes no decision.
+
+_LEAST_FALL = 1e-12  # Of a log slope from node to node, so that each price has one demand.
+_N = TypeVar("_N", float, Floats)
+
+
+def power_gain(subchannels: _N, alpha: float, maths: ModuleType) -> _N:
+    """U(n + 1) - U(n) of equation (19) for n > 0, in a form that does not cancel for large n.
+
+    `maths` is numpy for arrays, or math for a float, which is ten times quicker that way.
+    """
+    rise = 1 - alpha
+    gain: _N = maths.log1p(1 / subchannels)
+    if rise:
+        gain = subchannels**rise * maths.expm1(rise * gain) / rise
+    return gain
+
+
+def first_power_gain(alpha: float) -> float:
+    """U(1) - U(0) of equation (19)."""
+    return 1 / (1 - alpha) if alpha < 1 else np.inf
 
 
 class Worth(ABC):
@@ -64,7 +86,10 @@ class Worth(ABC):
 
 @dataclass(frozen=True)
 class PowerWorth(Worth):
-    """Alpha-fair: V(n) = theta U(n) + level. The level is non-zero only for alpha = 1."""
+    """Alpha-fair: V(n) = theta U(n) + level, equation (20).
+
+    `theta` is the scale times Theta of equation (23). The level is non-zero only for alpha = 1.
+    """
 
     alpha: float
     theta: Floats
@@ -93,12 +118,9 @@ class PowerWorth(Worth):
     def gain(self, subchannels: Floats) -> Floats:
         if self.alpha == 0:
             return self.slope(subchannels)
-        rise = 1 - self.alpha
-        some = np.where(subchannels > 0, subchannels, 1.0)
-        log_ratio = np.log1p(1 / some)
-        step = some**rise * np.expm1(rise * log_ratio) / rise if rise else log_ratio
-        first = 1 / rise if rise > 0 else np.inf
-        return self.theta[:, None] * np.where(subchannels > 0, step, first)
+        some = subchannels > 0
+        gain = power_gain(np.where(some, subchannels, 1.0), self.alpha, np)
+        return self.theta[:, None] * np.where(some, gain, first_power_gain(self.alpha))
 
     def demand(self, price: Floats) -> Floats:
         if self.alpha == 0:
@@ -129,7 +151,7 @@ class Curves:
     @classmethod
     def of(cls, first: float, spacing: float, log_slope: Floats) -> Self:
         nodes = np.arange(log_slope.shape[1])
-        log_slope = np.minimum.accumulate(log_slope, axis=1) - 1e-12 * nodes
+        log_slope = np.minimum.accumulate(log_slope, axis=1) - _LEAST_FALL * nodes
         log_area = log_slope + first + spacing * nodes
         pieces = np.exp(log_area[:, :-1]) * spacing * exprel(np.diff(log_area, axis=1))
         value = np.cumsum(np.column_stack([np.exp(log_area[:, 0]), pieces]), axis=1)
@@ -147,7 +169,7 @@ class TabulatedWorth(Worth):
 
     @property
     def curvature(self) -> float:
-        return 3.0
+        return 3.0  # That of the exponential utility where it has all but saturated.
 
     def value(self, subchannels: Floats) -> Floats:
         curves = self.curves
@@ -173,12 +195,13 @@ class TabulatedWorth(Worth):
             target = np.log(price) - np.log(self.scale)
         last = curves.log_slope.shape[1] - 2
         node = np.zeros(np.broadcast_shapes(row.shape, target.shape), dtype=np.intp)
+        # One bisection for all rows: the last node whose slope is above the price, bit by bit.
         for bit in reversed(range(last.bit_length())):
             further = np.minimum(node + (1 << bit), last)
             node = np.where(curves.log_slope[row, further] > target, further, node)
         here = curves.log_slope[row, node]
         position = node + (here - target) / (here - curves.log_slope[row, node + 1])
-        per_user = np.exp(np.minimum(curves.first + curves.spacing * position, 100))
+        per_user = np.exp(np.minimum(curves.first + curves.spacing * position, LOG_PAST_ENDLESS))
         return np.where(here > target, np.minimum(self.users[:, None] * per_user, ENDLESS), 0.0)
 
     def take(self, sessions: Integers | slice) -> Self:

@@ -3,8 +3,10 @@
 import solver
 from app.features.dra.schemas import Policy
 from app.features.on_demand.schemas import OnDemandRequest, Purchase
+from app.schemas.arguments import RequestError
 from app.schemas.base import finite_or_none
 from app.schemas.cell import Cell
+from app.schemas.common import beyond_widest_carrier
 from app.schemas.users import mean_snrs_db, rate_floors
 from solver import InputError, solve_on_demand
 
@@ -12,22 +14,22 @@ _PAPER_CELL = Cell()
 
 
 def purchase(request: OnDemandRequest) -> Purchase:
-    if request.utility.scale is None:
-        raise InputError(
-            "utility.scale",
-            "Nothing says what utility is worth.",
-            "Give it. With alpha 1 it is the budget per active user per session.",
-        )
     users, cell = request.users, request.cell or _PAPER_CELL
-    if request.include_policy and users is None and request.user_count is not None:
-        raise InputError(
-            "include_policy", "A policy depends on the users' SNRs.", "Give users, not a count."
-        )
+    if request.demand is not None:
+        request.utility.refuse_beside_demand()
+    elif "utility" not in request.model_fields_set:
+        remedy = "Give demand, or utility with users or user_count."
+        raise RequestError("utility", "It is missing.", remedy)
+    has_no_users = request.user_count is not None or request.demand is not None
+    if request.include_policy and users is None and has_no_users:
+        raise InputError("include_policy", "A policy depends on the users' SNRs.", "Give users.")
     solver_cell = None if users is None else cell.to_solver()
     snrs_db = mean_snrs_db(users or [], solver_cell) if solver_cell else None
     bought = solve_on_demand(
         snrs_db,
         user_count=request.user_count,
+        demand=request.demand,
+        unserved_price=request.unserved_price,
         reserved=request.reserved,
         price=request.price,
         scale=request.utility.scale,
@@ -49,6 +51,7 @@ def purchase(request: OnDemandRequest) -> Purchase:
         required_subchannels=bought.required_subchannels,
         shortfall=bought.shortfall,
         policy=policy,
+        unserved=bought.unserved,
         warnings=_warnings(request, bought),
     )
 
@@ -62,4 +65,10 @@ def _warnings(request: OnDemandRequest, bought: solver.Purchase) -> list[str]:
         ]
     if bought.total == 0 and (request.users or request.user_count):
         return ["With no sub-channels, no user is served."]
-    return []
+    advice = "check `utility.scale`" if request.demand is None else "check that `demand` is in PRBs"
+    warnings = beyond_widest_carrier(bought.total, request.capacity, advice)
+    if bought.unserved:
+        could_buy = bought.total < request.supply_limits().most_with(request.reserved)
+        reason = "they cost more than they are worth" if could_buy else "supply is at its limit"
+        warnings.append(f"{bought.unserved:g} sub-channels of demand go unserved: {reason}.")
+    return warnings

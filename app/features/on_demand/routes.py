@@ -17,6 +17,7 @@ from app.runtime.offload import Work
 router = APIRouter(prefix="/v1/on-demand", tags=["On-demand"], route_class=BodyRoute)
 
 _TERMS = {"utility": {"alpha": 1, "scale": 5}, "reserved": 10, "price": 1.3}
+_BY_DEMAND = {"demand": 52, "reserved": 38, "price": 0.04, "capacity": 106}
 _BY_COUNT = {"user_count": 8, **_TERMS, "reserved": 25}
 _BY_USERS = {
     "users": EXAMPLE_USERS,
@@ -27,6 +28,7 @@ _BY_USERS = {
 }
 _EXAMPLES = body_with_examples(
     {
+        "PRBs wanted now": _BY_DEMAND,
         "From a user count": _BY_COUNT,
         "From users with the policy": _BY_USERS,
         "A guaranteed rate": {"users": EXAMPLE_USERS_WITH_FLOOR, **_TERMS, "reserved": 2},
@@ -38,7 +40,9 @@ _EXAMPLES = body_with_examples(
         },
     }
 )
-_BATCH_EXAMPLES = body_with_examples({"Two sessions": {"sessions": [_BY_COUNT, _BY_USERS]}})
+_BATCH_EXAMPLES = body_with_examples(
+    {"Three cells": {"sessions": [_BY_DEMAND, _BY_COUNT, _BY_USERS]}}
+)
 
 
 @router.post("", summary="How many sub-channels to buy for this session", response_model=Purchase)

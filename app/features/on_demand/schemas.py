@@ -3,17 +3,30 @@
 from pydantic import Field, SkipValidation
 
 from app.features.dra.schemas import Policy
-from app.schemas.base import Result, Schema
+from app.schemas.base import Number, Result, Schema
 from app.schemas.cell import Cell
-from app.schemas.common import PRICE_UNIT, Money, Subchannels, UserCount, WithSupplyLimits
+from app.schemas.common import Money, Subchannels, UserCount, WithSupplyLimits
 from app.schemas.errors import Problem
 from app.schemas.users import MAX_USERS, User
 from app.schemas.utility import Utility
+from solver.model import MAX_SUBCHANNELS
 
 MAX_BATCH_SESSIONS = 10_000
 
 
 class OnDemandRequest(WithSupplyLimits):
+    """Give `demand`, or `utility` with `users` or `user_count`. All money is for one length of
+    time, of your choice: use that of the reservation's prices.
+    """
+
+    demand: Number | None = Field(
+        default=None, ge=0, le=MAX_SUBCHANNELS, description="Sub-channels (PRBs) wanted now."
+    )
+    unserved_price: Money | None = Field(
+        default=None,
+        description="What one sub-channel of `demand` left unserved costs you: none is bought at "
+        "or above this price. Without it, all that the supply limits allow is bought.",
+    )
     users: list[User] | None = Field(
         default=None, max_length=MAX_USERS, description="The session's active users."
     )
@@ -21,9 +34,11 @@ class OnDemandRequest(WithSupplyLimits):
         default=None, description="Number of active users, in place of `users`; for alpha 1."
     )
     cell: Cell | None = Field(default=None, description="The radio setting; the paper's if null.")
-    utility: Utility = Field(description="What throughput is worth; `scale` is required.")
+    utility: Utility = Field(
+        default_factory=Utility, description="What throughput is worth; users need its `scale`."
+    )
     reserved: Subchannels = Field(description="Sub-channels that you already have.")
-    price: Money = Field(description=f"This session's on-demand price, in {PRICE_UNIT}.")
+    price: Money = Field(description="This session's on-demand price of one sub-channel.")
     include_policy: bool = Field(
         default=False, strict=True, description="Also return the scheduling policy; needs `users`."
     )
@@ -39,10 +54,11 @@ class Purchase(Result):
     cost: float = Field(description="Money paid for the on-demand sub-channels.")
     surplus: float | None = Field(
         description="Scale times total utility, less `cost`, in money. Its zero is arbitrary for "
-        "alpha 1 or more. Null from a bare count, or if it is minus infinity."
+        "alpha 1 or more. Null from a bare count, or if it is minus infinity. For a demand, minus "
+        "`cost` and minus `unserved` at its price."
     )
     break_even_price: float | None = Field(
-        description=f"Worth of the first on-demand sub-channel, in {PRICE_UNIT}: at or above this "
+        description="Worth of the first on-demand sub-channel, in money: at or above this "
         "price, buy none. Null if it is needed at any price."
     )
     required_subchannels: int = Field(description="Sub-channels that the rate floors need.")
@@ -51,6 +67,7 @@ class Purchase(Result):
         "zero, `surplus` and `policy` ignore the floors."
     )
     policy: Policy | None = Field(description="The policy for `total`, if `include_policy` is set.")
+    unserved: float = Field(default=0, description="Sub-channels of `demand` left unserved.")
 
 
 class BatchRequest(Schema):

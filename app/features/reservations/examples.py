@@ -9,7 +9,23 @@ PAPER_SCENARIO: dict[str, Any] = {
     "reservation_price": 1,
 }
 
+PRB_DEMAND: dict[str, Any] = {
+    "demand": {"kind": "negative_binomial", "mean": 40, "std": 15},
+    "capacity": 106,
+    "price_per": "hour",
+    "currency": "EUR",
+    "reservation_price": 0.02,
+    "on_demand_price": {"kind": "uniform", "low": 0.03, "high": 0.05},
+}
+
 EXAMPLES: dict[str, dict[str, Any]] = {
+    "PRBs at least cost": PRB_DEMAND,
+    "PRBs within a monthly budget": PRB_DEMAND | {"monthly_budget": 650},
+    "Active users within a monthly budget": {
+        **{name: term for name, term in PRB_DEMAND.items() if name != "demand"},
+        "traffic": {"kind": "poisson", "mean": 8},
+        "monthly_budget": 650,
+    },
     "The paper scenario": PAPER_SCENARIO,
     "SGD": PAPER_SCENARIO | {"utility": {"alpha": 0.8, "scale": 5}, "method": "sgd"},
     "From a budget": PAPER_SCENARIO | {"utility": {"alpha": 0.8}, "budget": 60},

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, StrictInt, model_validator
 
 import solver
+from app.schemas.arguments import RequestError
 from app.schemas.base import WHOLE, Number, Schema
 from app.schemas.cell import Cell
 from app.schemas.common import (
@@ -17,20 +18,13 @@ from app.schemas.common import (
     UserCount,
     WithSupplyLimits,
 )
+from app.schemas.money import WithMoney, WithName
 from app.schemas.prices import OnDemandPrice
 from app.schemas.traffic import Traffic
 from app.schemas.utility import Utility
 from solver import InputError
-from solver.model import (
-    MAX_EFFORT,
-    MAX_PRICE,
-    MAX_SGD_ITERATIONS,
-    MAX_SUBCHANNELS,
-    Checkpoint,
-    Progress,
-    no_checkpoint,
-)
-from solver.valuation import check_sampling
+from solver.leasing import Reserver
+from solver.model import MAX_EFFORT, MAX_SGD_ITERATIONS, MAX_SUBCHANNELS
 
 MAX_EVALUATED = 1_000
 
@@ -68,17 +62,27 @@ class SgdOptions(Schema):
     )
 
 
-class ReservationRequest(WithSupplyLimits):
+class ReservationRequest(WithSupplyLimits, WithMoney, WithName):
+    demand: Traffic | None = Field(
+        default=None,
+        description="Distribution of the sub-channels (PRBs) that a session wants. It is served "
+        "at least cost, and takes the place of `traffic`, `utility` and `cell`.",
+    )
+    unserved_price: Money | None = Field(
+        default=None,
+        description=f"What `demand` that is left unserved costs you, in {PRICE_UNIT}. Without it, "
+        "all that the supply limits and the budget allow is served.",
+    )
     cell: Cell = Field(default_factory=Cell, description="Where users are, and their SNRs.")
     utility: Utility = Field(
         default_factory=Utility,
-        description="What throughput is worth. `scale` is required, unless there is a `budget`.",
+        description="What throughput is worth. `traffic` needs its `scale`, or a budget.",
     )
     traffic: Traffic | None = Field(
-        default=None, description="Law of the number of active users in a session."
+        default=None, description="Distribution of the number of active users in a session."
     )
     on_demand_price: OnDemandPrice | None = Field(
-        default=None, description="Law of the on-demand price, independent of the traffic."
+        default=None, description="Distribution of the on-demand price, independent of the load."
     )
     observations: list[Observation] | None = Field(
         default=None,
@@ -87,13 +91,6 @@ class ReservationRequest(WithSupplyLimits):
         description="Load and price seen together, in place of `traffic` and `on_demand_price`.",
     )
     reservation_price: Money = Field(description=f"Price of reserving, in {PRICE_UNIT}.")
-    budget: Number | None = Field(
-        default=None,
-        gt=0,
-        le=MAX_PRICE,
-        description="Expected spend on both stages, in money per session, in place of "
-        "`utility.scale`. The result gives the scale that meets it.",
-    )
     held: Subchannels = Field(
         default=0,
         description="Sub-channels already under contract. Their cost is sunk: it is in no cost, "
@@ -101,8 +98,8 @@ class ReservationRequest(WithSupplyLimits):
     )
     method: Literal["auto", "sgd"] = Field(
         default="auto",
-        description="`auto` is exact for alpha 1, and otherwise samples user sets once. `sgd` is "
-        "the paper's Algorithm 1; it is slower.",
+        description="`auto` is exact for a demand and for alpha 1, and otherwise samples user sets "
+        "once. `sgd` is the paper's Algorithm 1; it is slower.",
     )
     sgd: SgdOptions | None = Field(default=None, description="Options of the method `sgd`.")
     sampling_effort: Number = Field(
@@ -123,45 +120,42 @@ class ReservationRequest(WithSupplyLimits):
         if self.method == "sgd":
             self.sgd = self.sgd or SgdOptions()
         elif self.sgd is not None:
-            raise InputError("sgd", "The method auto has no such options.", "Set method to sgd.")
+            raise RequestError("sgd", "The method auto has no such options.", "Set method to sgd.")
+        if self.demand:
+            self.utility.refuse_beside_demand()
         scenario = self.to_scenario()
         scenario.check_candidates(self.evaluate)
-        most_users = int(scenario.traffic_distribution.counts[-1])
-        check_sampling(most_users, scenario.utility, scenario.cell, self.sampling_effort)
+        self.check_method(scenario)
+        return self
+
+    def check_method(self, scenario: solver.Scenario) -> None:
+        scenario.check_effort(self.sampling_effort)
         if options := self.sgd_options():
             options.check_fits(scenario)
-        return self
 
     def to_scenario(self) -> solver.Scenario:
         return solver.Scenario(
+            demand=self.demand.to_solver() if self.demand else None,
+            unserved_price=self.unserved_price,
             traffic=self.traffic.to_solver() if self.traffic else None,
             on_demand_price=self.on_demand_price.to_solver() if self.on_demand_price else None,
             observations=self._paired(),
             reservation_price=self.reservation_price,
             scale=self.utility.scale,
-            budget=self.budget,
+            budget=self.spend_limit,
             utility=self.utility.to_solver(),
             cell=self.cell.to_solver(),
             limits=self.supply_limits(),
             held=self.held,
         )
 
-    def solve(
-        self,
-        scenario: solver.Scenario,
-        *,
-        progress: Progress,
-        checkpoint: Checkpoint = no_checkpoint,
-    ) -> solver.Reservation:
-        """Solve this request's own scenario, or a variation of it, by this request's method."""
-        return solver.solve_reservation(
-            scenario,
+    def reserver(self) -> Reserver:
+        """Solves this request's own scenario, or variations of it, by this request's method."""
+        return Reserver(
             evaluate=self.evaluate,
             sgd=self.sgd_options(),
             rng=self.seed,
             sampling_effort=self.sampling_effort,
-            progress=progress,
-            checkpoint=checkpoint,
         )
 
     def sgd_options(self) -> solver.SgdOptions | None:

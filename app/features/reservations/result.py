@@ -1,11 +1,13 @@
 """The result of a reservation."""
 
-from typing import Literal, Self
+from typing import Any, Literal, Self
 
 from pydantic import Field
 
 import solver
+from app.features.reservations.request import ReservationRequest
 from app.schemas.base import Result, Schema, finite_or_none
+from app.schemas.money import Monthly
 
 
 class Score(Schema):
@@ -13,13 +15,13 @@ class Score(Schema):
 
     reserved: int = Field(description="Sub-channels reserved, including any held.")
     on_demand: float = Field(description="Mean sub-channels bought on demand.")
-    cost: float = Field(description="Mean spend on both stages, in money per session.")
-    reservation_cost: float = Field(description="Spend on reserving, in money per session.")
-    on_demand_cost: float = Field(description="Mean spend on demand, in money per session.")
+    cost: float = Field(description="Mean spend on both stages, in money per `price_per`.")
+    reservation_cost: float = Field(description="Spend on reserving, in money per `price_per`.")
+    on_demand_cost: float = Field(description="Mean spend on demand, in money per `price_per`.")
     surplus: float | None = Field(
-        description="Scale times mean utility, less `cost`, in money per session. Its zero is "
-        "arbitrary for alpha 1 or more: compare by differences. Null for minus infinity, when "
-        "users can be left with no sub-channel."
+        description="Scale times mean utility, less `cost`; for a demand, minus `cost` and minus "
+        "`unserved` at its price. Its zero is arbitrary: compare by differences. Null for minus "
+        "infinity: users can be left with no sub-channel, or demand that must be served is not."
     )
     cost_per_subchannel: float | None = Field(
         description="`cost` over the mean sub-channels paid for, in money; null if there are none."
@@ -28,6 +30,18 @@ class Score(Schema):
     wanted_share: float | None = Field(
         description="Mean share of the reservation that is worth more than the session's "
         "on-demand price, 0 to 1; null if nothing is reserved."
+    )
+    unserved: float = Field(
+        default=0, description="Mean sub-channels of a `demand` that are left unserved."
+    )
+    utilisation: float | None = Field(
+        default=None,
+        description="Share of the reservation that is used, 0 to 1; null if nothing is reserved. "
+        "Users with full buffers use all of it whenever any of them is active.",
+    )
+    coverage: float | None = Field(
+        default=None,
+        description="Share of what is used that was reserved, 0 to 1; null if nothing is used.",
     )
 
     @classmethod
@@ -46,7 +60,41 @@ class TracePoint(Schema):
     average: float = Field(description="The averaged iterate so far, in sub-channels.")
 
 
-class Reservation(Result):
+class Headline(Schema):
+    """The bill, the saving and the terms to buy by. A model's last base class comes first."""
+
+    monthly: Monthly | None = Field(
+        default=None,
+        description="The expected bill and saving for a month. Null if the time is unknown: set "
+        "`price_per` or `session_seconds`.",
+    )
+    saving: float | None = Field(
+        default=None,
+        description="The expected saving over buying the same service on demand only, in money "
+        "per `price_per`.",
+    )
+    scale: float | None = Field(
+        description="Money per unit of utility: as given, or found from the budget. Use it in "
+        "on-demand calls. Null for a `demand`."
+    )
+    unserved_price: float | None = Field(
+        default=None,
+        description="For a `demand`, the price below which to buy: as given, or lower to keep to "
+        "the budget. Use it in on-demand calls. Null for any price.",
+    )
+
+
+def headline(request: ReservationRequest, best: solver.Reservation) -> dict[str, Any]:
+    """The fields of `Headline`."""
+    return {
+        "monthly": request.monthly(best.expected.cost, best.on_demand_only_cost),
+        "saving": best.saving,
+        "scale": None if request.demand else best.scale,
+        "unserved_price": finite_or_none(best.scale) if request.demand else None,
+    }
+
+
+class Reservation(Result, Headline):
     reserved: int = Field(description="Sub-channels to have reserved, including any held.")
     to_add: int = Field(description="Sub-channels to reserve beyond those held.")
     reserved_continuous: float = Field(
@@ -63,10 +111,6 @@ class Reservation(Result):
         description="False only if SGD, run for a fixed number of steps, ended short of its "
         "tolerance. Do not act on such a result."
     )
-    scale: float = Field(
-        description="Money per unit of utility: as given, or found from the budget. Use it in "
-        "on-demand calls."
-    )
     expected: Score = Field(description="What the recommended reservation brings.")
     baselines: Baselines = Field(description="What each stage brings alone.")
     curve: list[Score] = Field(description="Surplus against reservation, through the optimum.")
@@ -75,16 +119,16 @@ class Reservation(Result):
     trace: list[TracePoint] | None = Field(description="SGD's path, thinned; null for `auto`.")
 
     @classmethod
-    def of(cls, best: solver.Reservation, warnings: list[str]) -> Self:
+    def of(cls, request: ReservationRequest, best: solver.Reservation, warnings: list[str]) -> Self:
         descent = best.descent
         return cls(
+            **headline(request, best),
             reserved=best.reserved,
             to_add=best.reserved - best.on_demand_only.reserved,
             reserved_continuous=best.reserved_continuous,
             confidence_interval=list(best.confidence_interval),
             method="sgd" if descent else "auto",
             converged=descent.converged if descent else True,
-            scale=best.scale,
             expected=Score.of(best.expected),
             baselines=Baselines(
                 reservation_only=Score.of(best.reservation_only),

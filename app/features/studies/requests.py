@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, StrictInt, model_validator
 
 from app.features.reservations.request import ReservationRequest
+from app.schemas.arguments import RequestError, as_requested
 from app.schemas.base import WHOLE, Number
 from app.schemas.common import Subchannels
 from solver import InputError, Scenario, SolverError
@@ -22,7 +23,6 @@ from solver.simulation import (
     value_of,
     varied,
 )
-from solver.valuation import check_sampling
 
 MAX_EVALUATED = 100
 MAX_POINTS = 100
@@ -40,9 +40,13 @@ _USUAL_MULTIPLES = [0.5, 0.75, 1, 1.25, 1.5]
 _NOTHING_TO_VARY = {
     "alpha": ("Only the alpha_fair utility has an alpha.", "Change utility.kind"),
     "scale": ("A budget sets the scale.", "Give utility.scale in place of budget"),
-    "budget": ("The request has no budget.", "Give budget in place of utility.scale"),
+    "budget": ("The request has no budget.", "Give budget"),
+    "monthly_budget": ("The request has no monthly_budget.", "Give monthly_budget"),
+    "unserved_price": ("The request has no unserved_price.", "Give it with demand"),
 }
+_NO_UTILITY = ("A given demand has no utility.", "Give traffic in its place")
 
+SweptParameter = Literal[Parameter, "monthly_budget"]
 SessionCount = Annotated[StrictInt, Field(ge=MIN_SESSIONS, le=MAX_SESSIONS), WHOLE]
 Slots = Annotated[StrictInt, Field(ge=0, le=1_000_000), WHOLE]
 SlotSessions = Annotated[StrictInt, Field(ge=1, le=100), WHOLE]
@@ -85,6 +89,8 @@ class SimulationRequest(StudyRequest):
             most = min(most_sessions(scenario, self.scheme_count), _USUAL_SESSIONS)
             self.sessions = min(max(quick, _FEWEST_USUAL_SESSIONS), most)
         check_work(scenario, self.scheme_count, self.sessions)
+        if self.slots and self.demand:
+            raise InputError("slots", "A given demand has no users to schedule.", "Leave it out.")
         if self.slots == 1:
             raise InputError("slots", "One slot gives no interval.", "Give 0, or at least 2.")
         if plan := self.slot_plan():
@@ -102,11 +108,12 @@ class SimulationRequest(StudyRequest):
 
 
 class SweepRequest(StudyRequest):
-    parameter: Parameter = Field(
+    parameter: SweptParameter = Field(
         default="price_cv",
-        description="What to vary. `price` is the on-demand price, and `cv` the coefficient of "
-        "variation: standard deviation over mean. A new mean keeps the CV and a new CV keeps the "
-        "mean, as nearly as whole numbers of users allow; each point reports what was achieved.",
+        description="What to vary. `price` is the on-demand price, `traffic` the users or the "
+        "`demand`, and `cv` the coefficient of variation: standard deviation over mean. A new mean "
+        "keeps the CV and a new CV keeps the mean, as nearly as whole numbers allow; each point "
+        "reports what was achieved.",
     )
     values: list[Value] | None = Field(
         default=None,
@@ -119,9 +126,10 @@ class SweepRequest(StudyRequest):
     @model_validator(mode="after")
     def _every_point_well_posed(self) -> Self:
         base = self.to_scenario()
-        own = value_of(base, self.parameter)
+        own = self._own_value(base)
         if own is None:
-            cause, remedy = _NOTHING_TO_VARY[self.parameter]
+            needs_users = self.demand and self.parameter in ("alpha", "scale")
+            cause, remedy = _NO_UTILITY if needs_users else _NOTHING_TO_VARY[self.parameter]
             raise InputError("parameter", cause, f"{remedy}, or vary something else.")
         self.values = self.values or self._usual_values(base, own)
         self._check_points(base, len(self.values))
@@ -138,9 +146,15 @@ class SweepRequest(StudyRequest):
                 )
         return self
 
+    def point(self, base: Scenario, value: float) -> Scenario:
+        if self.parameter != "monthly_budget":
+            return varied(base, self.parameter, value)
+        assert self.per_month
+        return varied(base, "budget", value / self.per_month)
+
     def point_work(self, scenario: Scenario) -> float:
         work = int(scenario.traffic_distribution.counts[-1]) * self.sampling_effort
-        return work * (_TABULATION_WORK if scenario.alpha is None else 1)
+        return work * (_TABULATION_WORK if scenario.is_tabulated else 1)
 
     @contextmanager
     def blaming(self, index: int) -> Iterator[None]:
@@ -149,21 +163,21 @@ class SweepRequest(StudyRequest):
         try:
             yield
         except SolverError as error:
-            where = f"At {self.parameter} {self.values[index]:g}"
-            if error.field not in ("values", self.parameter):
-                where += f", {error.field}"
-            raise type(error)(f"values[{index}]", f"{where}: {error.cause}", error.remedy) from None
+            where, named = f"At {self.parameter} {self.values[index]:g}", as_requested(error)
+            if error.field not in ("value", self.parameter):
+                where += f", {named.field}"
+            raise RequestError(
+                f"values[{index}]", f"{where}: {named.cause}", named.remedy
+            ) from None
+
+    def _own_value(self, base: Scenario) -> float | None:
+        if self.parameter == "monthly_budget":
+            return self.monthly_budget
+        return self.budget if self.parameter == "budget" else value_of(base, self.parameter)
 
     def _checked_point(self, base: Scenario, value: float) -> Scenario:
-        point = varied(base, self.parameter, value)
-        check_sampling(
-            int(point.traffic_distribution.counts[-1]),
-            point.utility,
-            point.cell,
-            self.sampling_effort,
-        )
-        if options := self.sgd_options():
-            options.check_fits(point)
+        point = self.point(base, value)
+        self.check_method(point)
         return point
 
     def _usual_values(self, base: Scenario, own: float) -> list[float]:

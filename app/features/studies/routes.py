@@ -4,7 +4,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Path, Response
 
-from app.features.reservations.examples import EXAMPLES, PAPER_SCENARIO
+from app.features.reservations.examples import EXAMPLES, PAPER_SCENARIO, PRB_DEMAND
 from app.features.studies.requests import SimulationRequest, SweepRequest
 from app.features.studies.simulation import SIMULATION
 from app.features.studies.sweep import SWEEP
@@ -19,6 +19,7 @@ router = APIRouter(tags=["Studies"], route_class=BodyRoute)
 
 _SIMULATIONS = body_with_examples(
     {
+        "PRBs against the reservation of today": PRB_DEMAND | {"evaluate": [70]},
         "Against your own reservations": PAPER_SCENARIO | {"evaluate": [15, 40], "sessions": 5000},
         "With fading slots": PAPER_SCENARIO | {"sessions": 1000, "slots": 2000, "slot_sessions": 2},
         "Price and load together": EXAMPLES["Price and load together"] | {"sessions": 2000},
@@ -28,6 +29,8 @@ _SIMULATIONS = body_with_examples(
 )
 _SWEEPS = body_with_examples(
     {
+        "The monthly bill as demand grows": PRB_DEMAND
+        | {"parameter": "traffic_mean", "values": [30, 40, 50, 60]},
         "Price variation": PAPER_SCENARIO
         | {"parameter": "price_cv", "values": [0, 0.1, 0.2, 0.3, 0.4, 0.5]},
         "Traffic growth": PAPER_SCENARIO

@@ -1,10 +1,11 @@
 """The simulation job: plan, then play the plan and its rivals."""
 
-from dataclasses import replace
 from functools import partial
 
 import solver
-from app.features.reservations.job import RESERVATION, reservation_warnings
+from app.features.reservations.job import RESERVATION
+from app.features.reservations.remarks import reservation_warnings
+from app.features.reservations.result import headline
 from app.features.studies.requests import SimulationRequest
 from app.features.studies.simulation_result import (
     SchemeName,
@@ -25,19 +26,20 @@ _MOST_NAMED = 6
 def run_simulation(request: SimulationRequest, context: JobContext) -> Simulation:
     assert request.sessions
     asked = request.to_scenario()
-    best = request.solve(
-        asked,
-        progress=part_of(context.progress, 0, _PLANNED),
-        checkpoint=context.checkpoint,
-    )
-    scenario = replace(asked, scale=best.scale, budget=None)
+    with request.naming_budget():
+        planning = part_of(context.progress, 0, _PLANNED)
+        best = request.reserver().solve(asked, planning, context.checkpoint)
+    scenario = asked.at_scale(best.scale)
     planned: list[tuple[SchemeName, solver.Score]] = [
         ("two_stage", best.expected),
         ("reservation_only", best.reservation_only),
         ("on_demand_only", best.on_demand_only),
     ]
     planned += [("evaluated", score) for score in best.evaluated]
-    schemes = [Scheme(score.reserved, buys=name != "reservation_only") for name, score in planned]
+    schemes = [
+        Scheme(score.reserved, buys=name != "reservation_only", rationing=best.rationing)
+        for name, score in planned
+    ]
     played = 0.7 if request.slots else 1.0
     outcomes = simulate(
         scenario,
@@ -51,13 +53,13 @@ def run_simulation(request: SimulationRequest, context: JobContext) -> Simulatio
     rows = [
         SchemeOutcome.of(*plan, outcome) for plan, outcome in zip(planned, outcomes, strict=True)
     ]
-    warnings = [f"From the planner: {warning}" for warning in reservation_warnings(asked, best)]
+    warnings = [f"From the planner: {text}" for text in reservation_warnings(request, asked, best)]
     return Simulation(
+        **headline(request, best),
         sessions=request.sessions,
-        scale=best.scale,
         schemes=rows,
         slot_sessions=slot_sessions,
-        warnings=warnings + _warnings(request.sessions, rows, outcomes),
+        warnings=warnings + _warnings(request, rows, outcomes),
     )
 
 
@@ -83,7 +85,7 @@ def _slot_sessions(
 
 
 def _warnings(
-    sessions: int, rows: list[SchemeOutcome], outcomes: list[SchemeEstimates]
+    request: SimulationRequest, rows: list[SchemeOutcome], outcomes: list[SchemeEstimates]
 ) -> list[str]:
     warnings, starved, shaky = [], [], []
     for row, outcome in zip(rows, outcomes, strict=True):
@@ -94,11 +96,14 @@ def _warnings(
         if any(estimate.shaky for estimate in estimates):
             shaky.append(name)
     if starved:
-        warnings.append(
-            f"Under {_listed(starved)}, users can be left with no sub-channel, which makes the "
-            "expected surplus minus infinity (null)."
+        harm = (
+            "demand can go unserved" if request.demand else "users can be left with no sub-channel"
         )
-    if sessions < _FEW_SESSIONS:
+        warnings.append(
+            f"Under {_listed(starved)}, {harm}, which makes the expected surplus minus infinity "
+            "(null)."
+        )
+    if (request.sessions or 0) < _FEW_SESSIONS:
         warnings.append(
             f"Intervals from fewer than {_FEW_SESSIONS} sessions can be too narrow. Play more."
         )

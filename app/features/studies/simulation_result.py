@@ -5,8 +5,9 @@ from typing import Literal, Self
 from pydantic import Field
 
 import solver
-from app.features.reservations.result import Score
+from app.features.reservations.result import Headline, Score
 from app.schemas.base import Result, Schema
+from app.schemas.common import PRICE_UNIT
 from solver.simulation import PERCENTS, PlayedSession, SchemeEstimates
 from solver.simulation import Estimate as SolverEstimate
 
@@ -43,14 +44,14 @@ class SchemeOutcome(Schema):
     scheme: SchemeName = Field(description="`evaluated` is one of the request's `evaluate`.")
     reserved: int = Field(description="Sub-channels reserved, including any held.")
     on_demand: Estimate = Field(description="Sub-channels bought on demand in a session.")
-    cost: Estimate = Field(description="Spend on both stages, in money per session.")
+    cost: Estimate = Field(description="Spend on both stages, in money per `price_per`.")
     surplus: Estimate | None = Field(
-        description="Scale times utility, less cost, in money per session. Null for minus "
-        "infinity: with alpha 1 or more, some users had no sub-channel."
+        description="Scale times utility, less cost, as in `expected`. Null for minus infinity: "
+        "some users had no sub-channel, or demand that must be served was not."
     )
     cost_difference: Estimate = Field(
         description="This scheme's cost less that of `two_stage` in the same sessions, in money "
-        "per session."
+        "per `price_per`."
     )
     surplus_difference: Estimate | None = Field(
         description="The same for surplus, so below zero means worse than `two_stage`. Null if "
@@ -58,7 +59,17 @@ class SchemeOutcome(Schema):
     )
     chance_of_buying: float = Field(description="Share of sessions that bought on demand, 0 to 1.")
     unserved_share: float = Field(
-        description="Share of sessions that had users and no sub-channel, 0 to 1."
+        description="Share of sessions that had users and no sub-channel, or some demand left "
+        "unserved, 0 to 1."
+    )
+    unserved: Estimate | None = Field(
+        default=None, description="Sub-channels of a `demand` left unserved in a session."
+    )
+    utilisation: float | None = Field(
+        default=None, description="Share of the reservation that was used; null if there is none."
+    )
+    coverage: float | None = Field(
+        default=None, description="Share of all use that was reserved; null if there was none."
     )
     spend_percentiles: Percentiles = Field(description="Of one session's cost, in money.")
     throughput_percentiles_bps: Percentiles | None = Field(
@@ -80,6 +91,9 @@ class SchemeOutcome(Schema):
             surplus_difference=Estimate.of(difference) if difference else None,
             chance_of_buying=played.chance_of_buying,
             unserved_share=played.unserved_share,
+            unserved=Estimate.of(played.unserved),
+            utilisation=played.utilisation,
+            coverage=played.coverage,
             spend_percentiles=Percentiles.of(played.spend),
             throughput_percentiles_bps=Percentiles.of(throughput) if throughput else None,
             expected=Score.of(expected),
@@ -99,7 +113,7 @@ class SlotUser(Schema):
 
 
 class SlotSession(Schema):
-    price: float = Field(description="The on-demand price, in money per sub-channel per session.")
+    price: float = Field(description=f"The on-demand price, in {PRICE_UNIT}.")
     subchannels: int = Field(description="Sub-channels that `two_stage` has in this session.")
     users: list[SlotUser] = Field(description="The session's users.")
 
@@ -120,9 +134,8 @@ class SlotSession(Schema):
         return cls(price=played.price, subchannels=played.subchannels, users=users)
 
 
-class Simulation(Result):
+class Simulation(Result, Headline):
     sessions: int = Field(description="Sessions played. Every scheme met the same ones.")
-    scale: float = Field(description="Money per unit of utility: as given, or from the budget.")
     schemes: list[SchemeOutcome] = Field(
         description="`two_stage`, `reservation_only`, `on_demand_only`, then `evaluate` in order."
     )

@@ -3,12 +3,12 @@
 import math
 from functools import partial
 
-from app.features.reservations.job import RESERVATION, reservation_warnings
+from app.features.reservations.job import RESERVATION
+from app.features.reservations.remarks import reservation_warnings
 from app.features.studies.requests import SweepRequest
 from app.features.studies.sweep_result import Sweep, SweepPoint
 from app.jobs.contract import JobContext, JobKind, Json
 from solver.model import part_of
-from solver.simulation import varied
 
 _SHORT_WORK = 1_000
 _SHORT_POINTS = 20
@@ -16,17 +16,18 @@ _SHORT_POINTS = 20
 
 def run_sweep(request: SweepRequest, context: JobContext) -> Sweep:
     values, base = request.values or [], request.to_scenario()
+    # One seed for all points keeps sampling error out of the shape of the curves.
+    reserver = request.reserver()
 
     def solve(index: int) -> Json:
-        with request.blaming(index):
-            scenario = varied(base, request.parameter, values[index])
-            # One seed for all points keeps sampling error out of the shape of the curves.
-            best = request.solve(
-                scenario,
-                progress=part_of(context.progress, index / len(values), (index + 1) / len(values)),
-            )
-        point = SweepPoint.of(values[index], scenario, best)
-        return {"point": point.model_dump(), "warnings": reservation_warnings(scenario, best)}
+        progress = part_of(context.progress, index / len(values), (index + 1) / len(values))
+        with request.blaming(index), request.naming_budget():
+            scenario = request.point(base, values[index])
+            best = reserver.solve(scenario, progress)
+        return {
+            "point": SweepPoint.of(request, values[index], scenario, best).model_dump(),
+            "warnings": reservation_warnings(request, scenario, best),
+        }
 
     points: list[SweepPoint] = []
     warned_at: dict[str, list[str]] = {}
@@ -51,12 +52,12 @@ def _sweep_warnings(request: SweepRequest, points: list[SweepPoint]) -> list[str
         ]
         if missed:
             warnings.append(
-                f"Users come in whole numbers, so {parameter} {', '.join(missed)}. Plot against "
-                f"each point's {parameter}, not its value."
+                f"Users and PRBs come in whole numbers, so {parameter} {', '.join(missed)}. Plot "
+                f"against each point's {parameter}, not its value."
             )
-    if parameter == "alpha" or len({point.scale for point in points}) > 1:
+    if parameter == "alpha" or len({(each.scale, each.unserved_price) for each in points}) > 1:
         warnings.append(
-            "The points put different values on throughput, so compare surpluses within a point, "
+            "The points put different values on service, so compare surpluses within a point, "
             "not between points."
         )
     return warnings
@@ -66,7 +67,7 @@ def _is_long(request: SweepRequest) -> bool:
     values, base = request.values or [], request.to_scenario()
     if RESERVATION.is_long(request) or len(values) > _SHORT_POINTS:
         return True
-    largest = varied(base, request.parameter, max(values))
+    largest = request.point(base, max(values))
     return request.point_work(largest) * len(values) > _SHORT_WORK
 
 

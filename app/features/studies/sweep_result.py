@@ -7,28 +7,36 @@ from typing import Self
 from pydantic import Field
 
 import solver
-from app.features.reservations.result import Score
-from app.schemas.base import Result, Schema, finite_or_none
+from app.features.reservations.result import Headline, Score, headline
+from app.features.studies.requests import SweepRequest, SweptParameter
+from app.schemas.base import Result, finite_or_none
 from app.schemas.common import PRICE_UNIT
-from solver.simulation import Parameter, price_spread, traffic_spread
 
-_SURPLUS = "in money per session; null for minus infinity"
+_SURPLUS = "in money per `price_per`; null for minus infinity"
+# Programs may read the CSV by position, so new columns go last.
+_FIRST_COLUMNS = (
+    *("value", "price_mean", "price_cv", "traffic_mean", "traffic_cv", "scale", "reserved"),
+    *("reserved_continuous", "on_demand", "total", "cost", "cost_per_subchannel", "surplus"),
+    *("reservation_only_surplus", "on_demand_only_surplus"),
+)
+_LAST_COLUMNS = ("unserved", "unserved_price", "utilisation", "coverage", "saving")
 
 
-class SweepPoint(Schema):
+class SweepPoint(Headline):
     """The best reservation at one value, and its expectations for one session."""
 
     value: float = Field(description="The value asked for, in the parameter's unit.")
     price_mean: float = Field(description=f"Mean on-demand price achieved, in {PRICE_UNIT}.")
     price_cv: float = Field(description="Its coefficient of variation as achieved; no unit.")
-    traffic_mean: float = Field(description="Mean users in a session, as achieved.")
+    traffic_mean: float = Field(
+        description="Mean users, or PRBs wanted, in a session, as achieved."
+    )
     traffic_cv: float = Field(description="Their coefficient of variation as achieved; no unit.")
-    scale: float = Field(description="Money per unit of utility: as given, or from the budget.")
     reserved: int = Field(description="Sub-channels to have reserved, including any held.")
     reserved_continuous: float = Field(description="The optimum if sub-channels were divisible.")
     on_demand: float = Field(description="Mean sub-channels bought on demand.")
     total: float = Field(description="Mean sub-channels in a session: reserved plus on demand.")
-    cost: float = Field(description="Mean spend on both stages, in money per session.")
+    cost: float = Field(description="Mean spend on both stages, in money per `price_per`.")
     cost_per_subchannel: float | None = Field(
         description="`cost` over the mean sub-channels paid for, in money; null if there are none."
     )
@@ -39,18 +47,31 @@ class SweepPoint(Schema):
     on_demand_only_surplus: float | None = Field(
         description=f"Of reserving nothing beyond what is held, {_SURPLUS}."
     )
+    unserved: float = Field(default=0, description="Mean sub-channels of demand left unserved.")
+    utilisation: float | None = Field(
+        default=None, description="Share of the reservation that is used; null if there is none."
+    )
+    coverage: float | None = Field(
+        default=None, description="Share of all use that was reserved; null if there is none."
+    )
     evaluated: list[Score] = Field(description="The reservations in `evaluate`, in order.")
 
     @classmethod
-    def of(cls, value: float, scenario: solver.Scenario, best: solver.Reservation) -> Self:
-        price, traffic = price_spread(scenario.price), traffic_spread(scenario.traffic_distribution)
+    def of(
+        cls,
+        request: SweepRequest,
+        value: float,
+        scenario: solver.Scenario,
+        best: solver.Reservation,
+    ) -> Self:
+        price, traffic = scenario.price.spread, scenario.traffic_distribution.spread
         return cls(
+            **headline(request, best),
             value=value,
             price_mean=_tidy(price.mean),
             price_cv=_tidy(price.cv),
             traffic_mean=_tidy(traffic.mean),
             traffic_cv=_tidy(traffic.cv),
-            scale=best.scale,
             reserved=best.reserved,
             reserved_continuous=best.reserved_continuous,
             on_demand=best.expected.on_demand,
@@ -60,21 +81,30 @@ class SweepPoint(Schema):
             surplus=finite_or_none(best.expected.surplus),
             reservation_only_surplus=finite_or_none(best.reservation_only.surplus),
             on_demand_only_surplus=finite_or_none(best.on_demand_only.surplus),
+            unserved=best.expected.unserved,
+            utilisation=best.expected.utilisation,
+            coverage=best.expected.coverage,
             evaluated=[Score.of(score) for score in best.evaluated],
         )
 
+    def to_row(self) -> dict[str, float | None]:
+        """Numbers under fixed names, so a spreadsheet finds no formula."""
+        return {
+            **{name: getattr(self, name) for name in _FIRST_COLUMNS},
+            **{f"surplus_reserving_{score.reserved}": score.surplus for score in self.evaluated},
+            **{name: getattr(self, name) for name in _LAST_COLUMNS},
+            "monthly_cost": self.monthly.cost if self.monthly else None,
+            "monthly_saving": self.monthly.saving if self.monthly else None,
+        }
+
 
 class Sweep(Result):
-    parameter: Parameter = Field(description="What was varied.")
+    parameter: SweptParameter = Field(description="What was varied.")
     points: list[SweepPoint] = Field(description="One for each of `values`, in order.")
 
     def to_csv(self) -> bytes:
-        """Numbers under fixed names, so a spreadsheet finds no formula. A null is left empty."""
-        rows = [
-            point.model_dump(exclude={"evaluated"})
-            | {f"surplus_reserving_{score.reserved}": score.surplus for score in point.evaluated}
-            for point in self.points
-        ]
+        """A null is left empty."""
+        rows = [point.to_row() for point in self.points]
         text = io.StringIO()
         writer = csv.DictWriter(text, list(rows[0]))
         writer.writeheader()
@@ -83,5 +113,5 @@ class Sweep(Result):
 
 
 def _tidy(number: float) -> float:
-    """Without the rounding error of a sum over the law."""
+    """Without the rounding error of a sum over the distribution."""
     return float(f"{number:.9g}")

@@ -160,17 +160,19 @@ def test_budget_on_a_step_is_met_by_the_on_demand_calls():
     assert solve_on_demand(user_count=8, reserved=0, price=0.5, scale=scale).cost == 40
 
 
+def test_a_budget_below_the_least_service_is_refused():
+    with pytest.raises(InputError, match=r"budget.*any service"):
+        solve_reservation(paper(scale=None, budget=0.1))
+
+
 @pytest.mark.parametrize(
-    ("changes", "cause"),
-    [
-        ({"budget": 0.1}, "any service"),
-        ({"budget": 30, "limits": SupplyLimits(capacity=20)}, "At most 20 "),
-        ({"budget": 30, "traffic": ConstantTraffic(0)}, "At most 0 "),
-    ],
+    ("changes", "cost"),
+    [({"limits": SupplyLimits(capacity=20)}, 20), ({"traffic": ConstantTraffic(0)}, 0)],
 )
-def test_a_budget_out_of_reach_is_refused(changes, cause):
-    with pytest.raises(InputError, match=f"budget.*{cause}"):
-        solve_reservation(paper(scale=None, **changes))
+def test_a_budget_is_a_ceiling(changes, cost):
+    best = solve_reservation(paper(scale=None, budget=30, **changes))
+    assert (best.budget.verdict, best.expected.cost) == ("ample", cost)
+    assert best.scale < 1e3
 
 
 def test_held_subchannels_beyond_the_optimum_cost_nothing_and_add_nothing():

@@ -86,3 +86,28 @@ def test_the_direct_and_the_general_handler_agree(client, path):
     )
     assert direct.status_code == 200
     assert direct.json() == general.json()
+
+
+def test_a_demand_is_served_alone_and_in_a_batch(client):
+    wanted = {"demand": 52, "reserved": 40, "price": 0.04}
+    changes = [{}, {"capacity": 50}, {"unserved_price": 0.04}, {"demand": 300.5}]
+    sessions = [wanted | change for change in changes]
+    results = client.post("/v1/on-demand/batch", json={"sessions": sessions}).json()["results"]
+    assert results[0] == client.post("/v1/on-demand", json=wanted).json()
+    found = [(each["on_demand"], each["unserved"], len(each["warnings"])) for each in results]
+    assert found == [(12, 0, 0), (10, 2, 1), (0, 12, 1), (261, 0, 1)]
+
+
+@pytest.mark.parametrize(
+    ("changes", "field"),
+    [
+        ({"demand": None}, "utility"),
+        ({"utility": {"scale": 5}}, "utility"),
+        ({"users": [{"snr_db": 0}]}, "users"),
+        ({"user_count": 3}, "user_count"),
+        ({"include_policy": True}, "include_policy"),
+    ],
+)
+def test_what_does_not_go_with_a_demand_is_named(client, changes, field):
+    request = {"demand": 52, "reserved": 40, "price": 0.04} | changes
+    assert fault_of(client.post("/v1/on-demand", json=request), 422)["field"] == field

@@ -85,13 +85,15 @@ def test_a_point_is_the_reservation_with_that_value(client, base, parameter, val
 
 def test_the_csv_holds_the_points_and_missed_values_are_reported(client):
     vary = {"parameter": "traffic_mean", "values": [1, 1.7], "evaluate": [4], "max_on_demand": 0}
-    job = finished(client, "/v1/sweeps", SMALL | vary)
+    job = finished(client, "/v1/sweeps", SMALL | vary | {"price_per": "day"})
     assert "1.7 became 1.5" in job["result"]["warnings"][0]
     response = client.get(f"/v1/sweeps/{job['id']}/points.csv")
     assert response.headers["content-type"].startswith("text/csv")
     rows = csv.DictReader(io.StringIO(response.text))
     for row, point in zip(rows, job["result"]["points"], strict=True):
         point["surplus_reserving_4"] = point.pop("evaluated")[0]["surplus"]
+        monthly = point.pop("monthly")
+        point |= {"monthly_cost": monthly["cost"], "monthly_saving": monthly["saving"]}
         assert point["on_demand_only_surplus"] is None
         assert {name: float(text) if text else None for name, text in row.items()} == point
 

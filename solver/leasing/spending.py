@@ -1,0 +1,79 @@
+"""The terms that decisions follow: the scale that is given, or what a budget allows."""
+
+import bisect
+from dataclasses import dataclass, replace
+
+from solver.leasing.budget import BudgetFit, fit_budget
+from solver.leasing.market import Market
+from solver.leasing.scenario import Scenario
+from solver.model.errors import SmallBudgetError
+from solver.model.search import TIE
+
+_REAL_JUMP = 1e-4  # A smaller rise in spend is a slope, seen across the search's last bracket.
+
+
+@dataclass(frozen=True)
+class Rationing:
+    """A budget pays for only `share` of the purchases at `price` and above."""
+
+    price: float
+    share: float
+
+
+@dataclass(frozen=True)
+class Spending:
+    """`market` is at `scale`. `reserved` is set where a budget chooses among equal optima."""
+
+    market: Market
+    scale: float
+    budget: BudgetFit | None = None
+    reserved: int | None = None
+    rationing: Rationing | None = None
+
+
+def spending(scenario: Scenario, market: Market) -> Spending:
+    """From a market at scale 1."""
+    ceiling, budget = scenario.given_scale, scenario.budget
+    if budget is None:
+        assert ceiling is not None
+        return Spending(market.scaled(ceiling), ceiling)
+    if scenario.demand:
+        guess = scenario.price.expected or scenario.reservation_price or 1.0
+    else:
+        guess = budget / (scenario.traffic_distribution.expected or 1)  # Equation (36).
+    fit = fit_budget(
+        lambda scale: market.scaled(scale).best_spend(),
+        budget,
+        guess=guess,
+        ceiling=ceiling,
+        centred=not scenario.demand,
+    )
+    if fit.verdict == "too_small":
+        raise SmallBudgetError(fit.spend)
+    if scenario.demand and fit.next_scale:
+        return _within_jump(market, fit, budget)
+    return Spending(market.scaled(fit.scale), fit.scale, fit)
+
+
+def _within_jump(market: Market, fit: BudgetFit, budget: float) -> Spending:
+    """Go as far into a jump of the spend as the budget allows.
+
+    A demand is worth the same throughout, so many sub-channels can turn worthwhile at one scale:
+    a range of reservations, or all purchases at one price. They tie, so any part of them will do.
+    """
+    assert fit.next_scale
+    below, above = market.scaled(fit.scale), market.scaled(fit.next_scale)
+    tied = range(below.best(), above.best() + 1)
+    affordable = bisect.bisect_right(tied, budget * (1 + TIE), lo=1, key=below.spend)
+    reserved = tied[affordable - 1]
+    least, most = below.spend(reserved), above.spend(reserved)
+    if most <= least * (1 + _REAL_JUMP):
+        return Spending(below, fit.scale, replace(fit, spend=least), reserved)
+    if most <= budget:
+        return Spending(
+            above, fit.next_scale, replace(fit, scale=fit.next_scale, spend=most), reserved
+        )
+    share = max(budget - least, 0) / (most - least)
+    met = replace(fit, scale=fit.next_scale, spend=budget, next_scale=None, next_spend=None)
+    rationing = Rationing(fit.scale, share)
+    return Spending(below.mixed(above, share), fit.next_scale, met, reserved, rationing)
