@@ -28,6 +28,7 @@ services:
     environment:
       SUBLEASE_DATABASE_URL: *database-url
       SUBLEASE_API_KEYS: "${SUBLEASE_API_KEYS:-}"
+      SUBLEASE_ROOT_PATH: "${SUBLEASE_ROOT_PATH:-}"
       # Keys are optional only because the port is published on loopback. Set them before
       # publishing it anywhere else.
       SUBLEASE_ALLOW_UNAUTHENTICATED: "true"
@@ -39,6 +40,8 @@ services:
     network_mode: none
     environment:
       SUBLEASE_DATABASE_URL: *database-url
+      SUBLEASE_SHORT_JOB_SLOTS: "${SUBLEASE_SHORT_JOB_SLOTS:-}"
+      SUBLEASE_LONG_JOB_SLOTS: "${SUBLEASE_LONG_JOB_SLOTS:-}"
     # The image's check calls the API, which a worker does not serve.
     healthcheck:
       disable: true

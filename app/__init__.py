@@ -1,5 +1,5 @@
 """The Sublease service."""
 
-# Names, not imports: only the processes that compute should spend time loading the features.
+# Names, not imports: `sublease --version` or a bad setting should not wait for these to load.
 JOB_KINDS_NAME = "app.catalogue:JOB_KINDS"
-PRELOADED_MODULES = ("app.cli", "app.catalogue", "app.jobs.worker.runner")
+PRELOADED_MODULES = ("app.catalogue", "app.jobs.worker.process")

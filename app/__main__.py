@@ -1,5 +1,11 @@
 """`python -m app` is the `sublease` command."""
 
-from app.cli import main
+import sys
+
+from app.runtime.import_path import without_working_folder
+
+sys.path[:] = without_working_folder()
+
+from app.cli import main  # noqa: E402
 
 main()

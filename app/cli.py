@@ -1,21 +1,16 @@
-"""The `sublease` command.
-
-Every child process imports this module again, so the heavy imports wait until they are needed.
-"""
+"""The `sublease` command. The heavy imports wait until they are needed."""
 
 import os
 import signal
 import time
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 
 import click
-from pydantic import ValidationError
 
 from app import JOB_KINDS_NAME, PRELOADED_MODULES
-from app.jobs.worker.supervisor import Supervisor
+from app.runtime.forks import load_and_fork
 from app.runtime.logs import configure_logging
-from app.runtime.processes import begin_loading
-from app.settings import Settings
+from app.settings import Settings, SettingsError, read_settings
 
 BLAS_THREAD_VARIABLES = ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS")
 
@@ -66,46 +61,38 @@ def serve(**options: object) -> None:
             f"Anyone who can reach {settings.host or 'this machine'} could use this server. Set "
             "SUBLEASE_API_KEYS or, to allow that, pass --allow-unauthenticated."
         )
-    _set_up_process(settings)
-    with suppress(KeyboardInterrupt), ExitStack() as stack:
-        # Started first, so that the other processes load while the server does.
-        begin_loading(PRELOADED_MODULES)
-        supervisor = (
-            stack.enter_context(Supervisor(settings, JOB_KINDS_NAME))
-            if settings.embedded_worker
-            else None
-        )
+    with suppress(KeyboardInterrupt):
+        _set_up_process(settings, "app.server")
         from app.server import Server
 
-        Server(settings, supervisor).run()
+        Server(settings).run()
 
 
 @cli.command()
 def worker() -> None:
     """Run jobs from the database in SUBLEASE_DATABASE_URL."""
     settings = _read_settings({})
-    _set_up_process(settings)
-    with suppress(KeyboardInterrupt), Supervisor(settings, JOB_KINDS_NAME, is_embedded=False):
-        while True:
-            time.sleep(3600)
+    with suppress(KeyboardInterrupt):
+        _set_up_process(settings)
+        from app.jobs.worker.supervisor import Supervisor
+
+        with Supervisor(settings, JOB_KINDS_NAME, is_embedded=False):
+            while True:
+                time.sleep(3600)
 
 
 def _read_settings(options: dict[str, object]) -> Settings:
     given = {name: value for name, value in options.items() if value is not None}
     try:
-        return Settings(**given)  # type: ignore[arg-type]
-    except ValidationError as error:
-        # Pydantic's own text would show the values, and some are secret.
-        faults = (
-            f"SUBLEASE_{str(each['loc'][0]).upper()}: {each['msg'].removeprefix('Value error, ')}"
-            for each in error.errors()
-        )
-        raise click.ClickException("\n".join(faults)) from None
+        return read_settings(**given)
+    except SettingsError as error:
+        raise click.ClickException(str(error)) from None
 
 
-def _set_up_process(settings: Settings) -> None:
+def _set_up_process(settings: Settings, *modules: str) -> None:
     configure_logging(settings.log_level)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    load_and_fork([*PRELOADED_MODULES, *modules])
 
 
 def main() -> None:

@@ -1,43 +1,43 @@
-"""Builds the web application."""
+"""Builds the web application. `app.main:app` is the one for uvicorn and other ASGI servers."""
 
+import gc
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
-from functools import cache
 from importlib.metadata import version
-from typing import Any
 
 from fastapi import FastAPI
 from fastapi_offline import FastAPIOffline
+from threadpoolctl import threadpool_limits
 
 from app import JOB_KINDS_NAME, PRELOADED_MODULES, catalogue
 from app.features.health.routes import router as health
 from app.http import openapi
-from app.http.access import Access
-from app.http.body_limits import BodyLimits
 from app.http.gateway import Gateway
 from app.http.metrics import Metrics
 from app.http.problems import answer_errors_with_problems
 from app.jobs.api.routes import jobs_router
 from app.jobs.api.service import JobService
 from app.jobs.worker.supervisor import Supervisor
+from app.runtime.forks import preload
+from app.runtime.logs import configure_logging
 from app.runtime.offload import Offload
-from app.runtime.processes import preload
-from app.settings import Settings
+from app.settings import Settings, read_settings
 
 
-def create_app(settings: Settings | None = None, supervisor: Supervisor | None = None) -> FastAPI:
+def create_app(settings: Settings | None = None, *, sets_up_process: bool = False) -> FastAPI:
     """The whole service. Nothing is started or opened until the app's lifespan begins.
 
-    `supervisor` is the embedded worker's, for a caller that has started it ahead of time.
+    With `sets_up_process` the lifespan also does what the `sublease` command does for itself.
     """
-    settings = settings or Settings()
-    preload(PRELOADED_MODULES)
-    if supervisor is None and settings.embedded_worker:
-        supervisor = Supervisor(settings, JOB_KINDS_NAME)
+    settings = settings or read_settings()
+    supervisor = Supervisor(settings, JOB_KINDS_NAME) if settings.embedded_worker else None
     jobs, offload, metrics = JobService(settings, supervisor), Offload(settings), Metrics()
 
     @asynccontextmanager
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        if sets_up_process:
+            _set_up_process(settings)
+        preload(PRELOADED_MODULES)
         try:
             offload_warm = offload.warm_up()
             async with jobs.running():
@@ -61,13 +61,21 @@ def create_app(settings: Settings | None = None, supervisor: Supervisor | None =
     for router in (*catalogue.ROUTERS, jobs_router(catalogue.JOB_KINDS), health):
         app.include_router(router)
     answer_errors_with_problems(app)
+    openapi.serve_document(app)
+    app.add_middleware(Gateway, settings, metrics, offload)
+    return app
 
-    @cache
-    def document() -> dict[str, Any]:
-        generated = FastAPI.openapi(app)
-        openapi.complete(generated)
-        return generated
 
-    app.openapi = document  # type: ignore[method-assign]
-    app.add_middleware(Gateway, Access(settings), BodyLimits(settings), metrics, offload)
+def _set_up_process(settings: Settings) -> None:
+    configure_logging(settings.log_level)
+    threadpool_limits(1)
+    # Else each full collection walks every imported module while requests wait.
+    gc.freeze()
+
+
+def __getattr__(name: str) -> FastAPI:
+    """`app` is built when first asked for, so that importing this module reads no setting."""
+    if name != "app":
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    globals()[name] = app = create_app(sets_up_process=True)
     return app

@@ -1,13 +1,11 @@
 """Runs the web application until it is told to stop."""
 
-import gc
 import logging
 import socket
 from types import FrameType
 
 import uvicorn
 
-from app.jobs.worker.supervisor import Supervisor
 from app.main import create_app
 from app.settings import Settings
 
@@ -20,8 +18,9 @@ KEEP_ALIVE_SECONDS = 75
 
 
 class Server(uvicorn.Server):
-    def __init__(self, settings: Settings, supervisor: Supervisor | None) -> None:
-        self._app = create_app(settings, supervisor)
+    def __init__(self, settings: Settings) -> None:
+        self._app = create_app(settings)
+        self._root_path = settings.root_path
         super().__init__(
             uvicorn.Config(
                 self._app,
@@ -41,10 +40,9 @@ class Server(uvicorn.Server):
     async def startup(self, sockets: list[socket.socket] | None = None) -> None:
         await super().startup(sockets)
         if self.started:
-            # Else each full collection walks every imported module while requests wait.
-            gc.freeze()
             host, port = self.servers[0].sockets[0].getsockname()[:2]
             url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
+            url += self._root_path
             log.info("Serving on %s with the API reference at %s/docs", url, url)
 
     async def shutdown(self, sockets: list[socket.socket] | None = None) -> None:

@@ -6,7 +6,7 @@ from ipaddress import ip_address
 from typing import Annotated, Literal
 
 from platformdirs import user_data_path
-from pydantic import Field, field_validator
+from pydantic import Field, ValidationError, field_validator
 from pydantic_settings import BaseSettings, NoDecode, SettingsConfigDict
 
 MEBIBYTE = 2**20
@@ -25,7 +25,16 @@ def _local_database() -> str:
 
 def _is_well_formed(address: str) -> bool:
     """An unescaped `@` in a password shows here, before a driver's error can quote it."""
-    return re.match(r"([^@]*@)?(\[[^]]*]|[^@:/?]*)(:\d+)?(/|\?|$)", address) is not None
+    host = r"(\[[^]]*]|[^@:/?,]*)(:\d+)?"
+    return re.match(rf"([^@]*@)?{host}(,{host})*(/|\?|$)", address) is not None
+
+
+def is_loopback(host: str) -> bool:
+    try:
+        address = ip_address(host)
+    except ValueError:
+        return host.lower() == "localhost"
+    return (getattr(address, "ipv4_mapped", None) or address).is_loopback
 
 
 class Settings(BaseSettings):
@@ -35,6 +44,7 @@ class Settings(BaseSettings):
 
     host: str = "127.0.0.1"
     port: int = Field(default=8000, ge=0, le=65535)
+    root_path: str = ""
     database_url: str = Field(default_factory=_local_database, repr=False)
     embedded_worker: bool = True
 
@@ -63,11 +73,7 @@ class Settings(BaseSettings):
     @property
     def is_exposed(self) -> bool:
         """Whether other machines could call the server without a key."""
-        try:
-            is_local = ip_address(self.host).is_loopback
-        except ValueError:
-            is_local = self.host.lower() == "localhost"
-        return not is_local and not self.api_keys
+        return not is_loopback(self.host) and not self.api_keys
 
     @field_validator("api_keys", "allowed_hosts", mode="before")
     @classmethod
@@ -84,6 +90,17 @@ class Settings(BaseSettings):
     def _lower_case(cls, value: object) -> object:
         return value.lower() if isinstance(value, str) else value
 
+    @field_validator("root_path")
+    @classmethod
+    def _as_prefix(cls, path: str) -> str:
+        prefix = f"/{path.strip('/')}".rstrip("/")
+        if not re.fullmatch(r"(/[\w~-][\w.~-]*)*", prefix, re.ASCII):
+            raise ValueError("use a path such as /sublease, of letters, digits and -._~")
+        # A request under such a prefix could not be told from one whose prefix was stripped.
+        if prefix in ("/v1", "/docs", "/static", "/metrics"):
+            raise ValueError("use a prefix that is not one of Sublease's own paths")
+        return prefix
+
     @field_validator("database_url")
     @classmethod
     def _name_the_driver(cls, url: str) -> str:
@@ -96,3 +113,20 @@ class Settings(BaseSettings):
             "use sqlite:///path/to/file or postgresql://user:password@host:port/database, "
             "with any @ in the password written as %40"
         )
+
+
+class SettingsError(Exception):
+    """Names the variables at fault."""
+
+
+def read_settings(**given: object) -> Settings:
+    """The environment's settings, under those that are given."""
+    try:
+        return Settings(**given)  # type: ignore[arg-type]
+    except ValidationError as error:
+        # Pydantic's own text would show the values, and some are secret.
+        faults = (
+            f"SUBLEASE_{str(each['loc'][0]).upper()}: {each['msg'].removeprefix('Value error, ')}"
+            for each in error.errors()
+        )
+        raise SettingsError("\n".join(faults)) from None

@@ -1,18 +1,17 @@
-"""`sublease` with two empty POST routes to compare against.
+"""`sublease` with an empty route to compare against.
 
-/empty is a route of the service itself. /bare is in a FastAPI app of its own on the same uvicorn,
-so it pays for no access check, body limit, metric or log line.
+/bare is in a FastAPI app of its own on the same uvicorn, so it pays for no access check, body
+limit, metric or log line.
 """
 
-from fastapi import APIRouter, FastAPI
+from fastapi import FastAPI
 
-from app import catalogue, server
+from app import server
 from app.cli import main
 
-router, bare = APIRouter(), FastAPI()
+bare = FastAPI()
 
 
-@router.post("/empty")
 @bare.post("/bare")
 async def empty() -> None:
     return None
@@ -27,7 +26,6 @@ class Both:
 
 
 if __name__ == "__main__":
-    catalogue.ROUTERS.append(router)
     create_app = server.create_app
     server.create_app = lambda *arguments: Both(create_app(*arguments))
     main()

@@ -1,9 +1,15 @@
 """A real server with default settings, on loopback: `python -m benchmarks.service`."""
 
+import json
+import subprocess
+import sys
 import tempfile
 import time
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from functools import partial
 
+import httpx
 import numpy as np
 import psutil
 
@@ -15,9 +21,15 @@ from app.settings import Settings
 from benchmarks.load import latencies
 from benchmarks.report import duration, header, row, timed
 from tests.support.jobs import submit
-from tests.support.processes import Server, until
+from tests.support.processes import Server, environment, until
 
 BY_COUNT = {"user_count": 8, "utility": {"alpha": 1, "scale": 5}, "reserved": 25, "price": 1.3}
+WITH_FLOORS = {
+    "users": [{"snr_db": 4 * user - 5, "min_rate_bps": 200_000} for user in range(6)],
+    "utility": {"alpha": 1, "scale": 5},
+    "reserved": 10,
+    "price": 1.3,
+}
 SAMPLED = PAPER_SCENARIO | {"utility": {"alpha": 0.8, "scale": 5}}
 LONG_JOB = SAMPLED | {"method": "sgd", "sgd": {"iterations": 100_000}}
 SHORT_JOB = SAMPLED | {"sampling_effort": 16}
@@ -38,11 +50,13 @@ def processes(server):
     return [psutil.Process(server.process.pid), *server.descendants()]
 
 
-def waiting_row(server):
-    def call():
-        job = server.client.post("/v1/reservations", params={"wait": 60}, json=PAPER_SCENARIO)
-        assert job.json()["status"] == "succeeded"
+def reserve_and_wait(server):
+    job = server.client.post("/v1/reservations", params={"wait": 60}, json=PAPER_SCENARIO)
+    assert job.json()["status"] == "succeeded"
 
+
+def waiting_row(server):
+    call = partial(reserve_and_wait, server)
     first, waited = timed(call)[1], timed(call, repeats=30)[1]
     request = ReservationRequest.model_validate(PAPER_SCENARIO)
     alone = timed(lambda: reserve(request, LocalContext()), repeats=30)[1]
@@ -68,16 +82,14 @@ def idle_row(server, seconds=20):
 
 
 def throughput_rows(server, seconds=2):
-    paths = "/v1/on-demand", "/empty", "/bare"
+    paths = "/v1/on-demand", "/bare"
     rounds = [
         [latencies(server.url, p, BY_COUNT, seconds=seconds, connections=16).size for p in paths]
         for _ in range(5)
     ]
-    ours, empty, bare = np.median(rounds, axis=0) / seconds
-    work, rate = "On-demand by count", f"{ours:,.0f} a second"
-    share = ours / empty
-    row(work, rate, f"an empty route: {empty:,.0f}", f"{share:.0%}", "at least 60%", share >= 0.6)
-    row("The same", rate, f"an empty app, with no log or checks: {bare:,.0f}", f"{ours / bare:.0%}")
+    ours, bare = np.median(rounds, axis=0) / seconds
+    peer = f"an empty FastAPI app, with no log or checks: {bare:,.0f}"
+    row("On-demand by count", f"{ours:,.0f} a second", peer, f"{ours / bare:.0%}")
 
 
 def busy_row(server):
@@ -103,10 +115,93 @@ def busy_row(server):
     )
 
 
+def previews(client):
+    hours = np.datetime_as_string(np.datetime64("2025-03-03T00:00") + 60 * np.arange(672))
+    rows = (f"{hour},cell-{cell},{cell % 17}\n" for cell in range(1000) for hour in hours)
+    history = f"time,cell,users\n{''.join(rows)}".encode()
+    return lambda: client.post("/v1/plans/preview", files={"history": history}).raise_for_status()
+
+
+def abandoned_solves(client):
+    users = [{"snr_db": snr, "min_rate_bps": 1000} for snr in np.linspace(-59, 149, 2000)]
+    request = WITH_FLOORS | {"users": users, "utility": {"alpha": 10, "scale": 5}}
+
+    def send():
+        with suppress(httpx.TimeoutException):
+            client.post("/v1/on-demand", json=request, timeout=1)
+
+    return send
+
+
+def large_bodies(client):
+    slot = {"weights": [1] * 100, "snr_db": np.random.default_rng(0).random((100, 7500)).tolist()}
+    body, headers = json.dumps(slot).encode(), {"Content-Type": "application/json"}
+    path = "/v1/dra/allocation"
+    return lambda: client.post(path, content=body, headers=headers).raise_for_status()
+
+
+def worst_purchase(server, send=None, seconds=8):
+    """The longest of back-to-back purchases, while two callers repeat `send`."""
+    deadline = time.monotonic() + seconds
+
+    def repeat():
+        while send and time.monotonic() < deadline:
+            send()
+
+    with ThreadPoolExecutor() as threads:
+        callers = [threads.submit(repeat) for _ in range(2)]
+        taken = latencies(server.url, "/v1/on-demand", WITH_FLOORS, seconds=seconds, connections=1)
+        for caller in callers:
+            caller.result()
+    return taken.max()
+
+
+def purchase_rows(server):
+    idle = worst_purchase(server)
+    for name, load in [
+        ("two 19 MB previews", previews),
+        ("two abandoned 2,000-user solves", abandoned_solves),
+        ("two 15 MB JSON bodies", large_bodies),
+    ]:
+        worst = worst_purchase(server, load(server.client))
+        row(
+            f"Worst six-user purchase with floors, beside {name}",
+            duration(worst),
+            f"the idle server: {duration(idle)}",
+            f"{worst / idle:.1f} times",
+            "under 500 ms",
+            worst < 0.5,
+        )
+
+
+def launch_row(repeats=5):
+    def imports():
+        command = [sys.executable, "-c", "import fastapi, uvicorn, scipy.optimize"]
+        return timed(lambda: subprocess.run(command, env=environment(), check=True))[1]
+
+    def launch():
+        with tempfile.TemporaryDirectory() as folder:
+            started = time.perf_counter()
+            with Server(folder) as server:
+                reserve_and_wait(server)
+                return time.perf_counter() - started
+
+    floor, ours = np.median([(imports(), launch()) for _ in range(repeats)], axis=0)
+    row(
+        "Launch to the first finished job",
+        duration(ours),
+        f"importing fastapi, uvicorn and scipy.optimize: {duration(floor)}",
+        f"{ours / floor:.1f} times",
+        "at most 2.5",
+        ours <= 2.5 * floor,
+    )
+
+
 def main():
     header()
+    launch_row()
     with serving() as server:
-        for measure in waiting_row, idle_row, throughput_rows, busy_row:
+        for measure in waiting_row, idle_row, throughput_rows, purchase_rows, busy_row:
             measure(server)
 
 

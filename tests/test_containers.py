@@ -35,6 +35,14 @@ def test_only_the_api_is_published_and_only_on_loopback(compose):
     assert services["database"]["network_mode"] == "none"
 
 
+def test_the_shells_slot_settings_reach_the_workers():
+    text = (ROOT / "docker-compose.yml").read_text()
+    passed = yaml.safe_load(text)["services"]["worker"]["environment"]
+    for name in ("SUBLEASE_SHORT_JOB_SLOTS", "SUBLEASE_LONG_JOB_SLOTS"):
+        assert passed[name] == f"${{{name}:-}}"
+
+
+@pytest.mark.drill
 def test_its_commands_and_variables_work_as_plain_processes(compose, tmp_path):
     api, worker, database = (compose["services"][name] for name in ("api", "worker", "database"))
     with ExitStack() as stack:

@@ -12,6 +12,7 @@ from tests.support.paths import ROOT
 from tests.support.processes import Server
 
 
+@pytest.mark.drill
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_an_installation_serves_the_page_and_runs_a_job(source, tmp_path, monkeypatch):
     pip = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]

@@ -6,8 +6,9 @@ from collections.abc import Mapping
 
 from starlette.types import Scope
 
+from app.http.root_path import route_path
 from app.schemas.errors import ProblemError
-from app.settings import Settings
+from app.settings import Settings, is_loopback
 
 PUBLIC_PATHS = frozenset({"/", "/docs", "/openapi.json", "/healthz", "/readyz", "/favicon.ico"})
 PUBLIC_PREFIX = "/static/"
@@ -18,11 +19,14 @@ class Access:
     def __init__(self, settings: Settings) -> None:
         self._key_digests = [hashlib.sha256(key.encode()).digest() for key in settings.api_keys]
         self._hosts = {"localhost", "127.0.0.1", "::1", *map(str.lower, settings.allowed_hosts)}
+        self._only_loopback = not (settings.api_keys or settings.allow_unauthenticated)
         self._any_host = settings.allow_unauthenticated and not settings.allowed_hosts
 
     def caller(self, scope: Scope, headers: Mapping[bytes, bytes]) -> str:
         """The name under which the caller's jobs are kept. Raises if the call is not allowed."""
-        path = scope["path"].removeprefix(scope.get("root_path", ""))
+        if self._only_loopback:
+            _refuse_other_addresses(scope)
+        path = route_path(scope)
         if path in PUBLIC_PATHS or path.startswith(PUBLIC_PREFIX):
             return ANONYMOUS
         if self._key_digests:
@@ -65,3 +69,16 @@ class Access:
                 "Use this server's own pages or a program, or set SUBLEASE_API_KEYS.",
                 403,
             )
+
+
+def _refuse_other_addresses(scope: Scope) -> None:
+    """`sublease serve` does not even listen on them, but another ASGI server may."""
+    address, port = scope.get("server") or ("", None)
+    is_unix_socket = port is None
+    if not is_unix_socket and not is_loopback(address):
+        raise ProblemError(
+            None,
+            "A server without API keys answers only on loopback.",
+            "Set SUBLEASE_API_KEYS or, to let anyone in, SUBLEASE_ALLOW_UNAUTHENTICATED=true.",
+            403,
+        )

@@ -15,24 +15,27 @@ from app.http.access import Access
 from app.http.body_limits import BodyLimits
 from app.http.metrics import Metrics
 from app.http.problems import problem_response
+from app.http.root_path import apply_root_path, with_relative_location
 from app.runtime.logs import fields, quick_info
 from app.runtime.offload import Offload, current_request
 from app.schemas.errors import ProblemError, problem_from
+from app.settings import Settings
 
 log = logging.getLogger(__name__)
 
-CLIENT_CLOSED_REQUEST = 499
+REDIRECT, CLIENT_CLOSED_REQUEST = 307, 499
 UNLOGGED_WHEN_WELL = ("/healthz", "/readyz", "/metrics")
 _SAFE_REQUEST_ID = re.compile(rb"[\w.:-]{1,128}")
 
 
 class Gateway:
     def __init__(
-        self, app: ASGIApp, access: Access, limits: BodyLimits, metrics: Metrics, offload: Offload
+        self, app: ASGIApp, settings: Settings, metrics: Metrics, offload: Offload
     ) -> None:
         self._app = app
-        self._access = access
-        self._limits = limits
+        self._root_path = settings.root_path
+        self._access = Access(settings)
+        self._limits = BodyLimits(settings)
         self._metrics = metrics
         self._offload = offload
 
@@ -41,6 +44,8 @@ class Gateway:
             await self._app(scope, receive, send)
             return
         started = time.perf_counter()
+        if self._root_path:
+            apply_root_path(scope, self._root_path)
         headers = dict(scope["headers"])
         given = headers.get(b"x-request-id", b"")
         request_id = given.decode() if _SAFE_REQUEST_ID.fullmatch(given) else secrets.token_hex(8)
@@ -50,6 +55,8 @@ class Gateway:
             nonlocal status
             if message["type"] == "http.response.start":
                 status = message["status"]
+                if status == REDIRECT:
+                    message["headers"] = with_relative_location(message["headers"])
                 message["headers"] = [
                     *message.get("headers", ()),
                     (b"x-request-id", request_id.encode()),

@@ -34,7 +34,9 @@ class Metrics:
         )
         self._jobs = Gauge("sublease_jobs", "Stored jobs.", ["status"], registry=registry)
         self._workers = Gauge("sublease_workers", "Live workers.", registry=registry)
-        self._database = Gauge("sublease_database_up", "1 if it answers.", registry=registry)
+        self._database = Gauge(
+            "sublease_database_up", "1 if it would accept a job.", registry=registry
+        )
         self._series: dict[tuple[str, str, int], tuple[Counter, Histogram]] = {}
 
     def observe(self, method: str, route: str, status: int, seconds: float) -> None:

@@ -1,6 +1,12 @@
 """What the OpenAPI document says beyond the routes: problem documents and API keys."""
 
+import asyncio
+from functools import cache
 from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.responses import JSONResponse
+from starlette.routing import Route
 
 from app.http.access import PUBLIC_PATHS
 from app.http.body_limits import MULTIPART
@@ -30,7 +36,27 @@ NO_ROOM = "The server has no room for the upload."
 UNAVAILABLE = "Not available for now. Retry after `Retry-After` seconds."
 
 
-def complete(document: dict[str, Any]) -> None:
+def serve_document(app: FastAPI) -> None:
+    """Serve the completed document in place of FastAPI's own."""
+
+    @cache
+    def document() -> dict[str, Any]:
+        generated = FastAPI.openapi(app)
+        _complete(generated)
+        return generated
+
+    async def get_document(request: Request) -> Response:
+        # The first call takes half a second, for which purchases must not wait.
+        served = await asyncio.to_thread(document)
+        if root_path := request.scope.get("root_path"):
+            served = served | {"servers": [{"url": root_path}]}
+        return JSONResponse(served)
+
+    app.openapi = document  # type: ignore[method-assign]
+    app.router.routes.insert(0, Route(str(app.openapi_url), get_document))
+
+
+def _complete(document: dict[str, Any]) -> None:
     """Add what the middleware and the error handlers do, which FastAPI cannot see."""
     components = document["components"]
     problem = Problem.model_json_schema(ref_template="#/components/schemas/{model}")

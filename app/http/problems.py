@@ -5,8 +5,10 @@ from typing import Any
 
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
+from fastapi.routing import iter_route_contexts
 from starlette.exceptions import HTTPException
 
+from app.http.root_path import route_path
 from app.schemas.errors import Fault, Problem, ProblemError, problem_from
 from app.schemas.faults import MAX_FAULTS, fault_from, first_of_each_field, printable
 from solver import SolverError
@@ -55,13 +57,24 @@ def answer_errors_with_problems(app: FastAPI) -> None:
         return problem_response(Problem.of(422, first_of_each_field(faults)))
 
     @app.exception_handler(HTTPException)
-    async def http_error(_: Request, error: HTTPException) -> Response:
+    async def http_error(request: Request, error: HTTPException) -> Response:
         cause, remedy = ROUTING_FAULTS.get(error.status_code) or (
             printable(error.detail).rstrip(".") + ".",
             "Check the body against its Content-Type and the example in /docs.",
         )
         fault = Fault(field=None, cause=cause, remedy=remedy)
-        return problem_response(Problem.of(error.status_code, [fault]), error.headers)
+        headers = dict(error.headers or {})
+        if error.status_code == 405 and (methods := _methods_at(app, route_path(request.scope))):
+            headers["Allow"] = ", ".join(sorted(methods))
+        return problem_response(Problem.of(error.status_code, [fault]), headers)
+
+
+def _methods_at(app: FastAPI, path: str) -> set[str]:
+    """Those of every route with this path; the router names only the first route's."""
+    routes = iter_route_contexts(app.routes)
+    return {
+        method for route in routes for method in route.methods or () if route.path_regex.match(path)
+    }
 
 
 def _request_fault(detail: Mapping[str, Any], body_type: Any) -> Fault:

@@ -22,11 +22,12 @@ LONGEST_PATH_BYTES = 4096
 
 def file_fields(form: Any) -> set[str]:
     """The fields of a form's schema that take a file, and no text."""
-    kinds = {
-        name: get_args(field.annotation) or (field.annotation,)
-        for name, field in form.model_fields.items()
-    }
-    return {name for name, each in kinds.items() if DeclaredFile in each and str not in each}
+    types = {name: _types_in(field.annotation) for name, field in form.model_fields.items()}
+    return {name for name, each in types.items() if DeclaredFile in each and str not in each}
+
+
+def _types_in(annotation: object) -> list[object]:
+    return [annotation, *(each for inner in get_args(annotation) for each in _types_in(inner))]
 
 
 async def read_form(request: Request, files: Collection[str]) -> FormData:

@@ -58,7 +58,7 @@ class Offload:
             Work.FILES: _Queue(settings, "files", size, 7, file_seconds, slow_file),
         }
 
-    def warm_up(self) -> Awaitable[None]:
+    def warm_up(self) -> Awaitable[bool]:
         return self._queues[Work.SMALL].warm_up()
 
     def close(self) -> None:
@@ -94,7 +94,7 @@ class _Queue:
         self._threads = ThreadPoolExecutor(processes, name)
         self._room = processes + settings.max_waiting_solves
 
-    def warm_up(self) -> Awaitable[None]:
+    def warm_up(self) -> Awaitable[bool]:
         return asyncio.wrap_future(self._threads.submit(self._pool.warm_up))
 
     def close(self) -> None:

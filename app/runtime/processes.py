@@ -1,44 +1,22 @@
 """Child processes for heavy work: they can be killed at any moment, and die with their parent."""
 
-import gc
-import multiprocessing.forkserver
 import os
-import signal
+import socket
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
 from typing import Any
 
 from threadpoolctl import threadpool_limits
 
+from app.runtime.forks import start_process
 from app.runtime.logs import configure_logging
 
 # A child that worked for longer is replaced, which returns its memory. A fork takes milliseconds.
 REUSE_WITHIN_SECONDS = 2.0
-
-if sys.platform == "win32":
-    _context = multiprocessing.get_context("spawn")
-else:
-    _context = multiprocessing.get_context("forkserver")
-
-
-def preload(modules: Sequence[str]) -> None:
-    """Name the modules that every child starts with, so that none has to import them."""
-    if sys.platform != "win32":
-        _context.set_forkserver_preload(list(modules))
-
-
-def begin_loading(modules: Sequence[str]) -> None:
-    """Start the process that children are forked from, so that it loads while the caller does."""
-    preload(modules)
-    if sys.platform != "win32":
-        # It inherits this, and so prints no traceback on an early Ctrl-C.
-        handler = signal.signal(signal.SIGINT, signal.SIG_IGN)
-        multiprocessing.forkserver.ensure_running()
-        signal.signal(signal.SIGINT, handler)
 
 
 class ChildDiedError(Exception):
@@ -57,12 +35,8 @@ class Child:
     """Runs one task at a time. A task is a module-level function of a connection and arguments."""
 
     def __init__(self, niceness: int, log_level: str) -> None:
-        self._connection, theirs = _context.Pipe()
-        self._process = _context.Process(
-            target=_serve, args=(theirs, niceness, log_level), daemon=True
-        )
-        with theirs:
-            self._process.start()
+        self._process, link = start_process(_serve, niceness, log_level)
+        self._connection = Connection(link.detach())
         self.busy_since = time.monotonic()
 
     def begin(self, task: Callable[..., None], *args: object) -> None:
@@ -91,6 +65,10 @@ class Child:
     def close(self) -> None:
         self.kill()
         self._connection.close()
+
+
+def _answer(connection: Connection) -> None:
+    connection.send(None)
 
 
 class Pool:
@@ -125,14 +103,20 @@ class Pool:
             else:
                 child.close()
 
-    def warm_up(self) -> None:
-        """Wait until a child is ready, so that the first task does not pay for imports."""
+    def warm_up(self, task: Callable[..., None] = _answer, *args: object) -> bool:
+        """Have a child ready for the first task. Returns whether it answered this one."""
+        has_answered = False
         with suppress(ChildDiedError):
             child = self.take()
-            child.begin(_answer)
-            child.receive()
-            child.busy_since = time.monotonic()
-            self.release(child, finished=True)
+            try:
+                child.begin(task, *args)
+                child.receive()
+                has_answered = True
+            finally:
+                # However long it took to load, it is as good as new.
+                child.busy_since = time.monotonic()
+                self.release(child, finished=has_answered)
+        return has_answered
 
     def close(self) -> None:
         with self._lock:
@@ -143,19 +127,13 @@ class Pool:
                 child.kill()
 
 
-def _answer(connection: Connection) -> None:
-    connection.send(None)
-
-
-def _serve(connection: Connection, niceness: int, log_level: str) -> None:
-    # Ctrl-C reaches the whole process group, and the parent decides what stops when.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    # Collections then leave alone the memory that is shared with the other children.
-    gc.freeze()
-    threading.Thread(target=_exit_with_parent, daemon=True).start()
+def _serve(link: socket.socket, niceness: int, log_level: str) -> None:
+    connection = Connection(link.detach())
     configure_logging(log_level)
-    threadpool_limits(1)
-    if sys.platform != "win32":
+    if sys.platform == "win32":
+        # Elsewhere the fork server has done this.
+        threadpool_limits(1)
+    else:
         os.nice(niceness)
     try:
         while True:
@@ -163,9 +141,3 @@ def _serve(connection: Connection, niceness: int, log_level: str) -> None:
             task(connection, *args)
     except (EOFError, ConnectionError):
         return
-
-
-def _exit_with_parent() -> None:
-    if parent := multiprocessing.parent_process():
-        parent.join()
-        os._exit(0)

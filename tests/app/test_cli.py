@@ -45,6 +45,10 @@ def test_which_addresses_are_exposed(host, is_exposed):
         ("SUBLEASE_DATABASE_URL", "mysql://user:hunter2@localhost/jobs"),
         ("SUBLEASE_DATABASE_URL", "postgresql://user:hunter2@localhost:port/jobs"),
         ("SUBLEASE_DATABASE_URL", "sqlite:///:memory:"),
+        ("SUBLEASE_DATABASE_URL", "postgresql://user:p@hunter2@one,two/jobs"),
+        ("SUBLEASE_ROOT_PATH", "https://example.org/sublease"),
+        ("SUBLEASE_ROOT_PATH", "/a/../b"),
+        ("SUBLEASE_ROOT_PATH", "/v1"),
         ("SUBLEASE_API_KEYS", " , "),
         ("SUBLEASE_RETENTION_DAYS", "nan"),
     ],
@@ -54,6 +58,12 @@ def test_a_bad_setting_is_named_and_its_value_is_not_shown(name, value):
     assert result.exit_code == 1
     assert name in result.output
     assert "hunter2" not in result.output
+
+
+@pytest.mark.parametrize("hosts", ["one:5432,two:5433", "one,two", "[::1]:5432,[::2]", "a,[::1]:1"])
+def test_a_database_may_have_several_hosts(hosts):
+    url = Settings(database_url=f"postgres://user:a,b@{hosts}/jobs").database_url
+    assert url == f"postgresql+psycopg://user:a,b@{hosts}/jobs"
 
 
 def test_every_setting_is_documented():

@@ -40,7 +40,7 @@ def is_alive(process):
 
 def environment(**settings):
     inherited = {key: value for key, value in os.environ.items() if not key.startswith("SUBLEASE_")}
-    # Every start imports the app in three processes, which is quicker from bytecode.
+    # Every start imports the app, which is quicker from bytecode.
     inherited.pop("PYTHONDONTWRITEBYTECODE", None)
     return inherited | {f"SUBLEASE_{name.upper()}": str(value) for name, value in settings.items()}
 
@@ -56,12 +56,12 @@ class Sublease:
         self.log_path = Path(folder) / f"{arguments[0]}-{time.monotonic_ns()}.log"
         self.start()
 
-    def start(self):
+    def start(self, working_folder=None):
         with self.log_path.open("ab") as log:
             self.process = subprocess.Popen(
                 self.command,
                 env=environment(**self.settings),
-                cwd=ROOT,
+                cwd=working_folder or ROOT,
                 stdout=log,
                 stderr=log,
                 process_group=0,
@@ -76,11 +76,20 @@ class Sublease:
 
     def worker(self):
         """The worker process, or None between its death and its restart."""
-        for child in psutil.Process(self.process.pid).children():
+        for process in self.descendants():
             with suppress(psutil.NoSuchProcess):
-                if "spawn_main" in " ".join(child.cmdline()):
-                    return child
+                # It is the fork server's one child that has a fork server of its own.
+                has_fork = any(each.cmdline() == process.cmdline() for each in process.children())
+                if has_fork and process.ppid() != self.process.pid:
+                    return process
         return None
+
+    def computing(self):
+        """The processes that run jobs, busy or idle."""
+        worker = self.worker()
+        return (
+            [each for forker in worker.children() for each in forker.children()] if worker else []
+        )
 
     def signal_group(self, number):
         with suppress(ProcessLookupError):

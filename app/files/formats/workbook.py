@@ -2,6 +2,7 @@
 
 import io
 import json
+import os
 import subprocess
 import sys
 from pathlib import Path
@@ -33,13 +34,16 @@ def workbook_grids(content: Content, kind: str, sheet: str | None, log: Log) -> 
 def _convert(data: bytes, sheet: str | None, log: Log) -> bytes:
     bounds = [limits.SHEET_CELLS, limits.WORKBOOK_TEXT_BYTES, limits.WORKBOOK_MEMORY_BYTES]
     # -P keeps this package's modules from shadowing the standard library's.
-    command = [sys.executable, "-P", str(_CONVERTER), json.dumps([sheet, *bounds])]
+    command = [sys.executable, "-P", str(_CONVERTER), json.dumps([os.getpid(), sheet, *bounds])]
     try:
         done = subprocess.run(
             command, input=data, capture_output=True, timeout=limits.WORKBOOK_SECONDS, check=False
         )
     except subprocess.TimeoutExpired:
-        raise _refusal({"error": "size"}, sheet, log) from None
+        raise log.bad_file(
+            f"The workbook took more than {limits.WORKBOOK_SECONDS} seconds to open.",
+            f"Set {log.option('sheet')} to read only one sheet, or save the table as CSV.",
+        ) from None
     if done.returncode == 1:  # Python itself failed, which is no fault of the file.
         raise RuntimeError(f"The workbook converter failed: {done.stderr[-500:]!r}")
     if done.returncode:

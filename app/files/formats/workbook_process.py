@@ -10,13 +10,18 @@ A last line {"error": kind, ...} tells of a refusal.
 
 import contextlib
 import csv
+import ctypes
 import datetime
 import io
 import json
+import os
+import signal
 import sys
 from typing import Any
 
 from python_calamine import CalamineSheet, CalamineWorkbook, PasswordError, SheetVisibleEnum
+
+_PR_SET_PDEATHSIG = 1
 
 
 def _as_text(value: object) -> str:
@@ -86,8 +91,17 @@ def _convert(wanted: str | None, most_cells: int, most_bytes: int) -> None:
         _send({"sheet": name, "bytes": len(payload)}, payload)
 
 
+def _die_with(parent: int) -> None:
+    """A cancelled read is killed, and can stop nothing. No thread here would get a turn to."""
+    if sys.platform == "linux":
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+        if os.getppid() != parent:
+            sys.exit()
+
+
 def main() -> None:
-    wanted, most_cells, most_bytes, most_memory = json.loads(sys.argv[1])
+    parent, wanted, most_cells, most_bytes, most_memory = json.loads(sys.argv[1])
+    _die_with(parent)
     if sys.platform != "win32":
         import resource
 

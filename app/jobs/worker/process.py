@@ -22,7 +22,7 @@ from app.jobs.worker.spreading import Gatherer
 from app.jobs.worker.upkeep import Upkeep
 from app.jobs.worker.workflows import Workflows
 from app.runtime.logs import configure_logging, fields
-from app.runtime.processes import ChildDiedError, Pool
+from app.runtime.processes import Pool
 from app.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -35,11 +35,11 @@ BEATS_BEFORE_JUDGING = 3
 class Worker:
     def __init__(
         self,
+        link: socket.socket,
         kinds: str,
         settings: Settings,
         worker_id: str,
         predecessors: list[str],
-        link: socket.socket,
         poll_seconds: float,
     ) -> None:
         configure_logging(settings.log_level)
@@ -96,7 +96,6 @@ class Worker:
         return self._dispatcher.lending_slot()
 
     def _start(self) -> None:
-        # The children's modules are loading meanwhile.
         self._wait_for_database()
         launch_dbos(self._database.engine, self._id, query_timeout_seconds=self._lease_seconds)
         can_compute = self._can_compute(self._pools[SHORT])
@@ -116,21 +115,9 @@ class Worker:
         return self._keep_up()
 
     def _can_compute(self, pool: Pool) -> bool:
-        try:
-            child = pool.take()
-            has_answered = False
-            try:
-                child.begin(runner.load_kinds, self._kinds)
-                child.receive()
-                has_answered = True
-            finally:
-                # However long it took to load, it is as good as new.
-                child.busy_since = time.monotonic()
-                pool.release(child, finished=has_answered)
-        except ChildDiedError:
+        if not (has_answered := pool.warm_up(runner.load_kinds, self._kinds)):
             log.error("job processes die as they start", extra=fields(worker_id=self._id))
-            return False
-        return True
+        return has_answered
 
     def _wait_for_mending(self) -> None:
         """Stay on the roster with no slots, so that servers can tell."""

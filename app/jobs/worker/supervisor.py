@@ -5,8 +5,6 @@ single bytes on it spare both sides the wait for their next look at the database
 """
 
 import logging
-import multiprocessing
-import signal
 import socket
 import threading
 import uuid
@@ -16,8 +14,8 @@ from multiprocessing.connection import wait
 from typing import Any, Self
 
 from app.jobs.worker.link import JOB_ADDED, JOB_ENDED, STARTED, STOP_SECONDS
+from app.runtime.forks import load_and_fork, start_process
 from app.runtime.logs import fields
-from app.runtime.processes import begin_loading
 from app.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -87,22 +85,12 @@ class Supervisor:
                 log.warning("restarting the worker", extra=fields(exit_code=exit_code))
 
     def _run_worker(self, worker_id: str, predecessors: list[str]) -> int | None:
-        ours, theirs = socket.socketpair()
-        with ours:
-            with theirs:
-                arguments = (
-                    self._kinds,
-                    self._settings,
-                    worker_id,
-                    predecessors,
-                    theirs,
-                    self._poll_seconds,
-                )
-                process = multiprocessing.get_context("spawn").Process(target=_work, args=arguments)
-                process.start()
-            ours.setblocking(False)
-            self._link = ours
-            self._listen(ours)
+        arguments = (self._kinds, self._settings, worker_id, predecessors, self._poll_seconds)
+        process, link = start_process(_work, *arguments, outlives=True)
+        with link:
+            link.setblocking(False)
+            self._link = link
+            self._listen(link)
         process.join(STOP_SECONDS)
         process.kill()
         process.join()
@@ -125,10 +113,8 @@ class Supervisor:
                 self.on_job_end()
 
 
-def _work(kinds: str, *arguments: Any) -> None:
-    # Ctrl-C reaches the whole process group; the worker stops when the link closes.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    begin_loading([kinds.partition(":")[0], "app.jobs.worker.runner"])
+def _work(link: socket.socket, kinds: str, *arguments: Any) -> None:
+    load_and_fork([kinds.partition(":")[0], "app.jobs.worker.process"])
     from app.jobs.worker.process import Worker
 
-    Worker(kinds, *arguments).run()
+    Worker(link, kinds, *arguments).run()

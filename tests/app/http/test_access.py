@@ -59,6 +59,22 @@ def test_a_keyless_server_serves_its_own_pages(client, host):
     assert client.post("/v1/on-demand", json=SESSION, headers=headers).status_code == 200
 
 
+@pytest.mark.parametrize("path", ["/v1/jobs", "/docs"])
+def test_a_keyless_app_answers_only_on_loopback_whatever_serves_it(path):
+    def call(server, **settings):
+        access = Access(Settings(**{"api_keys": ()} | settings))
+        headers = {b"host": b"localhost", b"authorization": b"Bearer key"}
+        return access.caller({"path": path, "server": server}, headers)
+
+    for address in ("127.0.0.1", "::1", "::ffff:127.0.0.1"):
+        assert call((address, 8000)) == call(("/run/sublease.sock", None)) == "anonymous"
+    for address in ("192.0.2.1", "2001:db8::1", "::ffff:192.0.2.1"):
+        with pytest.raises(ProblemError, match=r"only on loopback.*SUBLEASE_API_KEYS"):
+            call((address, 8000), allowed_hosts="api.example")
+        assert call((address, 8000), allow_unauthenticated=True) == "anonymous"
+        assert call((address, 8000), api_keys="key")
+
+
 def test_opting_out_admits_any_host_unless_some_are_listed():
     def call(**settings):
         access = Access(Settings(api_keys=(), **settings))

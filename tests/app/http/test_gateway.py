@@ -1,5 +1,6 @@
 import json
 
+import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
 from tests.support.jobs import fault_of
@@ -33,6 +34,16 @@ def test_a_bug_gets_a_problem_that_points_to_the_log(drills):
     assert request_id in fault_of(response, 500)["remedy"]
     assert "an internal detail" not in response.text
     assert "an internal detail" in logged(drills, request_id)[0]["exception"]
+
+
+@pytest.mark.parametrize(
+    ("path", "methods"),
+    [("/v1/jobs/a", "DELETE, GET"), ("/v1/on-demand", "POST"), ("/", "GET, HEAD")],
+)
+def test_allow_lists_every_method_of_a_path(client, path, methods):
+    response = client.put(path)
+    fault_of(response, 405)
+    assert response.headers["allow"] == methods
 
 
 def test_metrics_count_by_route_and_not_by_path(drills):

@@ -57,6 +57,7 @@ def test_swagger_ui_needs_no_internet(client):
     assert all(client.get(asset).status_code == 200 for asset in assets)
 
 
+@pytest.mark.drill
 def test_schemathesis_finds_no_server_error_and_no_response_outside_the_schema(tmp_path):
     parts = ("status_code", "content_type", "response_headers", "response_schema")
     checks = ",".join(["not_a_server_error", *(f"{part}_conformance" for part in parts)])
@@ -92,7 +93,9 @@ print(json.dumps([job.result.reserved, purchase.on_demand, weights.users[1].thro
 """
 
 
-def test_a_generated_client_gets_the_answers_of_plain_http(client, server_url, tmp_path):
+@pytest.mark.drill
+def test_a_generated_client_gets_the_answers_of_plain_http(server, tmp_path):
+    client, server_url = server.client, server.url
     (tmp_path / "config.json").write_text('{"post_hooks": []}')
     report = run(
         *(TOOLS / "openapi-python-client", "generate", "--url", f"{server_url}/openapi.json"),
