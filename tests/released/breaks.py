@@ -1,5 +1,6 @@
 """The ways in which a later surface fails programs that were written against an earlier one."""
 
+import math
 import operator
 
 # A request's limit may only be widened: the new one must stand in this relation to the old.
@@ -130,6 +131,10 @@ class _Schemas:
         for name in set(new.get("required", ())) - set(old.get("required", ())):
             yield f"{where} {name} is now required"
         for limit, is_wider in _WIDER.items():
+            if limit == "exclusiveMinimum" and new.get(limit, math.inf) < old.get(
+                "minimum", -math.inf
+            ):
+                continue
             if limit in new and not (limit in old and is_wider(new[limit], old[limit])):
                 yield f"{where} has a narrower {limit}"
 

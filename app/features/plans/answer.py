@@ -1,83 +1,203 @@
-"""The solver's plan as the service's result."""
+"""The solver's plan as a result, with its money by the month."""
 
-from collections.abc import Mapping, Sequence
+from typing import Any
 
-from app.features.plans.network import as_text
-from app.features.plans.results import (
-    Backtest,
-    CellBacktest,
-    CellPlan,
-    PlanExpectation,
-    PlanTotals,
-    PoolingWeights,
-    SchemeScore,
-)
+import numpy as np
+
+from app.features.plans import remarks, results
+from app.features.plans.inputs import Inputs, Lease
+from app.features.plans.options import PlanOptions
+from app.features.plans.remarks.naming import cells_where_current_is
+from app.features.plans.wording import iso_time
 from app.schemas.base import finite_or_none
 from solver import planning
 
-
-def cells_of(plan: planning.NetworkPlan, names: Sequence[str]) -> list[CellPlan]:
-    return [
-        CellPlan(
-            cell=name,
-            samples=cell.samples,
-            mean_users=cell.mean_load,
-            schedule=cell.schedule.tolist(),
-            expected=_expectation(cell.expected),
-            pooling=PoolingWeights(**vars(cell.pooling)),
-        )
-        for name, cell in zip(names, plan.cells, strict=True)
-    ]
+_CELLS_WITH_A_WEEK = 50
 
 
-def totals_of(plan: planning.NetworkPlan) -> PlanTotals:
-    return PlanTotals(
-        cells=len(plan.cells),
-        samples=sum(cell.samples for cell in plan.cells),
-        mean_users=sum(cell.mean_load for cell in plan.cells),
-        expected=_expectation(plan.expected),
-    )
-
-
-def backtest_of(backtest: planning.Backtest, names: Sequence[str]) -> Backtest:
+def answer(inputs: Inputs, plan: planning.NetworkPlan) -> results.PlanResult:
+    options, read = inputs.options, inputs.files.report(inputs.options)
+    costliest = np.argsort([-cell.expected.cost for cell in plan.cells], kind="stable")
+    with_week = set(costliest[:_CELLS_WITH_A_WEEK].tolist())
     cells = [
-        CellBacktest(
-            cell=names[cell.cell],
-            hours=cell.hours,
-            schedule=cell.schedule.tolist(),
-            **_scores(cell.schemes),
-        )
-        for cell in backtest.cells
+        _cell(lease, cell, options, with_week=index in with_week)
+        for index, (lease, cell) in enumerate(zip(inputs.leases, plan.cells, strict=True))
     ]
-    return Backtest(
-        holdout_days=backtest.holdout_days,
-        start=as_text(backtest.start),
-        hours=backtest.hours,
-        scale=backtest.scale,
+    read.warnings += remarks.warnings(inputs, plan)
+    return results.PlanResult(
+        **dict(read),
+        monthly=_monthly(plan, options),
+        currency=options.currency,
+        price_per=options.price_per,
+        name=options.name,
+        assumptions=remarks.assumptions(inputs, plan),
+        scale=plan.scale,
+        unserved_price=plan.unserved_price,
+        period_hours=options.period_hours,
         cells=cells,
-        **_scores(backtest.schemes),
+        totals=results.PlanTotals(
+            cells=len(cells),
+            samples=sum(cell.samples for cell in cells),
+            **_mean_load(sum(cell.mean_load for cell in plan.cells), options),
+            expected=_expected(plan.expected, options),
+            week=_week(plan),
+        ),
+        backtest=_backtest(inputs, plan.backtest) if plan.backtest else None,
+        risks=_risks(plan, options),
+        target=_target(plan, options),
+        current=_current(inputs, plan),
     )
 
 
-def _expectation(means: planning.Bill) -> PlanExpectation:
-    return PlanExpectation(
+def _cell(
+    lease: Lease, plan: planning.CellPlan, options: PlanOptions, *, with_week: bool
+) -> results.CellPlan:
+    current = None
+    if (today := plan.current) and plan.current_fit:
+        current = results.CellCurrent(
+            reserved=today.reserved,
+            cost=today.cost,
+            saving=finite_or_none(plan.saving_over_current),
+            utilisation=today.utilisation,
+            coverage=today.coverage,
+            verdict=plan.current_fit,
+        )
+    return results.CellPlan(
+        cell=lease.name,
+        samples=plan.samples,
+        **_mean_load(plan.mean_load, options),
+        schedule=plan.schedule.tolist(),
+        expected=_expected(plan.expected, options),
+        pooling=results.PoolingWeights.model_validate(plan.pooling, from_attributes=True),
+        monthly=_monthly(plan, options),
+        capacity=lease.terms.limits.capacity,
+        current=current,
+        week=_week(plan) if with_week else None,
+    )
+
+
+def _mean_load(load: float, options: PlanOptions) -> dict[str, Any]:
+    return {"mean_users": None} | {"mean_demand" if options.is_demand else "mean_users": load}
+
+
+def _expected(means: planning.Bill, options: PlanOptions) -> results.PlanExpectation:
+    return results.PlanExpectation(
         reserved=means.reserved,
         on_demand=means.on_demand,
         reservation_cost=means.reservation_cost,
         on_demand_cost=means.on_demand_cost,
         cost=means.cost,
         surplus=finite_or_none(means.surplus),
+        on_demand_only_cost=finite_or_none(means.on_demand_only_cost),
+        unserved=_unserved(means, options),
+        utilisation=means.utilisation,
+        coverage=means.coverage,
     )
 
 
-def _scores(schemes: Mapping[str, planning.SchemeScore]) -> dict[str, SchemeScore]:
+def _monthly(plan: planning.Forecast, options: PlanOptions) -> results.PlanMonthly | None:
+    if (months := options.per_month) is None:
+        return None
+    expected = plan.expected
+    return results.PlanMonthly(
+        cost=expected.cost * months,
+        on_demand_only_cost=_by_month(expected.on_demand_only_cost, options),
+        saving=_by_month(expected.saving, options),
+        cost_p95=_by_month(getattr(plan, "cost_p95", None), options),
+        saving_over_current=_by_month(plan.saving_over_current, options),
+        reservation_cost=expected.reservation_cost * months,
+        on_demand_cost=expected.on_demand_cost * months,
+        currency=options.currency,
+    )
+
+
+def _week(plan: planning.Forecast) -> results.WeekOfDemand:
+    mean, busy = (week.round(2).tolist() for week in (plan.demand.mean, plan.demand.busy))
+    return results.WeekOfDemand(mean=mean, busy=busy)
+
+
+def _risks(plan: planning.NetworkPlan, options: PlanOptions) -> results.PlanRisks:
+    return results.PlanRisks(
+        **{
+            change: results.StressedBill(
+                cost=means.cost,
+                monthly_cost=_by_month(means.cost, options),
+                unserved=_unserved(means, options),
+            )
+            for change, means in plan.stressed.items()
+        }
+    )
+
+
+def _target(plan: planning.NetworkPlan, options: PlanOptions) -> results.PlanTarget | None:
+    if not options.target or not plan.optimum:
+        return None
+    kind, asked = options.target
+    extra_cost = finite_or_none(plan.cost_of_target)
+    return results.PlanTarget(
+        kind=kind,
+        asked=asked,
+        reached=getattr(plan.expected, kind),
+        extra_cost=extra_cost,
+        monthly_extra_cost=_by_month(extra_cost, options),
+    )
+
+
+def _current(inputs: Inputs, plan: planning.NetworkPlan) -> results.CurrentReservations | None:
+    if not plan.current:
+        return None
+    return results.CurrentReservations(
+        cost=plan.current.cost,
+        monthly_cost=_by_month(plan.current.cost, inputs.options),
+        saving=finite_or_none(plan.saving_over_current),
+        underused=cells_where_current_is("underused", inputs, plan),
+        too_small=cells_where_current_is("too_small", inputs, plan),
+    )
+
+
+def _backtest(inputs: Inputs, backtest: planning.Backtest) -> results.Backtest:
+    cells = [
+        results.CellBacktest(
+            cell=inputs.leases[cell.cell].name,
+            hours=cell.hours,
+            schedule=cell.schedule.tolist(),
+            **_scores(cell.schemes, inputs.options),
+        )
+        for cell in backtest.cells
+    ]
+    return results.Backtest(
+        holdout_days=backtest.holdout_days,
+        start=iso_time(backtest.start),
+        hours=backtest.hours,
+        scale=backtest.scale,
+        cells=cells,
+        **_scores(backtest.schemes, inputs.options),
+    )
+
+
+def _scores(
+    schemes: dict[str, planning.SchemeScore], options: PlanOptions
+) -> dict[str, results.SchemeScore]:
     return {
-        name: SchemeScore(
+        scheme: results.SchemeScore(
             reserved=score.reserved,
             spend=score.cost,
             surplus=finite_or_none(score.surplus),
             gain=score.gain,
             share_captured=score.share_captured,
+            unserved=_unserved(score, options),
+            monthly_cost=_by_month(score.cost, options),
+            monthly_gain=_by_month(score.gain, options),
         )
-        for name, score in schemes.items()
+        for scheme, score in schemes.items()
     }
+
+
+def _unserved(means: planning.Means, options: PlanOptions) -> float | None:
+    return means.unserved if options.is_demand else None
+
+
+def _by_month(money: float | None, options: PlanOptions) -> float | None:
+    if money is None or options.per_month is None:
+        return None
+    return finite_or_none(money * options.per_month)

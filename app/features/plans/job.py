@@ -1,7 +1,7 @@
 """The plan job: read the files, and spread the solver's work over the workers."""
 
-from app.features.plans import answer, remarks
-from app.features.plans.inputs import blaming_options, prepare
+from app.features.plans.answer import answer
+from app.features.plans.inputs import blaming_options, checked_work, prepare
 from app.features.plans.options import PlanOptions
 from app.features.plans.results import PlanResult
 from app.features.plans.spreading import PARTS, spread_over
@@ -13,23 +13,11 @@ _READ, _PLANNED = 0.15, 0.97
 
 def run_plan(options: PlanOptions, context: JobContext) -> PlanResult:
     inputs = prepare(options, context.file)
+    checked_work(inputs)
     context.progress(_READ)
-    with blaming_options():
+    with blaming_options(options):
         plan = plan_network(**inputs.arguments, spread=spread_over(context, _READ, _PLANNED))
-    names, read = inputs.files.traffic.cells, inputs.files.report(options)
-    if plan.no_backtest:
-        read.warnings.append(f"There is no backtest: {plan.no_backtest}.")
-    result = PlanResult(
-        **dict(read),
-        assumptions=list(remarks.assumptions(inputs)),
-        scale=plan.scale,
-        period_hours=options.period_hours,
-        cells=answer.cells_of(plan, names),
-        totals=answer.totals_of(plan),
-        backtest=plan.backtest and answer.backtest_of(plan.backtest, names),
-    )
-    result.warnings += remarks.warnings(inputs, options, result)
-    return result
+    return answer(inputs, plan)
 
 
 PLAN = JobKind("plan", PlanOptions, PlanResult, run_plan, parts=PARTS)

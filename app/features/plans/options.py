@@ -7,52 +7,100 @@ from pydantic import Field, StrictInt, model_validator
 from app.features.plans.results import Counts
 from app.files import ReadingOptions
 from app.schemas.base import WHOLE, Number
+from app.schemas.carrier import Carrier
 from app.schemas.cell import Cell
-from app.schemas.common import PRICE_UNIT, Money, Seed, WithSupplyLimits
+from app.schemas.common import PRICE_UNIT, Money, Seed, Subchannels, WithSupplyLimits
+from app.schemas.money import WithMoney, WithName
 from app.schemas.prices import OnDemandPrice
 from app.schemas.utility import Utility
-from solver.leasing import check_scale_or_budget
-from solver.model import MAX_PRICE
-from solver.planning import MAX_DAYS, Terms
+from solver import InputError
+from solver.planning import DEFAULT_BURSTINESS, LEAST_TARGET, MAX_BURSTINESS, MAX_DAYS
 
+MAX_CELLS = 20_000
 PAPER_OPTIONS: dict[str, Any] = {
     "utility": {"scale": 5},
     "reservation_price": 1,
     "on_demand_price": {"kind": "uniform", "low": 0.8, "high": 1.8},
 }
 
+UserScale = Annotated[Number, Field(gt=0, le=1e6)]
+Target = Annotated[Number, Field(ge=LEAST_TARGET, le=1)]
 
-class PreviewOptions(ReadingOptions, WithSupplyLimits):
+
+class CellTerms(WithSupplyLimits):
+    """What one cell has of its own. Whatever is left out is as for all cells."""
+
+    held: Subchannels | None = Field(
+        default=None, description="PRBs that are reserved already, in every hour."
+    )
+    reservation_price: Money | None = Field(default=None, description="Its price of reserving.")
+    on_demand_price: OnDemandPrice | None = Field(
+        default=None, description="Its on-demand price, also in place of a `prices` file."
+    )
+    user_scale: UserScale | None = Field(
+        default=None, description="The share of its traffic that is yours."
+    )
+
+
+class PreviewOptions(ReadingOptions, WithSupplyLimits, WithMoney, WithName):
     """The options of a plan, with none required."""
 
-    utility: Utility = Field(
-        default_factory=Utility,
-        description="What throughput is worth. A plan needs `scale`, unless there is a `budget`.",
-    )
-    budget: Annotated[Number, Field(ge=1 / MAX_PRICE, le=MAX_PRICE)] | None = Field(
-        default=None,
-        description="Expected spend of all cells together on both stages, in money per session "
-        "averaged over the week, in place of `utility.scale`. The result gives the scale.",
+    carrier: Carrier | None = Field(
+        default=None, description="The cells' carrier, whose PRBs are the default `capacity`."
     )
     reservation_price: Money | None = Field(
-        default=None, description=f"Price of reserving, in {PRICE_UNIT}."
+        default=None,
+        description=f"Price of reserving, in {PRICE_UNIT}. Required, unless each cell has its own.",
     )
     on_demand_price: OnDemandPrice | None = Field(
-        default=None, description="Law of the on-demand price, unless a `prices` file gives it."
+        default=None,
+        description="Distribution of the on-demand price, unless a `prices` file gives it.",
+    )
+    unserved_price: Money | None = Field(
+        default=None,
+        description="What a PRB left unserved costs you, and so the most to pay on demand. By "
+        "default all demand is served that the supply allows. Not for `users`.",
+    )
+    rate_per_prb_bps: Annotated[Number, Field(ge=1, le=1e10)] | None = Field(
+        default=None,
+        description="For `volume`: the bit/s that one PRB carries. By default the 3GPP rate at "
+        "the export's CQI, for `cell.radio` or the `carrier`.",
+    )
+    burstiness: Number = Field(
+        default=DEFAULT_BURSTINESS,
+        ge=0,
+        le=MAX_BURSTINESS,
+        description="Standard deviation of a session's PRB demand, as a share of its interval's "
+        "average. Not for `users` or snapshots.",
+    )
+    utility: Utility = Field(
+        default_factory=Utility,
+        description="For `users`: what throughput is worth. It needs `scale`, or else a budget.",
     )
     cell: Cell = Field(
-        default_factory=Cell, description="Where users are, and their SNRs, in every cell."
+        default_factory=Cell, description="The radio, and users' SNRs or CQIs, in every cell."
     )
-    user_scale: Number = Field(
+    user_scale: UserScale = Field(
         default=1,
-        gt=0,
-        le=1e6,
-        description="Multiplies the counts: the share of them that is yours and active; no unit.",
+        description="Multiplies the traffic: the share that is yours and, of users, active.",
+    )
+    cell_terms: dict[Annotated[str, Field(max_length=5000)], CellTerms] = Field(
+        default_factory=dict,
+        max_length=MAX_CELLS,
+        description="Cells' own terms, by their names in the history. These come before those of "
+        "a `cells` file.",
+    )
+    target_utilisation: Target | None = Field(
+        default=None, description="Size each cell's reservation so that this share of it is used."
+    )
+    target_coverage: Target | None = Field(
+        default=None, description="Size each cell's reservation to cover this share of its use."
     )
     counts: Counts | None = Field(
         default=None,
-        description="`snapshot`: each count is one session's. `average`: each is the mean of its "
-        "interval, about which sessions vary. By default `average` if any count is fractional.",
+        description="`snapshot`: each value is one session's. `average`: each is the mean of its "
+        "interval, about which sessions vary. By default `average` for a utilisation, a volume, "
+        "a column named as an average, or one with fractions.",
     )
     period_hours: Literal[1, 2, 3, 4, 6, 8, 12, 24, 168] = Field(
         default=1, description="Hours for which each reservation holds, counted from midnight."
@@ -64,23 +112,43 @@ class PreviewOptions(ReadingOptions, WithSupplyLimits):
     )
     seed: Seed = Field(default=0, description="The same request and seed give the same result.")
     example: bool = Field(
-        default=False, description="If no `history` is sent, use the generated example."
+        default=False,
+        description="If no `history` is sent, use a generated one: example.csv for `users`, and "
+        "otherwise example-prbs.csv.",
     )
+
+    @property
+    def is_demand(self) -> bool:
+        """Whether the history says how many PRBs are wanted, which leaves a utility no part."""
+        return self.measure != "users"
+
+    @property
+    def target(self) -> tuple[Literal["utilisation", "coverage"], float] | None:
+        if self.target_utilisation:
+            return "utilisation", self.target_utilisation
+        return ("coverage", self.target_coverage) if self.target_coverage else None
 
 
 class PlanOptions(PreviewOptions):
-    reservation_price: Money = Field(description=f"Price of reserving, in {PRICE_UNIT}.")
-
     @model_validator(mode="after")
-    def _scale_or_budget(self) -> Self:
-        check_scale_or_budget(self.utility.scale, self.budget)
+    def _well_posed(self) -> Self:
+        if self.target_utilisation and self.target_coverage:
+            cause = "It cannot be combined with `target_utilisation`."
+            raise InputError("target_coverage", cause, "Leave one of them out.")
+        if not self.is_demand:
+            self._check_for_users()
         return self
 
-    def terms(self) -> Terms:
-        return Terms(
-            cell=self.cell.to_solver(),
-            reservation_price=self.reservation_price,
-            on_demand_price=self.on_demand_price.to_solver() if self.on_demand_price else None,
-            limits=self.supply_limits(),
-            share=self.user_scale,
-        )
+    def _check_for_users(self) -> None:
+        if self.unserved_price is not None:
+            remedy = "Leave it out, or set `measure` to plan from PRBs or volume."
+            raise InputError("unserved_price", "It is for a demand in PRBs.", remedy)
+        if self.utility.scale is None and self.spend_limit is None:
+            raise InputError(
+                "utility.scale",
+                "A plan from users needs to know what their throughput is worth.",
+                "Give `utility.scale` or `monthly_budget`, or set `measure` to plan from PRBs.",
+            )
+        if self.utility.scale is not None and self.spend_limit is not None:
+            cause = "It takes the place of `utility.scale`."
+            raise InputError(self.budget_field, cause, "Leave one of them out.")

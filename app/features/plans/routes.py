@@ -32,8 +32,8 @@ async def create_plan(form: Form, submit: Submitter) -> Response:
     Set `wait` to get the result in this response.
     """
     options, uploads = await form.options_as(PlanOptions), await form.uploads()
-    derived = await options.run(check_plan, uploads, work=Work.FILES)
-    return await submit(PLAN, options, uploads, derived)
+    checked = await options.run(check_plan, uploads, work=Work.FILES)
+    return await submit(PLAN, options, uploads, checked.derived, work_seconds=checked.work_seconds)
 
 
 @router.post("/v1/plans/preview", summary="See how files would be read", response_model=PlanPreview)

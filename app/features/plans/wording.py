@@ -1,10 +1,23 @@
 """Numbers and names as a plan's sentences and tables write them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from itertools import count
+
+import numpy as np
+
+from solver.planning import DAY_HOURS
 
 WEEKDAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 UNKNOWN = "n/a"
-_NAMES_SHOWN = 5
+NAMES_SHOWN = 5
+SCHEMES = {
+    "plan": "This plan's method",
+    "current": "Today's reservations",
+    "flat": "One constant for each cell",
+    "reservation_only": "Reserved only",
+    "on_demand_only": "On demand only",
+    "hindsight": "Perfect hindsight",
+}
 
 
 def money(amount: float | None, currency: str | None = None) -> str:
@@ -26,10 +39,31 @@ def percent(share: float | None, decimals: int = 0) -> str:
     return UNKNOWN if share is None else f"{share:z.{decimals}%}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+def counted(many: int, noun: str) -> str:
+    return f"{many:,} {noun}{'' if many == 1 else 's'}"
 
 
 def listed(names: Sequence[str]) -> str:
-    more = len(names) - _NAMES_SHOWN
-    return ", ".join(names[:_NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
+    more = len(names) - NAMES_SHOWN
+    return ", ".join(names[:NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
+
+
+def iso_time(second: int) -> str:
+    return str(np.datetime64(second, "s"))
+
+
+def moment(second: int) -> str:
+    return iso_time(second)[:-3].replace("T", " ")
+
+
+def hours_of_day(hours: Iterable[int]) -> str:
+    """Hours as spans: 0, 1 and 23 are "23:00-02:00"."""
+    chosen = set(hours)
+    if len(chosen) == DAY_HOURS:
+        return "whole days"
+    starts = sorted(hour for hour in chosen if (hour - 1) % DAY_HOURS not in chosen)
+    ends = [next(h for h in count(start) if h % DAY_HOURS not in chosen) for start in starts]
+    return ", ".join(
+        f"{start:02}:00-{end % DAY_HOURS or DAY_HOURS:02}:00"
+        for start, end in zip(starts, ends, strict=True)
+    )

@@ -117,9 +117,4 @@ class Bill:
             )
         if round(expected.unserved or 0, 1):
             sentences.append(f"On average {number(expected.unserved)} PRBs go unserved.")
-        if expected.mean_throughput_bps is not None and expected.p5_throughput_bps is not None:
-            sentences.append(
-                f"An active user gets {expected.mean_throughput_bps / 1e6:,.2f} Mbit/s on average, "
-                f"and 19 in 20 get at least {expected.p5_throughput_bps / 1e6:,.2f}."
-            )
         return sentences

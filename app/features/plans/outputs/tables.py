@@ -5,16 +5,8 @@ from dataclasses import dataclass
 
 from app.features.plans.outputs.bill import Bill
 from app.features.plans.results import CellPlan, PlanExpectation
-from app.features.plans.wording import UNKNOWN, counted, money, number, percent
+from app.features.plans.wording import SCHEMES, UNKNOWN, counted, money, number, percent
 
-_SCHEMES = {
-    "plan": "This plan's method",
-    "current": "Today's reservations",
-    "flat": "One constant for each cell",
-    "reservation_only": "Reserved only",
-    "on_demand_only": "On demand only",
-    "hindsight": "Perfect hindsight",
-}
 _CHANGES = {
     "lower_traffic": "Traffic falls by 30%",
     "higher_traffic": "Traffic rises by 30%",
@@ -66,7 +58,7 @@ def cells_table(bill: Bill, most: int) -> Table:
 def backtest_table(bill: Bill) -> Table | None:
     if not (backtest := bill.result.backtest):
         return None
-    scores = {label: getattr(backtest, scheme) for scheme, label in _SCHEMES.items()}
+    scores = {label: getattr(backtest, scheme) for scheme, label in SCHEMES.items()}
     rows = [
         [
             label,
@@ -101,8 +93,8 @@ def risks_table(bill: Bill) -> Table | None:
     if monthly and monthly.cost_p95 is not None:
         rows.append(row("The dearest month in 20", monthly.cost_p95, None))
     for name, label in _CHANGES.items():
-        stressed = getattr(risks, name)
-        rows.append(row(label, bill.pick(stressed.monthly_cost, stressed.cost), stressed.unserved))
+        if case := getattr(risks, name):
+            rows.append(row(label, bill.pick(case.monthly_cost, case.cost), case.unserved))
     caption = f"The bill if you keep this schedule and things change, in {bill.unit}."
     headings = ["Case", "Bill", "Change", "Unserved PRBs"]
     return Table("Risks", caption, headings, rows, 0).without_unknown_columns()
@@ -115,7 +107,7 @@ def current_table(bill: Bill, most: int) -> Table | None:
         for cell in bill.result.cells
         if (today := cell.current) and today.verdict != "about_right"
     ]
-    wrong.sort(key=lambda pair: -pair[1].saving)
+    wrong.sort(key=lambda pair: -(pair[1].saving or 0))
     rows = [
         [
             cell.cell,

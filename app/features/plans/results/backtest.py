@@ -36,9 +36,6 @@ class SchemeScores(Schema):
     reservation_only: SchemeScore = Field(description="The best schedule with no on-demand stage.")
     on_demand_only: SchemeScore = Field(description="Nothing reserved.")
     hindsight: SchemeScore = Field(description="The best reservation for each actual hour.")
-
-
-class ScoresWithCurrent(SchemeScores):
     current: SchemeScore | None = Field(
         default=None,
         description="Today's reservations, if a `current` file was sent. A cell that it does not "
@@ -46,7 +43,7 @@ class ScoresWithCurrent(SchemeScores):
     )
 
 
-class CellBacktest(ScoresWithCurrent):
+class CellBacktest(SchemeScores):
     cell: str = Field(description="The cell's name in the history.")
     hours: int = Field(description="Held-out hours in which the cell has a sample.")
     schedule: list[list[int]] = Field(
@@ -54,14 +51,14 @@ class CellBacktest(ScoresWithCurrent):
     )
 
 
-class Backtest(ScoresWithCurrent):
+class Backtest(SchemeScores):
     """The schemes in total, and in `cells` one cell at a time."""
 
     holdout_days: int = Field(description="Days held out, of 24 hours each.")
     start: str = Field(description="The first held-out moment, on the schedule's clock.")
     hours: int = Field(description="Held-out hours in which any scored cell has a sample.")
-    scale: float = Field(
+    scale: float | None = Field(
         description="The utility's scale, in money per session. With a `budget`, it is the one "
-        "found from the earlier days alone."
+        "found from the earlier days alone. Only for `users`."
     )
     cells: list[CellBacktest] = Field(description="Cells with samples both before and after.")

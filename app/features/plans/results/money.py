@@ -14,8 +14,9 @@ class PlanMonthly(Schema):
 
     cost: float = Field(description="The bill, for reserved and on-demand sub-channels.")
     on_demand_only_cost: float | None = Field(
-        description="The bill for the same service with nothing reserved; null if the supply "
-        "does not allow it."
+        description="The bill for the same service with nothing reserved, were there no "
+        "`max_on_demand`; null if no purchases "
+        "give that service."
     )
     saving: float | None = Field(description="`on_demand_only_cost` less `cost`.")
     cost_p95: float | None = Field(
@@ -27,6 +28,7 @@ class PlanMonthly(Schema):
     )
     reservation_cost: float = Field(description="The part of `cost` that is for the reservation.")
     on_demand_cost: float = Field(description="The part of `cost` that is paid on demand.")
+    currency: str | None = Field(default=None, description="As in the options.")
 
 
 class PlanHeadline(Schema):
@@ -52,16 +54,22 @@ class StressedBill(Schema):
 
 
 class PlanRisks(Schema):
-    lower_traffic: StressedBill = Field(description="If traffic falls by 30%.")
-    higher_traffic: StressedBill = Field(description="If traffic rises by 30%.")
-    higher_prices: StressedBill = Field(description="If on-demand prices rise by half.")
+    """Each is null if the changed traffic or price would pass the limits of a plan."""
+
+    lower_traffic: StressedBill | None = Field(default=None, description="If traffic falls by 30%.")
+    higher_traffic: StressedBill | None = Field(
+        default=None, description="If traffic rises by 30%."
+    )
+    higher_prices: StressedBill | None = Field(
+        default=None, description="If on-demand prices rise by half."
+    )
 
 
 class PlanTarget(Schema):
     kind: Literal["utilisation", "coverage"] = Field(description="What the plan was sized to.")
     asked: float = Field(description="The target, as a fraction.")
     reached: float | None = Field(description="What the whole network's schedules give.")
-    extra_cost: float = Field(description="Money per session that it costs, against the optimum.")
+    extra_cost: float | None = Field(description="Money per session lost against the optimum.")
     monthly_extra_cost: float | None = Field(description="The same over a month, if known.")
 
 
@@ -70,7 +78,7 @@ class CellCurrent(Schema):
 
     reserved: float = Field(description="Reserved sub-channels.")
     cost: float = Field(description="Money per session for both stages.")
-    saving: float = Field(description="What the plan saves on it, in money per session.")
+    saving: float | None = Field(description="What the plan saves on it, in money per session.")
     utilisation: float | None = Field(description="Share of the reservation that is used.")
     coverage: float | None = Field(description="Share of what is used that was reserved.")
     verdict: Verdict = Field(description="How its size compares with the plan's.")
@@ -79,6 +87,8 @@ class CellCurrent(Schema):
 class CurrentReservations(Schema):
     cost: float = Field(description="Money per session for both stages, in all cells.")
     monthly_cost: float | None = Field(description="The same over a month, if the time is known.")
-    saving: float = Field(description="What the plan saves on them, in money per session.")
-    underused: list[str] = Field(description="Cells that reserve too much, costliest first.")
+    saving: float | None = Field(description="What the plan saves on them, in money per session.")
+    underused: list[str] = Field(
+        description="Cells that reserve too much, those that lose most first."
+    )
     too_small: list[str] = Field(description="Cells that reserve too little, likewise.")

@@ -39,12 +39,6 @@ class PlanExpectation(Schema):
     coverage: float | None = Field(
         default=None, description="Share of what is used that was reserved; null if nothing is."
     )
-    mean_throughput_bps: float | None = Field(
-        default=None, description="An active user's mean throughput, in bit/s. For `users` only."
-    )
-    p5_throughput_bps: float | None = Field(
-        default=None, description="The throughput that 19 users in 20 exceed, likewise."
-    )
 
 
 class WeekOfDemand(Schema):
@@ -65,7 +59,9 @@ class PoolingWeights(Schema):
 class CellPlan(Schema):
     cell: str = Field(description="The cell's name in the history.")
     samples: int = Field(description="Rows of the history for this cell.")
-    mean_users: float = Field(description="Mean of their user counts, after `user_scale`.")
+    mean_users: float | None = Field(
+        description="Mean of their user counts, after `user_scale`. Only for `users`."
+    )
     schedule: list[list[int]] = Field(
         description="Sub-channels to reserve: 7 days, Monday first, of 24 hours."
     )
@@ -89,7 +85,7 @@ class CellPlan(Schema):
 class PlanTotals(Schema):
     cells: int = Field(description="Cells planned.")
     samples: int = Field(description="Rows of the history used.")
-    mean_users: float = Field(description="Sum of the cells' mean users.")
+    mean_users: float | None = Field(description="Sum of the cells' mean users.")
     expected: PlanExpectation = Field(description="Sum of the cells' expectations.")
     mean_demand: float | None = Field(default=None, description="Sum of the cells' mean demand.")
     week: WeekOfDemand | None = Field(default=None, description="Sum of all the cells' weeks.")
@@ -97,9 +93,14 @@ class PlanTotals(Schema):
 
 class PlanResult(FilesRead, PlanHeadline):
     assumptions: list[str] = Field(description="What was assumed where the files are silent.")
-    scale: float = Field(
+    scale: float | None = Field(
         description="The utility's scale, in money per session: as given, or as found from "
-        "`budget`. Use it in on-demand requests."
+        "`budget`. Use it in on-demand requests. Only for `users`."
+    )
+    unserved_price: float | None = Field(
+        default=None,
+        description="For a demand, the most to pay on demand: as given, or as a budget that is too "
+        "small sets it. Use it in on-demand requests.",
     )
     period_hours: int = Field(description="Hours for which each reservation holds.")
     cells: list[CellPlan] = Field(description="Each cell's schedule, planned from all the days.")

@@ -14,7 +14,7 @@ class FilesRead(Result):
     read: ReadReport = Field(description="What was read, chosen and skipped in `history`.")
     prices_read: ReadReport | None = Field(description="The same for `prices`, if it was sent.")
     snr_read: ReadReport | None = Field(description="The same for `snr`, if it was sent.")
-    counts: Counts = Field(description="What the user counts were taken to be.")
+    counts: Counts = Field(description="What the history's values were taken to be.")
     measure: Measure = Field(default="users", description="What the history's values are.")
     cells_read: ReadReport | None = Field(default=None, description="As `read`, for `cells`.")
     current_read: ReadReport | None = Field(default=None, description="As `read`, for `current`.")
@@ -23,13 +23,14 @@ class FilesRead(Result):
 class CellPreview(Schema):
     cell: str = Field(description="The cell's name in the history.")
     samples: int = Field(description="Rows of the history for this cell.")
-    mean_users: float = Field(description="Mean of their user counts, as the file has them.")
-    max_users: float = Field(description="The largest of their user counts.")
-    mean_value: float | None = Field(
-        default=None,
-        description="Mean of the column read: users, PRBs, a fraction of the carrier, or bit/s.",
+    mean_users: float | None = Field(
+        description="Mean of their user counts, as the file has them. Only for `users`."
     )
-    max_value: float | None = Field(default=None, description="Its largest value, likewise.")
+    max_users: float | None = Field(description="The largest of their user counts, likewise.")
+    mean_value: float = Field(
+        description="Mean of their values: users, PRBs, a fraction of the carrier, or bit/s."
+    )
+    max_value: float = Field(description="The largest of their values.")
 
 
 class PlanPreview(FilesRead):

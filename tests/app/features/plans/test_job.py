@@ -212,9 +212,9 @@ def test_refusals_name_the_field(files, options, field_at_fault):
     assert refusal.value.fault.field == field_at_fault
 
 
-@pytest.mark.parametrize(("limit", "value"), [("MAX_CELLS", 1), ("MAX_WORK", 3)])
+@pytest.mark.parametrize(("limit", "value"), [("preparing.MAX_CELLS", 1), ("checking.MAX_WORK", 3)])
 def test_too_much_work_is_refused_before_any_is_done(monkeypatch, limit, value):
-    monkeypatch.setattr(inputs, limit, value)
+    monkeypatch.setattr(f"app.features.plans.inputs.{limit}", value)
     with pytest.raises(ProblemError, match=f"(at most|limit is) {value}"):
         inputs.check_plan(request(), {"history": history({"a": [5] * 48, "b": [5] * 48})})
 
@@ -272,5 +272,5 @@ def test_batches_and_crashes_change_nothing(monkeypatch):
     ids=["dates", "times of day", "one row"],
 )
 def test_a_job_that_starts_from_the_checks_reading_gives_the_same_plan(file):
-    derived = inputs.check_plan(request(), {"history": file})
+    derived = inputs.check_plan(request(), {"history": file}).derived
     assert PLAN.run(request(), LocalContext(derived | {"history": b"not read"})) == plan(file)

@@ -1,0 +1,68 @@
+"""Refuses a plan that cannot be made before there is a job, and says how long the others take."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from app.features.plans.inputs.files import HISTORY_AS_READ
+from app.features.plans.inputs.preparing import Inputs, blaming_options, prepare
+from app.features.plans.options import PlanOptions
+from app.schemas.errors import ProblemError
+from solver.model import MAX_SESSION_USERS
+from solver.planning import BUDGET_WORK, check_network, most_in_a_session
+
+MAX_WORK = 3_000_000
+_SECONDS_TO_START, _SECONDS_PER_WORK, _SECONDS_PER_ROW = 0.3, 2e-4, 1e-6
+
+
+@dataclass(frozen=True)
+class Checked:
+    """`derived` are files that spare the job a second reading."""
+
+    derived: dict[str, bytes]
+    work_seconds: float
+
+
+def check_plan(options: PlanOptions, uploads: Mapping[str, bytes]) -> Checked:
+    inputs = prepare(options, uploads.get)
+    files, work = inputs.files, checked_work(inputs)
+    return Checked(
+        {} if files.is_example else {HISTORY_AS_READ: files.traffic.to_bytes()},
+        _SECONDS_TO_START + work * _SECONDS_PER_WORK + inputs.network.load.size * _SECONDS_PER_ROW,
+    )
+
+
+def checked_work(inputs: Inputs) -> int:
+    _check_busiest_session(inputs)
+    with blaming_options(inputs.options):
+        work = check_network(**inputs.arguments)
+    if work > MAX_WORK:
+        raise ProblemError(
+            "history",
+            f"The plan is {work:,} units of work, and the limit is {MAX_WORK:,}. A unit is one "
+            f"day of one cell at one price level; a budget takes {BUDGET_WORK} times as many, and "
+            "cells on different terms add more.",
+            "Send fewer cells or days at a time.",
+        )
+    return work
+
+
+def _check_busiest_session(inputs: Inputs) -> None:
+    options = inputs.options
+    most = busiest = float(inputs.our_load.max())
+    if most <= MAX_SESSION_USERS and inputs.averages:
+        busiest = most_in_a_session(most, options.burstiness if options.is_demand else None)
+    if busiest <= MAX_SESSION_USERS:
+        return
+    if options.is_demand:
+        rate = ", `demand_unit` and `rate_per_prb_bps`" if options.measure == "volume" else ""
+        raise ProblemError(
+            "history",
+            f"A demand of {most:,.0f} PRBs in one cell means sessions past the limit, "
+            f"{MAX_SESSION_USERS:,} PRBs.",
+            f"Check `measure`, `columns.demand`{rate}.",
+        )
+    raise ProblemError(
+        "history",
+        f"A count of {most:,.0f} means sessions past the limit, {MAX_SESSION_USERS:,} users.",
+        "Name the column of simultaneous users in `columns.users`, or lower `user_scale`.",
+    )

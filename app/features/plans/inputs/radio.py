@@ -1,0 +1,91 @@
+"""Each cell's radio conditions: as in the options, an `snr` file or the export's CQI column."""
+
+from dataclasses import replace
+
+import numpy as np
+
+import solver
+from app.features.plans.inputs.files import Files
+from app.features.plans.options import PlanOptions
+from app.files import SnrSamples, TrafficHistory
+from app.schemas.cell import Cell
+from app.schemas.errors import ProblemError
+from solver.model import MAX_SNR_DB, MIN_SNR_DB, Floats
+
+_MAX_SNR_SAMPLES = 5_000
+_GEOMETRY = {"edge_snr_db", "link_budget", "radius_m", "path_loss_exponent", "min_distance_m"}
+# Each different CQI needs tables of its own, so in a large network they are rounded.
+_MOST_EXACT_CQIS, _CQI_STEP = 8, 0.25
+
+
+def shared_cell(options: PlanOptions, files: Files) -> solver.Cell:
+    cell = options.cell if files.snr is None else _measured(options.cell, files.snr)
+    if options.carrier and cell.subchannel_bandwidth_hz == Cell().subchannel_bandwidth_hz:
+        cell = cell.model_copy(update={"subchannel_bandwidth_hz": options.carrier.prb_bandwidth_hz})
+    return cell.to_solver()
+
+
+def users_have_the_exports_cqi(options: PlanOptions, files: Files) -> bool:
+    """Conditions that the caller has given come before the export's."""
+    return False
+
+
+def cells_of(options: PlanOptions, files: Files) -> list[solver.Cell]:
+    """One for each cell of the history; equal ones are the same object."""
+    shared = shared_cell(options, files)
+    if not users_have_the_exports_cqi(options, files):
+        return [shared] * len(files.traffic.cells)
+    cqis = mean_cqis(files.traffic).round(2)
+    if np.unique(cqis).size > _MOST_EXACT_CQIS:
+        cqis = (cqis / _CQI_STEP).round() * _CQI_STEP
+    by_cqi = {cqi: replace(shared, cqi_samples=(cqi,)) for cqi in set(cqis.tolist())}
+    return [by_cqi[cqi] for cqi in cqis.tolist()]
+
+
+def has_cqi(traffic: TrafficHistory) -> bool:
+    return bool((~np.isnan(reported_cqi(traffic))).any())
+
+
+def reported_cqi(traffic: TrafficHistory) -> Floats:
+    """Each row's, or NaN. Exports write a mean of 0 for an interval without reports."""
+    if traffic.cqi is None:
+        return np.full(traffic.values.size, np.nan)
+    return np.where(traffic.cqi >= 1, traffic.cqi, np.nan)
+
+
+def mean_cqis(traffic: TrafficHistory) -> Floats:
+    """Each cell's, weighted by its traffic. A cell without any has the whole network's."""
+    cqi = reported_cqi(traffic)
+    known = ~np.isnan(cqi)
+    cell, cqi = traffic.cell_index[known], cqi[known]
+    # Idle rows count only in a cell that has no others.
+    weight = traffic.values[known] + 1e-12
+    total = np.bincount(cell, weight, len(traffic.cells))
+    means = np.full(total.size, np.average(cqi, weights=weight))
+    np.divide(np.bincount(cell, weight * cqi, total.size), total, out=means, where=total > 0)
+    return means
+
+
+def _places_users(cell: Cell) -> bool:
+    geometry, papers = (each.model_dump(include=_GEOMETRY) for each in (cell, Cell()))
+    return bool(cell.snr_db_samples) or geometry != papers
+
+
+def _measured(cell: Cell, snr: SnrSamples) -> Cell:
+    if _places_users(cell):
+        raise ProblemError(
+            "options.cell",
+            "It describes the users' SNRs, and so does the `snr` file.",
+            "Leave out the file, or all but the radio, the capacity margin and the bandwidth.",
+        )
+    samples = snr.snr_db
+    if samples.min() < MIN_SNR_DB or samples.max() > MAX_SNR_DB:
+        raise ProblemError(
+            "snr",
+            f"The SNRs run from {samples.min():g} to {samples.max():g}, outside {MIN_SNR_DB:g} to "
+            f"{MAX_SNR_DB:g} dB.",
+            "Name the column in dB in `snr_file.columns.snr`, or remove those rows.",
+        )
+    if samples.size > _MAX_SNR_SAMPLES:
+        samples = np.quantile(samples, (np.arange(_MAX_SNR_SAMPLES) + 0.5) / _MAX_SNR_SAMPLES)
+    return Cell(**cell.model_dump(exclude=_GEOMETRY) | {"snr_db_samples": samples.tolist()})

@@ -1,0 +1,114 @@
+"""Warnings about what the history shows, and what it lacks."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from app.features.plans.inputs import Inputs
+from app.features.plans.inputs.radio import has_cqi, reported_cqi, users_have_the_exports_cqi
+from app.features.plans.remarks.naming import named
+from app.features.plans.wording import WEEKDAY_NAMES, counted, hours_of_day, listed, moment
+from solver.model import Flags
+from solver.planning import DAY_HOURS, DAY_S, HOUR_S, NetworkPlan, periods_with, weekday_of
+
+_NEARLY_FULL = 0.9
+# Exports round, and a carrier's size may be a mean.
+_OVERFULL = 1.01
+
+
+def about_history(inputs: Inputs, plan: NetworkPlan) -> Iterator[str]:
+    if inputs.options.is_demand:
+        yield from _about_full_cells(inputs)
+    yield from _about_missing_cqi(inputs)
+    yield from _about_hours(inputs, plan)
+    if inputs.network.dated:
+        yield from _about_days(inputs, plan)
+
+
+def _about_full_cells(inputs: Inputs) -> Iterator[str]:
+    network, names = inputs.network, inputs.files.traffic.cells
+    sizes = np.array([lease.carrier_prbs or np.inf for lease in inputs.leases])
+    used = network.load / sizes[network.cell]
+
+    def cells_with(rows: Flags) -> str:
+        counts = np.bincount(network.cell[rows])
+        most_first = np.argsort(-counts, kind="stable")[: np.count_nonzero(counts)]
+        return f"{counted(int(counts.sum()), 'row')} of {listed([names[i] for i in most_first])}"
+
+    if (overfull := used > _OVERFULL).any():
+        rate = " and the rate per PRB" if inputs.options.measure == "volume" else ""
+        yield (
+            f"Demand is above the carrier's size in {cells_with(overfull)}, by up to "
+            f"{used.max() - 1:.0%}. Check `capacity`{rate}."
+        )
+    if (full := (used >= _NEARLY_FULL) & ~overfull).any():
+        yield (
+            f"PRB use is near 100% in {cells_with(full)}. A full cell hides what it could not "
+            "serve, so there the true demand may be higher than this plan's."
+        )
+
+
+def _about_missing_cqi(inputs: Inputs) -> Iterator[str]:
+    options, traffic = inputs.options, inputs.files.traffic
+    rate_is_given = options.rate_per_prb_bps
+    for_volume = options.measure == "volume" and not rate_is_given and has_cqi(traffic)
+    if for_volume or users_have_the_exports_cqi(options, inputs.files):
+        reports = np.bincount(traffic.cell_index, ~np.isnan(reported_cqi(traffic)))
+        if lacking := [traffic.cells[cell] for cell in np.flatnonzero(reports == 0)]:
+            yield f"These cells have no CQI, and were given the others' mean: {listed(lacking)}."
+
+
+def _about_hours(inputs: Inputs, plan: NetworkPlan) -> Iterator[str]:
+    cells = named(inputs, plan)
+    if off := _by_hours((name, np.flatnonzero(cell.off.any(axis=0))) for name, cell in cells):
+        yield f"Nothing is reserved in the hours when a cell is regularly switched off: {off}."
+    if unseen := _by_hours((name, cell.unseen_hours) for name, cell in cells):
+        advice = " If a cell is off then, add an availability column to the export."
+        yield (
+            "Some hours of the day were never seen, so their reservations are guessed from the "
+            f"nearest that were: {unseen}.{'' if inputs.files.traffic.availability else advice}"
+        )
+
+
+def _by_hours(cells: Iterable[tuple[str, Iterable[int]]]) -> str:
+    """Such as "a, b (00:00-06:00); c (02:00-05:00)"."""
+    groups = defaultdict(list)
+    for name, hours in cells:
+        if text := hours_of_day(hours):
+            groups[text].append(name)
+    largest_first = sorted(groups.items(), key=lambda group: -len(group[1]))
+    shown = [f"{listed(names)} ({hours})" for hours, names in largest_first[:5]]
+    others = sum(len(names) for _, names in largest_first[5:])
+    return "; ".join(shown + [f"and {counted(others, 'other cell')}"] * bool(others))
+
+
+def _about_days(inputs: Inputs, plan: NetworkPlan) -> Iterator[str]:
+    network, names = inputs.network, inputs.files.traffic.cells
+    hours = periods_with(network.second, HOUR_S)
+    seen = set(weekday_of(hours // DAY_HOURS).tolist())
+    if missing := [name for day, name in enumerate(WEEKDAY_NAMES) if day not in seen]:
+        yield f"The history has no {', '.join(missing)}: those schedules follow the other days."
+    enough = min(2 * DAY_HOURS, hours.size / 2)
+    if thin := [
+        name
+        for name, cell in zip(names, network.by_cell(), strict=True)
+        if periods_with(cell.second, HOUR_S).size < enough
+    ]:
+        yield f"These cells are planned from less than two days of samples: {listed(thin)}."
+    if ended := [
+        f"{name} ({moment(cell.last_seen)})"
+        for name, cell in named(inputs, plan)
+        if _ends_early(cell.last_seen, cell.off, network.end)
+    ]:
+        yield (
+            "The history of these cells ends long before the others', so they may be gone, and "
+            f"their schedules out of date: {listed(ended)}."
+        )
+
+
+def _ends_early(last_seen: int, off: Flags, end: int) -> bool:
+    """Whether the cell should have been on for two days since. A weekend without rows is not."""
+    silent = np.arange(max(last_seen, end - 28 * DAY_S) // HOUR_S + 1, end // HOUR_S)
+    on = ~off[weekday_of(silent // DAY_HOURS), silent % DAY_HOURS]
+    return bool(on.sum() >= 2 * DAY_HOURS)

@@ -1,0 +1,87 @@
+"""Warnings about the prices, the cells' own terms and options that had no part."""
+
+from collections.abc import Iterable, Iterator
+from difflib import get_close_matches
+
+import numpy as np
+
+from app.features.plans.inputs import Inputs
+from app.features.plans.wording import NAMES_SHOWN, listed
+
+
+def about_terms(inputs: Inputs) -> Iterator[str]:
+    yield from _about_names(inputs)
+    yield from _about_sizes(inputs)
+    yield from _about_unused(inputs)
+    yield from _about_prices(inputs)
+
+
+def _about_names(inputs: Inputs) -> Iterator[str]:
+    files, names = inputs.files, inputs.files.traffic.cells
+    sources: dict[str, Iterable[str]] = {
+        "`cell_terms`": inputs.options.cell_terms,
+        "the `cells` file": files.cells.terms if files.cells else (),
+        "the `current` file": files.current.reserved if files.current else (),
+    }
+    known = set(names)
+    for source, given in sources.items():
+        if unknown := [name for name in given if name not in known]:
+            unknown[:NAMES_SHOWN] = [_with_nearest(name, names) for name in unknown[:NAMES_SHOWN]]
+            yield f"Unknown cells in {source}, not in the history, are left out: {listed(unknown)}."
+    if files.current and (absent := [name for name in names if name not in files.current.reserved]):
+        yield (
+            "These cells are not in the `current` file, so they are taken to reserve nothing "
+            f"today: {listed(absent)}."
+        )
+
+
+def _with_nearest(name: str, names: list[str]) -> str:
+    by_folded = {known.casefold(): known for known in names}
+    near = get_close_matches(name.casefold()[:100], by_folded, n=1, cutoff=0.8)
+    return f"{name} (is it {by_folded[near[0]]}?)" if near else name
+
+
+def _about_sizes(inputs: Inputs) -> Iterator[str]:
+    options = inputs.options
+    given = options.carrier.prb_count() if options.carrier else options.capacity
+    if given and (
+        others := [each.name for each in inputs.leases if each.exported_prbs not in (None, given)]
+    ):
+        yield (
+            f"The history gives another size than {given:,} PRBs for {listed(others)}. Their use "
+            "is measured against the history's, and the smaller of the two is their capacity."
+        )
+
+
+def _about_unused(inputs: Inputs) -> Iterator[str]:
+    options = inputs.options
+    if options.is_demand and options.utility.scale is not None:
+        yield "`utility.scale` was not used: a demand in PRBs is served at least cost."
+    if options.is_demand and inputs.files.snr:
+        yield "The `snr` file was not used: it is for a plan from users."
+    if options.rate_per_prb_bps and options.measure != "volume":
+        yield "`rate_per_prb_bps` was not used: it is for a plan from volume."
+    if inputs.files.prices and options.on_demand_price:
+        yield "The `prices` file was used, and `on_demand_price` was not."
+
+
+def _about_prices(inputs: Inputs) -> Iterator[str]:
+    prices, traffic = inputs.files.prices, inputs.files.traffic
+    if prices is None:
+        return
+    if negative := np.count_nonzero(prices.prices < 0):
+        yield f"{negative:,} negative prices were taken as zero: being paid to buy is not counted."
+    usual = float(np.average(prices.prices, weights=prices.duration_s))
+    reserving = float(np.median([lease.terms.reservation_price for lease in inputs.leases]))
+    if not reserving / 10 < usual < reserving * 10:
+        yield (
+            f"The file's prices average {usual:.4g} and `reservation_price` is {reserving:.4g}. "
+            "Check that they are in the same unit."
+        )
+    if prices.local is not None and prices.instant is not None and not inputs.options.timezone:
+        offsets = np.unique(prices.local - prices.instant)
+        if not np.isin(offsets, traffic.local - traffic.instant).any():
+            yield (
+                "The two files write their times with different UTC offsets, and were matched by "
+                "the clock that each shows. Set `timezone` to put them on one clock."
+            )
