@@ -29,7 +29,7 @@ class Drill(Schema):
     long: bool = True
     # Each unit appends its name and its process id to this file as it begins.
     journal: str | None = None
-    # The unit `at` spins until the file `gate` exists, then meets its `fate`.
+    # The unit `at`, or each if it is just `part`, spins until `gate` exists, then meets its `fate`.
     at: str | None = None
     gate: str | None = None
     fate: Literal["crash", "refusal", "bug"] | None = None
@@ -44,7 +44,7 @@ def perform(drill, unit):
     if drill.journal:
         with Path(drill.journal).open("a") as journal:
             journal.write(f"{unit} {os.getpid()}\n")
-    if unit == drill.at:
+    if drill.at in (unit, unit.partition("-")[0]):
         while drill.gate and not Path(drill.gate).exists():
             time.sleep(0.01)
         if drill.fate == "crash":

@@ -15,12 +15,13 @@ _LOCK = int.from_bytes(b"sublease")
 
 
 def _to_format_2(connection: sa.Connection) -> None:
+    double = sa.Double().compile(connection.dialect)
     for table, column in (
         ("jobs", "name TEXT"),
         ("jobs", "turn INTEGER DEFAULT '0' NOT NULL"),
-        ("jobs", "work_seconds DOUBLE PRECISION"),
-        ("jobs", "taken_at DOUBLE PRECISION"),
-        ("jobs", "taken_progress DOUBLE PRECISION"),
+        ("jobs", f"work_seconds {double}"),
+        ("jobs", f"taken_at {double}"),
+        ("jobs", f"taken_progress {double}"),
         ("files", "is_derived BOOLEAN DEFAULT false NOT NULL"),
         ("workers", "short_slots INTEGER DEFAULT '1' NOT NULL"),
         ("workers", "long_slots INTEGER DEFAULT '1' NOT NULL"),

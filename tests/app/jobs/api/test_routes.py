@@ -88,6 +88,40 @@ def test_a_full_long_queue_refuses_long_jobs_and_runs_short_ones(api, trail):
     assert len(trail.units()) == 5
 
 
+def test_keys_take_turns_in_the_order_that_their_jobs_are_told(api, trail, tmp_path):
+    """One slot stays taken, so that the queue drains through the other, one job at a time."""
+    first, queue = Trail(tmp_path, "first"), Trail(tmp_path, "queue")
+    held = [submit(api, steps=1, **each.holding_at("step-0")) for each in (trail, first)]
+    for each in trail, first:
+        each.reached("step-0")
+    senders = [{}, {}, OTHER_KEY]
+    paths = [
+        api.post(
+            "/v1/drills", json={"steps": n, "journal": str(queue.journal)}, headers=key
+        ).headers["location"]
+        for n, key in enumerate(senders, start=1)
+    ]
+    queued = [api.get(path, headers=key).json() for path, key in zip(paths, senders, strict=True)]
+    assert [job["queue_position"] for job in queued] == [2, 3, 1]
+    assert all(job["seconds_left"] is not None for job in queued)
+
+    first.open()
+    last = ended(api, queued[1]["id"])
+    assert (last["queue_position"], last["seconds_left"]) == (None, None)
+    assert queue.units() == [f"step-{n}" for steps in (3, 1, 2) for n in range(steps)]
+    api.delete(paths[2], headers=OTHER_KEY)
+    trail.open()
+    ended(api, held[0])
+
+
+def test_a_waiting_job_lends_its_core_to_its_parts(api, trail):
+    """The server has two slots for parts, and none of the three ends before the gate opens."""
+    job_id = submit(api, parts=3, **trail.holding_at("part"))
+    assert len({trail.reached(f"part-{n}") for n in range(3)}) == 3
+    trail.open()
+    assert ended(api, job_id)["result"]["units"] == ["part-0", "part-1", "part-2"]
+
+
 @pytest.mark.parametrize("unit", ["step-0", "part-0"])
 def test_cancelling_ends_a_process_that_never_reports_progress(api, trail, unit):
     job_id = submit(api, steps=1, parts=1, **trail.holding_at(unit))
@@ -188,6 +222,20 @@ def test_an_idempotency_key_covers_the_request_the_files_and_the_caller(api):
     theirs = post(**OTHER_KEY).json()["id"]
     assert theirs != job_id
     api.delete(f"/v1/jobs/{theirs}", headers=OTHER_KEY)
+
+
+@pytest.mark.parametrize(
+    ("bare", "quoted"),
+    [("monday 9", '"monday 9"'), ('a"b\\', r'"a\"b\\"'), ("k" * 255, f'"{"k" * 255}"')],
+    ids=["plain", "escaped", "longest"],
+)
+def test_quotes_around_an_idempotency_key_make_no_difference(api, bare, quoted):
+    def post(key):
+        return api.post(
+            "/v1/drills?wait=60", json={"long": False}, headers={"Idempotency-Key": key}
+        )
+
+    assert post(quoted).json()["id"] == post(bare).json()["id"] != post(bare[1:]).json()["id"]
 
 
 def test_a_key_sees_only_its_own_jobs(api):
