@@ -9,7 +9,9 @@ from solver.model.cell import Cell
 from solver.model.errors import ConvergenceError, InputError, RateFloorError, SolverError
 from solver.model.limits import SupplyLimits
 from solver.model.observations import Observations
+from solver.model.population import UserClass
 from solver.model.prices import ConstantPrice, EmpiricalPrice, LognormalPrice, UniformPrice
+from solver.model.radio import Radio
 from solver.model.traffic import (
     ConstantTraffic,
     EmpiricalTraffic,
@@ -19,7 +21,8 @@ from solver.model.traffic import (
 )
 from solver.model.utility import AlphaFair, Exponential, Log1p
 from solver.scheduling.allocation import Allocation, allocate_slot
-from solver.scheduling.policy import Policy, solve_policy
+from solver.scheduling.policy import solve_policy
+from solver.scheduling.scheduler import Policy
 
 __all__ = [
     "Allocation",
@@ -39,6 +42,7 @@ __all__ = [
     "PoissonTraffic",
     "Policy",
     "Purchase",
+    "Radio",
     "RateFloorError",
     "Reservation",
     "Scenario",
@@ -48,6 +52,7 @@ __all__ = [
     "SupplyLimits",
     "UniformPrice",
     "UniformTraffic",
+    "UserClass",
     "allocate_slot",
     "best_reservation",
     "solve_on_demand",

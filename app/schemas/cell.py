@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 import solver
 from app.schemas.base import Number, Schema
 from app.schemas.common import MAX_SAMPLES, SnrDb
+from app.schemas.radio import Cqi, Radio, UserMix
 from solver import InputError
 from solver.model import MAX_SNR_DB, MIN_SNR_DB, edge_snr_from_link_budget
 
@@ -67,7 +68,7 @@ class Cell(Schema):
         default=_PAPER.subchannel_bandwidth_hz,
         ge=1,
         le=1e10,
-        description="Width of one sub-channel, in Hz.",
+        description="Width of one sub-channel (PRB), in Hz: 12 times the subcarrier spacing.",
     )
     link_budget: LinkBudget | None = Field(default=None, description="In place of `edge_snr_db`.")
     snr_db_samples: list[SnrDb] | None = Field(
@@ -76,15 +77,26 @@ class Cell(Schema):
         max_length=MAX_SAMPLES,
         description="Measured mean SNRs of users, in dB, in place of the geometry.",
     )
+    radio: Radio | None = Field(
+        default=None,
+        description="An LTE or NR radio. If null, the paper's: Shannon's rate under Rayleigh "
+        "fading, which is more than real radios deliver.",
+    )
+    cqi_samples: list[Cqi] | None = Field(
+        default=None,
+        min_length=1,
+        max_length=MAX_SAMPLES,
+        description="Measured CQIs of users, 0 to 15, in place of the geometry. Needs `radio`.",
+    )
 
     @model_validator(mode="after")
     def _one_description(self) -> Self:
         sources = [
             name
-            for name in ("edge_snr_db", "link_budget", "snr_db_samples")
+            for name in ("edge_snr_db", "link_budget", "snr_db_samples", "cqi_samples")
             if getattr(self, name) is not None
         ]
-        if self.snr_db_samples:
+        if self.snr_db_samples or self.cqi_samples:
             sources += [name for name in _GEOMETRY if getattr(self, name) != getattr(_PAPER, name)]
         if len(sources) > 1:
             cause = f"It cannot be combined with {sources[0]}, which also sets the users' SNRs."
@@ -94,7 +106,7 @@ class Cell(Schema):
         self.to_solver()
         return self
 
-    def to_solver(self) -> solver.Cell:
+    def to_solver(self, user_mix: UserMix = None) -> solver.Cell:
         cell = solver.Cell(
             radius_m=self.radius_m,
             path_loss_exponent=self.path_loss_exponent,
@@ -103,6 +115,9 @@ class Cell(Schema):
             capacity_margin_db=self.capacity_margin_db,
             subchannel_bandwidth_hz=self.subchannel_bandwidth_hz,
             snr_db_samples=tuple(self.snr_db_samples) if self.snr_db_samples else None,
+            radio=self.radio.to_solver() if self.radio else None,
+            cqi_samples=tuple(self.cqi_samples) if self.cqi_samples else None,
+            user_mix=tuple(each.to_solver() for each in user_mix) if user_mix else None,
         )
         if self.link_budget is None:
             return cell
@@ -115,3 +130,13 @@ class Cell(Schema):
                 "Check its units: dBm on one sub-channel, dBm/Hz, dB and metres.",
             )
         return replace(cell, edge_snr_db=edge_snr_db)
+
+
+def population_warnings(cell: solver.Cell) -> list[str]:
+    """What to know about the users that a reservation, plan or study draws from this cell."""
+    if cell.radio is None or not (share := cell.population.out_of_range_share):
+        return []
+    return [
+        f"{100 * share:.3g}% of the cell's users are out of range (CQI 0). They get nothing, "
+        "nothing is bought for them, and they count in no utility."
+    ]

@@ -21,10 +21,13 @@ from solver.model.limits import (
     refuse_beside_demand,
     unbounded,
 )
+from solver.model.users import Users
 from solver.model.utility import PROPORTIONAL_FAIR, AlphaFair, Utility
-from solver.scheduling.policy import Policy, Scheduler
+from solver.scheduling.policy import scheduler_for
+from solver.scheduling.scheduler import Policy, Scheduler
 from solver.valuation.demand import DemandWorth
 from solver.valuation.one_session import LoneSession, PowerSession, SessionWorth, session_worth
+from solver.valuation.sampling import theta_is_count
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -78,11 +81,14 @@ def solve_on_demand(
     cell: Cell | None = None,
     limits: SupplyLimits = NO_LIMITS,
     min_rate_bps: ArrayLike | None = None,
+    cqi: ArrayLike | None = None,
+    layers: ArrayLike | None = None,
+    demand_bps: ArrayLike | None = None,
 ) -> Purchase:
     """Maximise V(n_r + n_s) - c_s n_s over whole n_s, equation (3): buy while Delta > c_s.
 
-    Give one of `snr_db`, `user_count` and `demand`. For users V(n) = u_g G(X, n), and for a
-    demand V(n) = v min(n, D).
+    Give one of `snr_db`, `cqi`, `user_count` and `demand`. For users V(n) = u_g G(X, n), and
+    for a demand V(n) = v min(n, D).
 
     Parameters
     ----------
@@ -108,6 +114,9 @@ def solve_on_demand(
         What the network will sell.
     min_rate_bps : array_like, optional
         A floor on each user's mean throughput, met at any price; 0 for none.
+    cqi, layers, demand_bps : array_like, optional
+        On a real radio, each user's CQI, spatial layers and the most that it wants, as for
+        `solve_policy`.
 
     Returns
     -------
@@ -125,23 +134,31 @@ def solve_on_demand(
     limits.check_reservation("reserved", reserved)
     check_unserved_price(unserved_price, has_demand=demand is not None)
     most = limits.most_with(reserved)
+    about_users = {
+        "cqi": cqi,
+        "layers": layers,
+        "min_rate_bps": min_rate_bps,
+        "demand_bps": demand_bps,
+    }
     if demand is not None:
-        refuse_beside_demand(
-            snr_db=snr_db, user_count=user_count, scale=scale, min_rate_bps=min_rate_bps
-        )
+        refuse_beside_demand(snr_db=snr_db, user_count=user_count, scale=scale, **about_users)
         return _buy_for_demand(demand, unserved_price, reserved, price, most)
     if scale is None:
         remedy = "Give it. With alpha 1 it is the budget per active user per session."
         raise InputError("scale", "Nothing says what utility is worth.", remedy)
     check_scale(scale)
-    if snr_db is None or user_count is not None:
-        _check_count(user_count, snr_db is not None or min_rate_bps is not None, utility)
+    if user_count is not None or (snr_db is None and cqi is None):
+        has_users = any(given is not None for given in (snr_db, *about_users.values()))
+        _check_count(user_count, has_users, utility, cell)
         return _buy(PowerSession(scale * (user_count or 0), 1.0), reserved, price, most)
-    scheduler = Scheduler(snr_db, utility, cell or Cell(), min_rate_bps)
+    cell = cell or Cell()
+    scheduler = scheduler_for(Users.of(cell, snr_db, **about_users), utility, cell)
     return _buy_for_users(scheduler, scale, reserved, price, most)
 
 
-def _check_count(user_count: int | None, has_users: bool, utility: Utility) -> None:
+def _check_count(
+    user_count: int | None, has_users: bool, utility: Utility, cell: Cell | None
+) -> None:
     if user_count is None:
         remedy = "Give `snr_db`, demand or, for alpha 1, user_count."
         raise InputError("snr_db", "It is missing.", remedy)
@@ -153,6 +170,12 @@ def _check_count(user_count: int | None, has_users: bool, utility: Utility) -> N
             "user_count",
             "A count is enough only for alpha 1; other utilities depend on the users' SNRs.",
             "Give `snr_db`, or set alpha to 1.",
+        )
+    if cell is not None and not theta_is_count(utility, cell):
+        raise InputError(
+            "user_count",
+            "A count is not enough where users can be out of range, or want only so much.",
+            "Give `snr_db`, or leave out the cell to count every user as a full buffer in range.",
         )
 
 

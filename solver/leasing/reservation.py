@@ -14,7 +14,8 @@ from solver.leasing.scores import Score, scores
 from solver.leasing.sgd import Descent, SgdOptions, descend
 from solver.leasing.spending import Rationing, spending
 from solver.model.progress import Checkpoint, Progress, ignore_progress, no_checkpoint, part_of
-from solver.valuation.sampling import SessionsByCount, exact_sample
+from solver.valuation.by_count import SessionsByCount, exact_sample
+from solver.valuation.sampling import theta_is_count
 
 Rng = int | np.random.Generator
 
@@ -143,7 +144,7 @@ def best_reservation(scenario: Scenario, *, rng: Rng = 0) -> int:
     int
         n_r, including what is held.
     """
-    if scenario.alpha == 1:
+    if not scenario.demand and theta_is_count(scenario.utility, scenario.cell):
         sample = exact_sample(scenario.traffic_distribution.counts)
     else:
         sample = scenario.sessions(_seed(rng))

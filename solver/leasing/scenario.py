@@ -23,8 +23,9 @@ from solver.model.prices import Price
 from solver.model.progress import Progress, ignore_progress
 from solver.model.traffic import Traffic
 from solver.model.utility import PROPORTIONAL_FAIR, AlphaFair, Utility
+from solver.valuation.by_count import SessionsByCount
 from solver.valuation.demand import demand_sessions
-from solver.valuation.sampling import SessionsByCount, check_sampling, sample_sessions
+from solver.valuation.sampling import check_sampling, is_tabulated, sample_sessions
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -114,7 +115,7 @@ class Scenario:
     @property
     def is_tabulated(self) -> bool:
         """Whether each number of sub-channels needs its own policy, which is far more work."""
-        return self.alpha is None and not self.demand
+        return not self.demand and is_tabulated(self.utility, self.cell)
 
     @property
     def given_scale(self) -> float | None:
@@ -166,6 +167,7 @@ class Scenario:
             traffic=self.traffic,
             observations=self.observations,
             scale=self.scale,
+            user_mix=self.cell.user_mix,
             utility=None if self.utility == PROPORTIONAL_FAIR else self.utility,
         )
         if self.on_demand_price is None:

@@ -1,7 +1,7 @@
 """What a question is made of: the cell, utility, traffic, prices and limits."""
 
 from solver.model.arrays import Flags, Floats, Integers
-from solver.model.cell import edge_snr_from_link_budget
+from solver.model.cell import edge_snr_from_link_budget, needs_real_radio
 from solver.model.errors import SmallBudgetError
 from solver.model.limits import (
     MAX_ALPHA,
@@ -15,19 +15,27 @@ from solver.model.limits import (
     MIN_SNR_DB,
     check_scale,
 )
+from solver.model.population import MAX_RATE_BPS, MAX_USER_CLASSES, is_served
 from solver.model.progress import Checkpoint, Progress, no_checkpoint, part_of
+from solver.model.radio import MAX_CQI, MAX_LAYERS, MAX_OVERHEAD, MIN_DOWNLINK_SHARE
 from solver.model.search import TIE
 from solver.model.utility import Utility
 
 __all__ = [
     "MAX_ALPHA",
+    "MAX_CQI",
     "MAX_EFFORT",
+    "MAX_LAYERS",
+    "MAX_OVERHEAD",
     "MAX_PRICE",
+    "MAX_RATE_BPS",
     "MAX_SCALE",
     "MAX_SESSION_USERS",
     "MAX_SGD_ITERATIONS",
     "MAX_SNR_DB",
     "MAX_SUBCHANNELS",
+    "MAX_USER_CLASSES",
+    "MIN_DOWNLINK_SHARE",
     "MIN_SNR_DB",
     "TIE",
     "Checkpoint",
@@ -39,6 +47,8 @@ __all__ = [
     "Utility",
     "check_scale",
     "edge_snr_from_link_budget",
+    "is_served",
+    "needs_real_radio",
     "no_checkpoint",
     "part_of",
 ]

@@ -1,4 +1,4 @@
-"""The cell: where users are, and the mean SNR that they see there."""
+"""The cell: its radio, where users are, and what they want."""
 
 import math
 from dataclasses import dataclass
@@ -7,18 +7,45 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.model.arrays import Floats, check_range, checked_array
+from solver.model.arrays import Floats, check_range, checked_array, tally
 from solver.model.errors import InputError
 from solver.model.limits import MAX_SNR_DB, MIN_SNR_DB
+from solver.model.population import FULL_BUFFERS, Population, UserClass, check_mix
+from solver.model.radio import MAX_CQI, SHANNON, Radio, power_ratio
 
 
 @dataclass(frozen=True, kw_only=True)
 class Cell:
-    """A disc of uniformly placed users or, with `snr_db_samples`, a measured population.
+    """A disc of uniformly placed users or, with samples, a measured population.
 
-    The defaults are the paper's. Every SNR that goes in or comes out is before the capacity
-    margin (Gamma); only rates are after it.
+    The defaults are the paper's, and the symbols those of its equation (1). Every SNR that goes
+    in or comes out is before the capacity margin; only rates and CQIs are after it.
 
+    Parameters
+    ----------
+    radius_m : float
+        D, the radius of the disc.
+    path_loss_exponent : float
+        The path gain l(d) falls with distance to this power.
+    edge_snr_db : float
+        P l(D) / (N0 B), the mean SNR at the radius.
+    min_distance_m : float
+        Nearer users count as this far away.
+    capacity_margin_db : float
+        Gamma, which is taken off every SNR.
+    subchannel_bandwidth_hz : float
+        B. On a real radio a sub-channel is one physical resource block.
+    snr_db_samples : tuple of float, optional
+        Measured mean SNRs of users, in place of the disc.
+    radio : Radio, optional
+        An LTE or NR radio, in place of Shannon's rate under Rayleigh fading.
+    cqi_samples : tuple of float, optional
+        Measured CQIs of users, in place of the disc. Needs `radio`.
+    user_mix : tuple of UserClass, optional
+        What drawn users want; by default all they can get. Needs `radio`.
+
+    Examples
+    --------
     >>> Cell().snr_db_at([1000, 100]).round(1).tolist()
     [-6.0, 30.7]
     """
@@ -30,6 +57,9 @@ class Cell:
     capacity_margin_db: float = 0.0
     subchannel_bandwidth_hz: float = 180_000.0
     snr_db_samples: tuple[float, ...] | None = None
+    radio: Radio | None = None
+    cqi_samples: tuple[float, ...] | None = None
+    user_mix: tuple[UserClass, ...] | None = None
 
     def __post_init__(self) -> None:
         check_range("radius_m", self.radius_m, 1e-3, 1e7)
@@ -40,6 +70,21 @@ class Cell:
         check_range("subchannel_bandwidth_hz", self.subchannel_bandwidth_hz, 1, 1e10)
         if self.snr_db_samples is not None and not self._sorted_samples.size:
             raise InputError("snr_db_samples", "The list is empty.", "Give at least one SNR.")
+        if self.cqi_samples is not None:
+            self._check_cqi_samples(self.cqi_samples)
+        if self.user_mix is not None:
+            if self.radio is None:
+                raise needs_real_radio("user_mix")
+            check_mix(self.user_mix)
+
+    def _check_cqi_samples(self, samples: ArrayLike) -> None:
+        if self.radio is None:
+            raise needs_real_radio("cqi_samples")
+        if self.snr_db_samples is not None:
+            cause = "It cannot be combined with snr_db_samples."
+            raise InputError("cqi_samples", cause, "Leave one of them out.")
+        if not checked_array("cqi_samples", samples, 0, MAX_CQI).size:
+            raise InputError("cqi_samples", "The list is empty.", "Give at least one CQI.")
 
     @cached_property
     def _sorted_samples(self) -> Floats:
@@ -47,6 +92,7 @@ class Cell:
         return np.sort(checked_array("snr_db_samples", samples, MIN_SNR_DB, MAX_SNR_DB))
 
     def snr_db_at(self, distance_m: ArrayLike) -> Floats:
+        """The mean SNR at each distance from the base station."""
         relative = np.maximum(distance_m, self.min_distance_m) / self.radius_m
         return np.asarray(self.edge_snr_db - 10 * self.path_loss_exponent * np.log10(relative))
 
@@ -68,12 +114,65 @@ class Cell:
             )
 
     def effective_snr(self, snr_db: Floats) -> Floats:
-        """The power ratio s, after the margin, in the rate B log2(1 + s g)."""
-        return np.exp((snr_db - self.capacity_margin_db) * (math.log(10) / 10))
+        """The power ratio s that is left after the margin."""
+        return power_ratio(snr_db - self.capacity_margin_db)
 
     @property
     def bps_per_nat(self) -> float:
         return self.subchannel_bandwidth_hz / math.log(2)
+
+    def slot_bps(self, snr_db: Floats) -> Floats:
+        """b, the rate on one sub-channel in a slot with this SNR."""
+        bps_per_hz = (self.radio or SHANNON).bps_per_hz(snr_db - self.capacity_margin_db)
+        return bps_per_hz * self.subchannel_bandwidth_hz
+
+    def cqi_at(self, snr_db: ArrayLike) -> Floats:
+        """The CQI that a user with this SNR reports; 0 is out of range. Needs `radio`."""
+        return self._real_radio.cqi_at(np.subtract(snr_db, self.capacity_margin_db))
+
+    def bps_per_subchannel(self, cqi: ArrayLike, layers: ArrayLike | None = None) -> Floats:
+        """What one sub-channel carries at each CQI, by default on the radio's own layers.
+
+        >>> round(float(Cell(radio=Radio(technology="lte")).bps_per_subchannel(7.9)))
+        235659
+        """
+        return self._real_radio.bps_per_hz_at_cqi(cqi, layers) * self.subchannel_bandwidth_hz
+
+    @property
+    def _real_radio(self) -> Radio:
+        if self.radio is None:
+            raise needs_real_radio("cqi")
+        return self.radio
+
+    @cached_property
+    def population(self) -> Population:
+        """The kinds of user that are drawn. Needs `radio`."""
+        if self.cqi_samples is None and self.snr_db_samples is None:
+            reached = self._share_reaching(self._real_radio.least_snr_db + self.capacity_margin_db)
+            cqi, share = np.arange(MAX_CQI + 1.0), -np.diff(reached, prepend=1, append=0)
+        else:
+            seen = self.cqi_at(self._sorted_samples)
+            if self.cqi_samples is not None:
+                seen = np.array(self.cqi_samples, dtype=np.float64)
+            cqi, share = tally(seen, np.ones(seen.size))
+        return Population.of(
+            cqi, self.bps_per_subchannel(cqi), share, self.user_mix or FULL_BUFFERS
+        )
+
+    def _share_reaching(self, snr_db: Floats) -> Floats:
+        """The share of the disc that has at least each SNR."""
+        if self.path_loss_exponent == 0:
+            return np.where(snr_db <= self.edge_snr_db, 1.0, 0.0)
+        decades_in = np.maximum(snr_db - self.edge_snr_db, 0) / (10 * self.path_loss_exponent)
+        return np.where(snr_db <= self.snr_db_at(0), 10 ** (-2 * decades_in), 0.0)
+
+
+def needs_real_radio(field: str) -> InputError:
+    return InputError(
+        field,
+        "It applies to LTE and NR radios, and this cell has the paper's.",
+        "Set cell.radio, or leave it out.",
+    )
 
 
 def edge_snr_from_link_budget(
@@ -84,7 +183,19 @@ def edge_snr_from_link_budget(
     reference_distance_m: float,
     cell: Cell,
 ) -> float:
-    """P l(D) / (N0 B) in dB, with P the power on one sub-channel and D the cell's radius."""
+    """The mean SNR at the cell's radius D, in dB: P l(D) / (N0 B) of equation (1).
+
+    Parameters
+    ----------
+    tx_power_dbm : float
+        P, the power on one sub-channel.
+    noise_density_dbm_per_hz : float
+        N0.
+    reference_loss_db, reference_distance_m : float
+        The path loss at one distance, from which the cell's exponent carries it to D.
+    cell : Cell
+        Gives D, B and the exponent.
+    """
     check_range("reference_distance_m", reference_distance_m, 1e-3, 1e7)
     decades = math.log10(cell.radius_m / reference_distance_m)
     loss_db = reference_loss_db + 10 * cell.path_loss_exponent * decades

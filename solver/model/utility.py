@@ -20,8 +20,12 @@ class Utility(ABC):
         if self.rate_unit_bps is not None:
             check_range("rate_unit_bps", self.rate_unit_bps, 1, 1e12)
 
+    def unit_bps(self, cell: Cell) -> float:
+        """The throughput that counts as 1 in this cell."""
+        return self.rate_unit_bps or cell.subchannel_bandwidth_hz
+
     def units_per_nat(self, cell: Cell) -> float:
-        return cell.bps_per_nat / (self.rate_unit_bps or cell.subchannel_bandwidth_hz)
+        return cell.bps_per_nat / self.unit_bps(cell)
 
     @abstractmethod
     def value(self, rate: Floats) -> Floats:

@@ -4,6 +4,7 @@ With F_k the CDF of w_k b_k, P the product of all F_k and q_k = d log F_k / d lo
 
     w_k r_k = int P q_k dy      airtime_k = int P q_k dy / y      C_jk = int P q_j q_k dy.
 
+The first is the paper's equation (14), rewritten so that one grid in y serves every user.
 The integrands are analytic and vanish at both ends, so the trapezoid rule converges
 geometrically. It runs in t, with log y = centre + stretch sinh(t): dense where slots are won, and
 sparse in the tails. Arrays are [user set, user] or [user set, user, node]; rates are in nats/s/Hz.
@@ -19,6 +20,7 @@ from functools import lru_cache
 import numpy as np
 
 from solver.model.arrays import Floats
+from solver.model.radio import Shannon
 
 # A rate this far below a user's own mean counts as none. Without it a starved user's rate,
 # which can be exp(-1000), would have to be found to full relative accuracy.
@@ -29,11 +31,13 @@ _TOP_GAIN = 50.0  # The grid ends where every user would need this fading gain.
 _GAIN_CAP = 150.0  # Keeps exp() finite; what it distorts has probability exp(-150).
 _LOWER_TAIL = 21.0  # The grid leaves out exp(-21) of each integral below its first node.
 _CROWD = 87  # Below this many users' medians P < 2^-86, which no rate can feel.
+_MEDIAN_GAIN = math.log(2)
+_CDF_GROWTH = 1.39  # Below a user's median y', F(y) / F(y') is at most this times y / y'.
 _PROBE = 0.8 * math.pi  # Radians a node at which the integrand's spectrum is measured.
 
 
 def negligible_rate(snr: Floats) -> Floats:
-    return NEGLIGIBLE_SHARE * np.log1p(snr)
+    return NEGLIGIBLE_SHARE * Shannon.nats(snr)
 
 
 class Grid:
@@ -45,8 +49,9 @@ class Grid:
 
     def __init__(self, snr: Floats, log_weight: Floats, density: float) -> None:
         sets, size = snr.shape
-        gains = np.array([math.log(2), _TOP_GAIN, 1 + 0.6 * math.log(size), _GAIN_CAP])
-        rates = np.log1p(gains[:, None, None] * snr)
+        winning_gain = 1 + 0.6 * math.log(size)  # The more rivals, the higher a winner's peak.
+        gains = np.array([_MEDIAN_GAIN, _TOP_GAIN, winning_gain, _GAIN_CAP])
+        rates = Shannon.nats(gains[:, None, None] * snr)
         median, top = np.log(rates[:2]) + log_weight
         # The strongest user's rate varies least in log y, so it makes the finest feature.
         # The grid moves with that user's weight, so against it another can move twice the reach.
@@ -59,7 +64,7 @@ class Grid:
         if size > _CROWD:
             lowest = np.partition(median, -_CROWD, axis=1)[:, -_CROWD] - margin
         else:
-            lowest = median.min(axis=1) - (math.log(1.39) + _LOWER_TAIL / size + margin)
+            lowest = median.min(axis=1) - (math.log(_CDF_GROWTH) + _LOWER_TAIL / size + margin)
         ends = np.array([lowest, top.max(axis=1) + margin])[:, :, None]
         first, last = np.arcsinh((ends - centre) / stretch)
         width = last - first
@@ -76,12 +81,9 @@ class Grid:
         inverse_weight = np.exp(log_weight.take(self._strongest) - log_weight)
         rate = inverse_weight[:, :, None] * self._y
         np.minimum(rate, self._rate_cap, out=rate)
-        gain = np.expm1(rate)
-        gain *= self._inverse_snr
-        odds = np.expm1(gain)
-        hazard = gain
-        hazard += self._inverse_snr
-        hazard *= rate
+        gain = Shannon.gain_for(rate, self._inverse_snr)
+        odds = np.expm1(gain)  # F / (1 - F), as the gain is exponential.
+        hazard = Shannon.into_gain_slope(gain, rate, self._inverse_snr)
         hazard /= odds
         cdf = np.divide(odds, np.add(odds, 1.0, out=rate), out=rate)
         # The floor keeps out subnormal numbers, which would slow every later product.

@@ -10,9 +10,11 @@ import numpy as np
 from scipy.special import logsumexp
 
 from solver.model.arrays import Flags, Floats
+from solver.model.radio import Shannon
 from solver.model.utility import Utility
 from solver.scheduling.fading import negligible_rate
-from solver.scheduling.newton import Goal, Weights, find_weights, not_converged
+from solver.scheduling.newton import Goal
+from solver.scheduling.refinement import Weights, find_weights, not_converged
 
 _TOLERANCE = 2e-8
 _ACCURACY = 4e-9
@@ -32,7 +34,26 @@ def optimal_weights(
     start: Floats | None = None,
     for_sampling: bool = False,
 ) -> Weights:
-    """Weights up to a common factor."""
+    """Solve the paper's fixed point, equation (13), for the weights of its policy (9).
+
+    Parameters
+    ----------
+    snr : array [set, user]
+        s_k, mean SNRs as power ratios after the margin.
+    utility : Utility
+        U.
+    units : float
+        n times the utility's rate units per nat.
+    start : array [set, user], optional
+        Log weights to start from.
+    for_sampling : bool
+        Stop when sums of utility are accurate, though single rates are not yet.
+
+    Returns
+    -------
+    Weights
+        The weights are right up to a common factor.
+    """
 
     def stationarity(log_weight: Floats, rate: Floats) -> tuple[Floats, float, Floats]:
         throughput = units * rate
@@ -86,27 +107,32 @@ def subchannels_for_floors(snr: Floats, floor: Floats) -> float:
     def proportionality(_log_weight: Floats, rate: Floats) -> tuple[Floats, float, Floats]:
         return np.log(rate / floor), _REGULARISER, np.ones(1)
 
-    start = -np.log(np.log1p(snr[None]))
+    start = -np.log(Shannon.nats(snr[None]))
     found = find_weights(snr[None], start, Goal(proportionality, _TOLERANCE, _ACCURACY))
     return float((floor / found.padded_rate[0]).max()) * _FLOOR_MARGIN**2
+
+
+def peak_gain(users: int) -> float:
+    """About the best of this many users' fading gains, which is what a winner has."""
+    return math.log(users) + 0.75
 
 
 def _into_contention(snr: Floats, found: Weights, lifted: Flags) -> Floats:
     """A user that never wins has no slope to climb, so it starts within reach of winning."""
     starved = lifted & (found.rate < 1e3 * negligible_rate(snr))
     log_winning_value = logsumexp(found.log_weight + np.log(found.padded_rate))
-    contender = log_winning_value - np.log(np.log1p(_CONTENDING_GAIN * snr))
+    contender = log_winning_value - np.log(Shannon.nats(_CONTENDING_GAIN * snr))
     return np.where(starved, np.maximum(found.log_weight, contender), found.log_weight)
 
 
 def _first_guess(snr: Floats, utility: Utility, units: float) -> Floats:
     """Users win near their own peaks, so airtime is roughly a power of the peak rate."""
     size = snr.shape[1]
-    peak_gain = math.log(size) + 0.75
-    peak_snr = snr * peak_gain
-    peak_rate = np.log1p(peak_snr)
+    peak_snr = snr * peak_gain(size)
+    peak_rate = Shannon.nats(peak_snr)
     alpha = utility.elasticity(peak_rate.sum(axis=1, keepdims=True) * (units / size**2))
-    give = peak_snr / ((1 + peak_snr) * peak_rate * peak_gain)
+    # How far, in log, a user's winning rate falls when its airtime grows.
+    give = Shannon.elasticity(peak_snr, peak_rate) / peak_gain(size)
     log_peak = np.log(peak_rate)
     log_peak -= log_peak.sum(axis=1, keepdims=True) / size
     return np.asarray(-log_peak * alpha * (1 + give) / (alpha + give))

@@ -10,7 +10,8 @@ import numpy as np
 from solver.leasing.scenario import Scenario
 from solver.model.arrays import Flags, Floats, Integers
 from solver.model.progress import Progress
-from solver.simulation.crowds import Crowds
+from solver.scheduling.user_sets import user_sets_at
+from solver.simulation.crowds import best_total
 from solver.simulation.schemes import Scheme
 
 _BATCH_USERS = 4_000  # Bounds the time between two chances to cancel.
@@ -40,7 +41,7 @@ def serve_users(
     assert scenario.scale is not None
     reserved, most = _bounds(scenario, schemes)
     totals = np.repeat(reserved, counts.size, axis=1)
-    utility = np.zeros(totals.shape)
+    utility, usable = np.zeros(totals.shape), np.zeros_like(counts)
     throughputs: list[list[Floats]] = [[np.empty(0)] for _ in schemes]
     users_done = 0
     for users in np.unique(counts[counts > 0]).tolist():
@@ -48,22 +49,22 @@ def serve_users(
         for rows in np.array_split(alike, math.ceil(alike.size / (_BATCH_USERS // users or 1))):
             tick = partial(progress, users_done / int(counts.sum()))
             tick()
-            snr_db = scenario.cell.snr_db_quantile(rng.random((rows.size, users)))
-            crowds = Crowds(snr_db, scenario.utility, scenario.cell, tick)
-            best = crowds.best_total(prices[rows] / scenario.scale, reserved.min(), most.max())
+            quantile = rng.random((rows.size, users))
+            sets = user_sets_at(quantile, scenario.utility, scenario.cell, tick)
+            usable[rows] = sets.usable
+            best = best_total(sets, prices[rows] / scenario.scale, reserved.min(), most.max())
             # By concavity, the best that a scheme can reach is the nearest to the best of all.
             totals[:, rows] = np.clip(best, reserved, most)
             for index, total in enumerate(totals[:, rows]):
-                throughput = crowds.throughput(total)
-                utility[index, rows] = scenario.utility.value(throughput).sum(axis=1)
-                throughputs[index].append(throughput.ravel() * crowds.bps_per_unit)
-            users_done += snr_db.size
+                utility[index, rows] = sets.total_utility(total)
+                throughputs[index].append(sets.throughput_bps(total).ravel())
+            users_done += quantile.size
     return Service(
         total=totals,
         worth=scenario.scale * utility,
-        used=reserved * (counts > 0),
+        used=np.minimum(usable, reserved),
         unserved=np.zeros_like(totals),
-        is_let_down=(totals == 0) & (counts > 0),
+        is_let_down=(totals == 0) & (usable > 0),
         throughput_bps=[np.concatenate(parts) for parts in throughputs],
     )
 

@@ -1,6 +1,5 @@
-"""Fading slots played one by one, under fixed weights and under a moving-average scheduler."""
+"""Slots played one by one, under the fixed policy and under a moving-average scheduler."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,18 +8,18 @@ from solver.leasing.scenario import Scenario
 from solver.model.arrays import Floats
 from solver.model.errors import InputError
 from solver.model.progress import Progress, ignore_progress, part_of
-from solver.scheduling.policy import Scheduler
-from solver.simulation.crowds import Crowds, draw_load_and_price
+from solver.model.users import Users
+from solver.scheduling.policy import scheduler_for
+from solver.scheduling.slot_play import PLAYED_SUBCHANNELS, slot_player
+from solver.scheduling.user_sets import user_sets_at
+from solver.simulation.crowds import best_total, draw_load_and_price
 from solver.simulation.schemes import Scheme
 from solver.simulation.tallies import t_factor
 
-# Sub-channels fade independently, so a few stand for any number at the same mean throughput.
-PLAYED_SUBCHANNELS = 64
 WARM_UP_WINDOWS = 5
 MAX_FADING_DRAWS = 10**10
 MAX_LISTED_USERS = 100_000
 
-_DRAWS_AT_ONCE = 200_000
 _LEAST_USERS = 16  # A slot takes as long for fewer.
 
 
@@ -60,11 +59,15 @@ class SlotPlan:
 
 @dataclass(frozen=True, kw_only=True)
 class PlayedSession:
-    """Each user's throughput in bit/s: as the policy predicts, and as each scheduler achieves."""
+    """Each user's throughput in bit/s: as the policy predicts, and as each scheduler achieves.
+
+    Users have an `snr_db` on the paper's radio, and a `cqi` on a real one.
+    """
 
     price: float
     subchannels: int
-    snr_db: Floats
+    snr_db: Floats | None
+    cqi: Floats | None
     predicted: Floats
     fixed_weights: Floats
     fixed_weights_error: Floats  # Half the width of a 95% interval.
@@ -80,73 +83,55 @@ def play_slots(
     seed: int = 0,
     progress: Progress = ignore_progress,
 ) -> PlayedSession:
-    """Draw the `session`-th busy session, buy for it, and give both schedulers the same fading."""
+    """Draw a busy session, buy for it, and give both schedulers the same slots.
+
+    This checks the throughputs of equation (13) against their definition, equation (4).
+
+    Parameters
+    ----------
+    scenario : Scenario
+        It needs a scale, not a budget.
+    scheme : Scheme
+        n_r, and whether the session may buy more.
+    plan : SlotPlan
+        T, the slots played, and the moving average's window.
+    session, seed : int
+        Together they decide the draw.
+    progress : callable
+        Is told the fraction done, and may raise to cancel.
+
+    Returns
+    -------
+    PlayedSession
+    """
     assert scenario.scale is not None
     cell, utility = scenario.cell, scenario.utility
     rng = np.random.default_rng([seed, 2, session])
     counts, prices = draw_load_and_price(scenario, rng, 1, busy=True)
-    snr_db = cell.snr_db_quantile(rng.random(counts[0]))
-    crowd = Crowds(snr_db[None], utility, cell)
-    most = scheme.most(scenario.limits)
-    subchannels = int(crowd.best_total(prices / scenario.scale, scheme.reserved, most)[0])
-    policy = Scheduler(snr_db, utility, cell, None).policy(subchannels)
+    quantile = rng.random(counts[0])
+    sets, most = user_sets_at(quantile[None], utility, cell), scheme.most(scenario.limits)
+    subchannels = int(best_total(sets, prices / scenario.scale, scheme.reserved, most)[0])
+    users = Users.at(quantile, cell)
+    policy = scheduler_for(users, utility, cell).policy(subchannels)
 
-    snr, played = cell.effective_snr(snr_db), min(max(subchannels, 1), PLAYED_SUBCHANNELS)
-    bps_per_nat = cell.bps_per_nat * subchannels / played
-    adaptive = _MovingAverage(scenario, plan.window, snr, max(subchannels, 1), played)
+    player = slot_player(users, utility, cell, policy, subchannels, plan.window, rng)
     warm = plan.warm_up / (plan.warm_up + plan.slots)
-    for rates in _fading(snr, played, plan.warm_up, rng, part_of(progress, 0, warm)):
-        adaptive.serve(rates)
-
-    weight = policy.weight / policy.weight.max()
-    adaptive_total, fixed_total, fixed_squares = np.zeros((3, snr.size))
-    for rates in _fading(snr, played, plan.slots, rng, part_of(progress, warm, 1)):
-        adaptive_total += adaptive.serve(rates)
-        winner = (rates * weight).argmax(axis=2, keepdims=True)
-        served = np.where(winner == np.arange(snr.size), rates, 0).sum(axis=1)
-        fixed_total += served.sum(axis=0)
-        fixed_squares += np.square(served).sum(axis=0)
+    for _ in player.play(plan.warm_up, part_of(progress, 0, warm)):
+        pass
+    adaptive_total, fixed_total, fixed_squares = np.zeros((3, quantile.size))
+    for fixed_bps, adaptive_bps in player.play(plan.slots, part_of(progress, warm, 1)):
+        adaptive_total += adaptive_bps.sum(axis=0)
+        fixed_total += fixed_bps.sum(axis=0)
+        fixed_squares += np.square(fixed_bps).sum(axis=0)
     fixed = fixed_total / plan.slots
     variance = np.maximum(fixed_squares - fixed * fixed_total, 0) / (plan.slots - 1)
     return PlayedSession(
         price=float(prices[0]),
         subchannels=subchannels,
-        snr_db=snr_db,
+        snr_db=None if cell.radio else cell.snr_db_quantile(quantile),
+        cqi=cell.population.cqi[cell.population.kind_at(quantile)] if cell.radio else None,
         predicted=policy.throughput_bps,
-        fixed_weights=fixed * bps_per_nat,
-        fixed_weights_error=t_factor(plan.slots) * np.sqrt(variance) * bps_per_nat,
-        moving_average=adaptive_total * bps_per_nat / plan.slots,
+        fixed_weights=fixed,
+        fixed_weights_error=t_factor(plan.slots) * np.sqrt(variance),
+        moving_average=adaptive_total / plan.slots,
     )
-
-
-class _MovingAverage:
-    """The usual scheduler, which knows no SNR law: each weight is U' of recent throughput."""
-
-    def __init__(
-        self, scenario: Scenario, window: int, snr: Floats, subchannels: int, played: int
-    ) -> None:
-        self._utility, self._window = scenario.utility, window
-        self._units = scenario.utility.units_per_nat(scenario.cell) * subchannels / played
-        self._average = np.log1p(snr) * (self._units * played / snr.size)
-
-    def serve(self, rates: Floats) -> Floats:
-        """Each user's rate, summed over these slots."""
-        total, subchannel = np.zeros(self._average.size), np.arange(rates.shape[1])
-        for slot in rates:
-            log_weight = self._utility.log_slope(self._average + 1e-300)
-            winner = (slot * np.exp(log_weight - log_weight.max())).argmax(axis=1)
-            served = np.bincount(winner, slot[subchannel, winner], total.size)
-            self._average += (served * self._units - self._average) / self._window
-            total += served
-        return total
-
-
-def _fading(
-    snr: Floats, subchannels: int, slots: int, rng: np.random.Generator, progress: Progress
-) -> Iterator[Floats]:
-    """Rayleigh-faded rates in nats/s/Hz, in runs of [slot, sub-channel, user]."""
-    run = max(_DRAWS_AT_ONCE // (snr.size * subchannels), 1)
-    for first in range(0, slots, run):
-        progress(first / slots)
-        gain = rng.standard_exponential((min(run, slots - first), subchannels, snr.size))
-        yield np.log1p(gain * snr)

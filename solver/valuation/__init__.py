@@ -2,6 +2,7 @@
 
 from solver.valuation.sampling import check_sampling
 from solver.valuation.sessions import Sessions
+from solver.valuation.throughput import Throughput
 from solver.valuation.worth import Curves, PowerWorth, TabulatedWorth
 
-__all__ = ["Curves", "PowerWorth", "Sessions", "TabulatedWorth", "check_sampling"]
+__all__ = ["Curves", "PowerWorth", "Sessions", "TabulatedWorth", "Throughput", "check_sampling"]

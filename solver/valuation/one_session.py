@@ -11,7 +11,8 @@ from scipy.optimize import brentq
 from solver.model.limits import MAX_SUBCHANNELS
 from solver.model.search import bracket
 from solver.model.utility import AlphaFair
-from solver.scheduling.policy import Scheduler
+from solver.scheduling.scheduler import Scheduler
+from solver.scheduling.steady import SteadyScheduler
 from solver.valuation.worth import LOG_PAST_ENDLESS, Worth, first_power_gain, power_gain
 
 _NEARLY_NONE = 1e-9  # Sub-channels. No policy exists for exactly none.
@@ -103,10 +104,23 @@ class SearchedSession(SessionWorth):
         return 0.0 if excess(short) <= 0 else float(brentq(excess, short, enough, rtol=1e-7))
 
 
+@dataclass(frozen=True)
+class FilledSession(SearchedSession):
+    """Water-filling knows the demand at a price, so nothing is searched."""
+
+    scheduler: SteadyScheduler
+
+    def demand(self, price: float, fewest: int, most: float) -> float:
+        wanted = self.scheduler.subchannels_at(price / self.scale)
+        return min(max(wanted, fewest, self.scheduler.required_subchannels), most)
+
+
 def session_worth(scheduler: Scheduler, scale: float) -> SessionWorth:
     """The curve of a scheduler's users: in closed form where throughput scales with n (15)."""
     if not scheduler.size:
         return PowerSession(0.0, 1.0)
-    if isinstance(scheduler.utility, AlphaFair) and not scheduler.required_subchannels:
+    if isinstance(scheduler.utility, AlphaFair) and scheduler.scales:
         return PowerSession(scale * scheduler.theta(), scheduler.utility.alpha)
+    if isinstance(scheduler, SteadyScheduler):
+        return FilledSession(scheduler, scale)
     return SearchedSession(scheduler, scale)

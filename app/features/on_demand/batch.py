@@ -34,7 +34,7 @@ def purchase_each(batch: BatchRequest) -> BatchResult:
             "sessions",
             f"They come to more than {MAX_BATCH_USERS:,} users. A list of users counts as at least "
             f"{LEAST_USERS}, and {SEARCH_SOLVES} times over with rate floors or a utility other "
-            "than alpha_fair.",
+            "than alpha_fair on the paper's radio.",
             "Split the batch.",
         )
     results = [each if isinstance(each, Problem) else _answered(each) for each in requests]
@@ -52,7 +52,7 @@ def _validated(session: object) -> OnDemandRequest | Problem:
 
 def _users(requests: list[OnDemandRequest | Problem]) -> int:
     return sum(
-        counted_users(each.users, each.utility)
+        counted_users(each.users, each.utility, each.cell)
         for each in requests
         if isinstance(each, OnDemandRequest) and each.users
     )

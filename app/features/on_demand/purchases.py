@@ -7,7 +7,7 @@ from app.schemas.arguments import RequestError
 from app.schemas.base import finite_or_none
 from app.schemas.cell import Cell
 from app.schemas.common import beyond_widest_carrier
-from app.schemas.users import mean_snrs_db, rate_floors
+from app.schemas.users import ListedUsers, UserArguments
 from solver import InputError, solve_on_demand
 
 _PAPER_CELL = Cell()
@@ -23,10 +23,9 @@ def purchase(request: OnDemandRequest) -> Purchase:
     has_no_users = request.user_count is not None or request.demand is not None
     if request.include_policy and users is None and has_no_users:
         raise InputError("include_policy", "A policy depends on the users' SNRs.", "Give users.")
-    solver_cell = None if users is None else cell.to_solver()
-    snrs_db = mean_snrs_db(users or [], solver_cell) if solver_cell else None
+    listed = None if users is None else ListedUsers.of(users, cell.to_solver())
     bought = solve_on_demand(
-        snrs_db,
+        **(listed.arguments if listed else UserArguments()),
         user_count=request.user_count,
         demand=request.demand,
         unserved_price=request.unserved_price,
@@ -34,13 +33,12 @@ def purchase(request: OnDemandRequest) -> Purchase:
         price=request.price,
         scale=request.utility.scale,
         utility=request.utility.to_solver(),
-        cell=solver_cell,
+        cell=listed.cell if listed else (cell.to_solver() if cell.radio else None),
         limits=request.supply_limits(),
-        min_rate_bps=rate_floors(users) if users else None,
     )
     policy = None
-    if request.include_policy and bought.policy:
-        policy = Policy.of(bought.policy, users or [], snrs_db or [], cell)
+    if request.include_policy and bought.policy and listed:
+        policy = Policy.of(bought.policy, listed)
     return Purchase(
         on_demand=bought.on_demand,
         on_demand_continuous=bought.on_demand_continuous,
@@ -52,18 +50,20 @@ def purchase(request: OnDemandRequest) -> Purchase:
         shortfall=bought.shortfall,
         policy=policy,
         unserved=bought.unserved,
-        warnings=_warnings(request, bought),
+        warnings=_warnings(request, listed, bought) + (listed.radio_warnings() if listed else []),
     )
 
 
-def _warnings(request: OnDemandRequest, bought: solver.Purchase) -> list[str]:
+def _warnings(
+    request: OnDemandRequest, listed: ListedUsers | None, bought: solver.Purchase
+) -> list[str]:
     if bought.shortfall:
         return [
             f"The rate floors need {bought.required_subchannels} sub-channels, and the supply "
             f"limits allow {bought.total}: a shortfall of {bought.shortfall}. The floors are not "
             "met, and the surplus and the policy ignore them."
         ]
-    if bought.total == 0 and (request.users or request.user_count):
+    if bought.total == 0 and (any(listed.waiting()) if listed else request.user_count):
         return ["With no sub-channels, no user is served."]
     advice = "check `utility.scale`" if request.demand is None else "check that `demand` is in PRBs"
     warnings = beyond_widest_carrier(bought.total, request.capacity, advice)

@@ -4,7 +4,12 @@ from typing import Annotated
 
 from fastapi import APIRouter, Response
 
-from app.features.dra.routes import EXAMPLE_USERS, EXAMPLE_USERS_WITH_FLOOR
+from app.features.dra.routes import (
+    EXAMPLE_NR_CELL,
+    EXAMPLE_USERS,
+    EXAMPLE_USERS_BY_CQI,
+    EXAMPLE_USERS_WITH_FLOOR,
+)
 from app.features.dra.work import work_of_session
 from app.features.on_demand.batch import purchase_each, work_of_batch
 from app.features.on_demand.purchases import purchase
@@ -31,6 +36,12 @@ _EXAMPLES = body_with_examples(
         "PRBs wanted now": _BY_DEMAND,
         "From a user count": _BY_COUNT,
         "From users with the policy": _BY_USERS,
+        "An NR cell": {
+            "users": EXAMPLE_USERS_BY_CQI,
+            "cell": EXAMPLE_NR_CELL,
+            **_TERMS,
+            "reserved": 4,
+        },
         "A guaranteed rate": {"users": EXAMPLE_USERS_WITH_FLOOR, **_TERMS, "reserved": 2},
         "The exponential utility": {
             "users": EXAMPLE_USERS,
@@ -60,4 +71,6 @@ async def on_demand_batch(body: Annotated[JsonBody[BatchRequest], _BATCH_EXAMPLE
 
 
 def _work_of_purchase(request: OnDemandRequest) -> Work:
-    return work_of_session(request.users, request.utility) if request.users else Work.INSTANT
+    if not request.users:
+        return Work.INSTANT
+    return work_of_session(request.users, request.utility, request.cell)

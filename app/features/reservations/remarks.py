@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 import solver
+from app.schemas.cell import population_warnings
 from app.schemas.common import beyond_widest_carrier
 from app.schemas.money import WithMoney
 
@@ -19,6 +20,7 @@ def reservation_warnings(
 ) -> list[str]:
     return [
         *_about_size(scenario, best),
+        *([] if scenario.demand else population_warnings(scenario.cell)),
         *_about_accuracy(best),
         *_about_budget(money, scenario, best),
         *_about_service(scenario, best),

@@ -20,6 +20,7 @@ from app.schemas.common import (
 )
 from app.schemas.money import WithMoney, WithName
 from app.schemas.prices import OnDemandPrice
+from app.schemas.radio import UserMix
 from app.schemas.traffic import Traffic
 from app.schemas.utility import Utility
 from solver import InputError
@@ -73,7 +74,8 @@ class ReservationRequest(WithSupplyLimits, WithMoney, WithName):
         description=f"What `demand` that is left unserved costs you, in {PRICE_UNIT}. Without it, "
         "all that the supply limits and the budget allow is served.",
     )
-    cell: Cell = Field(default_factory=Cell, description="Where users are, and their SNRs.")
+    cell: Cell = Field(default_factory=Cell, description="The radio, and where users are.")
+    user_mix: UserMix = None
     utility: Utility = Field(
         default_factory=Utility,
         description="What throughput is worth. `traffic` needs its `scale`, or a budget.",
@@ -144,7 +146,7 @@ class ReservationRequest(WithSupplyLimits, WithMoney, WithName):
             scale=self.utility.scale,
             budget=self.spend_limit,
             utility=self.utility.to_solver(),
-            cell=self.cell.to_solver(),
+            cell=self.cell.to_solver(self.user_mix),
             limits=self.supply_limits(),
             held=self.held,
         )

@@ -12,6 +12,7 @@ from app.features.rrm_policy.schemas import (
     Slice,
     Snssai,
 )
+from app.features.rrm_policy.srsran import Srsran, SrsranMember
 from app.http.body_route import BodyRoute
 from app.http.json_body import JsonBody
 from app.schemas.errors import ProblemError
@@ -26,7 +27,8 @@ router = APIRouter(tags=["Plans"], route_class=BodyRoute)
     response_model=RrmPolicyRatio,
 )
 async def create_rrm_policy(body: JsonBody[RrmPolicyRequest]) -> Response:
-    """Turn reserved and on-demand sub-channels into a TS 28.541 RRMPolicyRatio.
+    """Turn reserved and on-demand sub-channels into a TS 28.541 RRMPolicyRatio, and into the
+    command and configuration of srsRAN and OCUDU.
 
     Base stations round a percentage down to whole PRBs, so the percentages are rounded up.
     """
@@ -57,7 +59,13 @@ def rrm_policy(request: RrmPolicyRequest) -> RrmPolicyRatio:
         max_ratio=total,
     )
     return RrmPolicyRatio(
-        id=request.id, attributes=attributes, prbs=granted, warnings=_warnings(request, granted)
+        id=request.id,
+        attributes=attributes,
+        prbs=granted,
+        srsran=Srsran.of(_srsran_member(request.slice), dedicated, total)
+        if request.slice
+        else None,
+        warnings=_warnings(request, granted),
     )
 
 
@@ -65,6 +73,11 @@ def _member(whose: Slice) -> RrmPolicyMember:
     return RrmPolicyMember(
         plmn_id=PlmnId(mcc=whose.mcc, mnc=whose.mnc), snssai=Snssai(sst=whose.sst, sd=whose.sd)
     )
+
+
+def _srsran_member(whose: Slice) -> SrsranMember:
+    sd = None if whose.sd is None else int(whose.sd, 16)
+    return SrsranMember(plmn=whose.mcc + whose.mnc, sst=whose.sst, sd=sd)
 
 
 def _warnings(request: RrmPolicyRequest, granted: GrantedPrbs) -> list[str]:
@@ -84,4 +97,6 @@ def _warnings(request: RrmPolicyRequest, granted: GrantedPrbs) -> list[str]:
         )
     if request.slice is None:
         warnings.append("The policy applies to nobody yet: give `slice` to fill its member list.")
+    elif not granted.max:
+        warnings.append("srsRAN's configuration cannot say 0%, so `srsran.slicing` allows 1%.")
     return warnings

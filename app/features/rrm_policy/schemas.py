@@ -4,6 +4,7 @@ from typing import Literal
 
 from pydantic import ConfigDict, Field
 
+from app.features.rrm_policy.srsran import Srsran
 from app.schemas.base import Result, Schema
 from app.schemas.carrier import MAX_PRBS, Carrier
 
@@ -110,3 +111,6 @@ class RrmPolicyRatio(Result):
     id: str = Field(description="The managed object's identifier.")
     attributes: RrmPolicyAttributes = Field(description="The managed object's attributes.")
     prbs: GrantedPrbs = Field(description="What a base station that rounds down will grant.")
+    srsran: Srsran | None = Field(
+        default=None, description="The same for srsRAN and OCUDU. Null without a `slice`."
+    )

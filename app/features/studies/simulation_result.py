@@ -101,7 +101,8 @@ class SchemeOutcome(Schema):
 
 
 class SlotUser(Schema):
-    snr_db: float = Field(description="Mean SNR, in dB.")
+    snr_db: float | None = Field(description="Mean SNR, in dB. Null on a real radio.")
+    cqi: float | None = Field(default=None, description="CQI. Null on the paper's radio.")
     predicted_bps: float = Field(description="Throughput that the policy predicts, in bit/s.")
     achieved_bps: float = Field(description="Throughput under the policy's weights, in bit/s.")
     achieved_interval_bps: list[float] = Field(
@@ -121,7 +122,8 @@ class SlotSession(Schema):
     def of(cls, played: PlayedSession) -> Self:
         users = [
             SlotUser(
-                snr_db=played.snr_db[user],
+                snr_db=None if played.snr_db is None else played.snr_db[user],
+                cqi=None if played.cqi is None else played.cqi[user],
                 predicted_bps=played.predicted[user],
                 achieved_bps=achieved,
                 achieved_interval_bps=[max(achieved - error, 0), achieved + error],

@@ -1,46 +1,44 @@
-import cvxpy as cp
 import numpy as np
 import pytest
+from scipy import sparse
+from scipy.optimize import linprog
 from scipy.stats import qmc
 
 from solver import AlphaFair, Exponential, Log1p, RateFloorError, solve_policy
-from tests.solver.oracles import BANDWIDTH, rate_by_quadrature
+from tests.solver.oracles import BANDWIDTH, best_rates, rate_by_quadrature, shares_of_slots
 
 SNRS = np.array([-6.0, 0.0, 9.5, 24.0])
 SLOTS = 1024
 
 
-def rates_on_sampled_slots():
+def sampled_slots():
     gains = -np.log(qmc.Sobol(4, rng=0).random(SLOTS))
-    slots = np.log2(1 + 10 ** (SNRS / 10) * gains)
-    share = cp.Variable(slots.shape, nonneg=True)
-    rates, totals = cp.Variable(4), cp.sum(cp.multiply(share, slots), axis=0)
-    return rates, [cp.sum(share, axis=1) <= 1, SLOTS * rates == totals]
+    return np.log2(1 + 10 ** (SNRS / 10) * gains)
 
 
 @pytest.mark.parametrize(
-    ("utility", "objective"), [(AlphaFair(1), cp.log), (Log1p(), cp.log1p)], ids=["log", "log1p"]
+    ("utility", "slope"),
+    [(AlphaFair(1), lambda rate: 1 / rate), (Log1p(), lambda rate: 1 / (1 + rate))],
+    ids=["log", "log1p"],
 )
-def test_floors_against_a_convex_solver(utility, objective):
+def test_floors_against_a_convex_solver(utility, slope):
     floors = np.array([3e5, 8e5, 0, 1e5])
-    rates, feasible = rates_on_sampled_slots()
-    constraints = [*feasible, 10 * rates >= floors / BANDWIDTH]
-    total = SLOTS * cp.sum(objective(10 * rates))  # Summed over slots, it is well scaled.
-    cp.Problem(cp.Maximize(total), constraints).solve(solver=cp.CLARABEL)
+    rates = best_rates(10 * sampled_slots(), slope, floors / BANDWIDTH, zooms=2)
     policy = solve_policy(SNRS, subchannels=10, utility=utility, min_rate_bps=floors)
-    assert policy.throughput_bps == pytest.approx(10 * BANDWIDTH * rates.value, rel=0.01)
+    assert policy.throughput_bps == pytest.approx(BANDWIDTH * rates, rel=0.01)
 
 
 def test_required_subchannels_against_a_linear_programme():
     floors = np.array([2e6, 5e6, 0, 2e7])
-    rates, feasible = rates_on_sampled_slots()
-    share_met = cp.Variable()
-    constraints = [*feasible, rates >= share_met * floors / BANDWIDTH]
-    cp.Problem(cp.Maximize(share_met), constraints).solve(solver=cp.HIGHS)
+    slot_totals, mean_rates = shares_of_slots(sampled_slots())
+    # The last variable is the share of every floor that one sub-channel can meet.
+    limits = sparse.block_array([[slot_totals, None], [-mean_rates, floors[:, None] / BANDWIDTH]])
+    room = np.append(np.ones(SLOTS), np.zeros(4))
+    share_met = linprog(np.append(np.zeros(4 * SLOTS), -SLOTS), limits, room).x[-1]
     with pytest.raises(RateFloorError) as refusal:
         solve_policy(SNRS, subchannels=10, min_rate_bps=floors)
     required = refusal.value.required_subchannels
-    assert required - 1.2 < 1 / share_met.value < required + 0.2
+    assert required - 1.2 < 1 / share_met < required + 0.2
     met = solve_policy(SNRS, subchannels=required, min_rate_bps=floors)
     assert (met.throughput_bps >= floors).all()
 

@@ -14,7 +14,7 @@ from solver import (
     allocate_slot,
     solve_policy,
 )
-from solver.scheduling import newton
+from solver.scheduling import refinement
 from tests.solver.oracles import BANDWIDTH, alpha_fair, rate_by_quadrature, slot_rates
 from tests.solver.utilities import Disguised
 
@@ -83,7 +83,7 @@ def test_duality_gap_bounds_the_loss_of_an_unfinished_solve(monkeypatch):
 
 
 def test_a_solve_that_runs_out_of_steps_is_an_error(monkeypatch):
-    monkeypatch.setattr(newton, "_MAX_EVALUATIONS", 2)
+    monkeypatch.setattr(refinement, "_MAX_EVALUATIONS", 2)
     with pytest.raises(ConvergenceError):
         solve_policy(SNRS, subchannels=5)
 

@@ -36,7 +36,7 @@ def test_percentages_are_the_least_that_grant_the_lease_against_brute_force(carr
             assert result["attributes"][f"rRMPolicy{name}Ratio"] == least
             assert result["prbs"][name.lower()] == least * carrier // 100
         exact = (result["prbs"]["dedicated"], result["prbs"]["max"]) == (leased // 2, leased)
-        assert bool(result["warnings"]) != exact
+        assert any("No whole percentage" in text for text in result["warnings"]) != exact
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,192 @@
+"""Sessions of each size on a real radio, where a user set is a count of each kind of user.
+
+If there are few possible sets, all are listed, and the answer is exact. Otherwise a pool of sets
+is drawn for each size and ranked by appetite, and the sample is spread evenly over that ranking.
+"""
+
+import itertools
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import comb, gammaln
+
+from solver.model.arrays import Floats, Integers
+from solver.model.cell import Cell
+from solver.model.population import Population
+from solver.model.progress import Progress
+from solver.model.utility import AlphaFair, Utility
+from solver.scheduling.water_filling import WaterFilling
+from solver.valuation.by_count import (
+    RARE,
+    REPLICATES,
+    SessionsByCount,
+    exact_sample,
+    latin_levels,
+    layout,
+)
+from solver.valuation.filled import FilledCurves, FilledWorth
+from solver.valuation.throughput import SteadyRates
+from solver.valuation.worth import PowerWorth, Worth
+
+_MOST_LISTED = 3_000  # Listing this many sets costs about as much as sampling.
+_SETS = 384  # In each replicate, over all sizes.
+_SCALING_BONUS = 2  # A worth that scales is so cheap to evaluate that it gets more sets.
+_POOL_PER_SET = 16
+_LEAST_POOL, _MOST_POOL = 16, 4096
+_SIZE_STEP = 0.05  # Sizes this close in log share a pool. Up to 20, none do.
+_MOST_PLACED_USERS = 32  # Larger sets are quicker to draw as counts.
+_TYPICAL_SHARE = 3.0  # Sub-channels of a full buffer. It only ranks, so it can bias nothing.
+
+
+@dataclass(frozen=True)
+class _Sets:
+    """`users[row, kind]`, in order of size; and for each session, its row and place in a sample."""
+
+    users: Floats
+    row: Integers
+    count_index: Integers
+    share: Floats
+    replicate: Integers
+    replicates: int
+
+
+def steady_sample(
+    counts: Integers,
+    mass: Floats,
+    utility: Utility,
+    cell: Cell,
+    seed: int,
+    effort: float,
+    progress: Progress,
+) -> SessionsByCount:
+    """`mass` is the importance of each count above zero."""
+    population, filling = cell.population, WaterFilling.of(cell, utility)
+    kinds = population.share.size
+    # Where throughput scales with n, one number, Theta, tells a set's worth.
+    alpha = utility.alpha if isinstance(utility, AlphaFair) else None
+    scales = alpha is not None and population.all_full_buffers
+    if kinds == 1 or comb(counts[counts > 0] + kinds - 1, kinds - 1).sum() <= _MOST_LISTED:
+        sets = _listed(counts, population)
+    else:
+        wanted = effort * np.maximum(_SETS * mass, 2 * (mass > RARE))
+        drops = np.maximum(np.ceil(wanted * (_SCALING_BONUS if scales else 1)), 1).astype(np.intp)
+        sets = _drawn(counts, drops, population, _appetite(population, filling), seed, progress)
+
+    size = sets.users.sum(axis=1).astype(np.intp)
+    curves = FilledCurves(filling, sets.users[:, population.served])
+    solved = SteadyRates(
+        size,
+        _shares_within_size(size, np.bincount(sets.row, sets.share).astype(np.float64)),
+        FilledWorth(curves, np.arange(size.size), np.ones(size.size)),
+        curves,
+        utility.unit_bps(cell),
+    )
+    if scales and alpha == 1 and population.served.all():
+        # Each of K users gets 1 / K of the sub-channels.
+        mean_log_rate = population.share @ np.log(filling.rate_on_one)
+        return exact_sample(counts, mean_log_rate - np.log(counts[counts > 0]), solved)
+
+    busy = curves.users.sum(axis=1)[sets.row] > 0
+    row, count_index = sets.row[busy], sets.count_index[busy]
+    worth: Worth = FilledWorth(curves, row, counts[count_index] / size[row])
+    if scales and alpha is not None:
+        worth = _as_power(worth, alpha)
+    return SessionsByCount(
+        counts, worth, count_index, sets.share[busy], sets.replicate[busy], sets.replicates, solved
+    )
+
+
+def steady_thetas(utility: AlphaFair, cell: Cell, quantile: Floats) -> Floats:
+    """Theta of each set of full buffers, from a quantile for each user: [set, user]."""
+    population, sets = cell.population, len(quantile)
+    users = population.count_kinds(population.kind_at(quantile))[:, population.served]
+    curves = FilledCurves(WaterFilling.of(cell, utility), users)
+    return FilledWorth(curves, np.arange(sets), np.ones(sets)).slope(np.ones(1))[:, 0]
+
+
+def _as_power(worth: Worth, alpha: float) -> PowerWorth:
+    """Theta is the slope at one sub-channel: equation (22)."""
+    theta = worth.slope(np.ones(1))[:, 0]
+    level = worth.value(np.ones(1))[:, 0] if alpha == 1 else np.zeros(theta.size)
+    return PowerWorth(alpha, theta, level)
+
+
+def _listed(counts: Integers, population: Population) -> _Sets:
+    """Every possible set, with its multinomial chance."""
+    busy, kinds = np.flatnonzero(counts), population.share.size
+    if kinds == 1:
+        users, count_index = counts[busy, None] * 1.0, busy
+    else:
+        splits = [_splits(count, kinds) for count in counts[busy].tolist()]
+        users, count_index = np.concatenate(splits), busy.repeat([len(each) for each in splits])
+    log_ways = gammaln(counts[count_index] + 1) - gammaln(users + 1).sum(axis=1)
+    share = np.exp(log_ways + users @ np.log(population.share))
+    users, count_index, share = (part[share > 1e-300] for part in (users, count_index, share))
+    return _Sets(users, np.arange(share.size), count_index, share, np.zeros(share.size, np.intp), 1)
+
+
+def _splits(users: int, kinds: int) -> Floats:
+    """Each way to split the users among the kinds: a row of users, cut by kinds - 1 bars."""
+    places = users + kinds - 1
+    bars = np.array(list(itertools.combinations(range(places), kinds - 1)))
+    return np.diff(bars, axis=1, prepend=-1, append=places) - 1.0
+
+
+def _appetite(population: Population, filling: WaterFilling) -> Floats:
+    """The sub-channels that each kind takes when a typical full buffer would take a few."""
+    appetite = np.zeros(population.share.size)
+    if population.served.any():
+        share = population.share[population.served]
+        rate = np.exp(np.average(np.log(filling.rate_on_one), weights=share, keepdims=True))
+        log_price = float((filling.utility.log_slope(_TYPICAL_SHARE * rate) + np.log(rate))[0])
+        rates = filling.rates_at(max(log_price, filling.log_price[-1]))
+        appetite[population.served] = rates / filling.rate_on_one
+    return appetite
+
+
+def _drawn(
+    counts: Integers,
+    drops: Integers,
+    population: Population,
+    appetite: Floats,
+    seed: int,
+    progress: Progress,
+) -> _Sets:
+    """Each count above zero gets its `drops` in each replicate."""
+    busy = np.flatnonzero(counts)
+    _, starts = np.unique(np.floor(np.log(counts[busy]) / _SIZE_STEP), return_index=True)
+    groups = np.split(np.arange(busy.size), starts[1:])
+    kept, rows, first_row = [], [], 0
+    for done, group in enumerate(groups):
+        progress(done / len(groups))
+        size = round(float(np.average(counts[busy[group]], weights=drops[group])))
+        # A stream for each size keeps nearby problems on common random numbers.
+        rng = np.random.default_rng([seed, size])
+        members = int(np.clip(_POOL_PER_SET * drops[group].sum(), _LEAST_POOL, _MOST_POOL))
+        pool = np.concatenate([_draw(population, size, members, rng) for _ in range(REPLICATES)])
+        ranked = np.argsort((pool @ appetite).reshape(REPLICATES, members), axis=1, kind="stable")
+        ranked += members * np.arange(REPLICATES)[:, None]
+        chosen = [_spread_over(ranked, wanted, rng) for wanted in drops[group].tolist()]
+        used, row = np.unique(np.concatenate(chosen), return_inverse=True)
+        kept.append(pool[used])
+        rows.append(first_row + row)
+        first_row += used.size
+    count_index, replicate, share = layout(busy, drops)
+    users, row = np.concatenate(kept), np.concatenate(rows)
+    return _Sets(users, row, count_index, share, replicate, REPLICATES)
+
+
+def _draw(population: Population, size: int, sets: int, rng: np.random.Generator) -> Floats:
+    if size > _MOST_PLACED_USERS:
+        return rng.multinomial(size, population.share, sets).astype(np.float64)
+    return population.count_kinds(population.kind_at(latin_levels(rng, sets, size)))
+
+
+def _spread_over(ranked: Integers, wanted: int, rng: np.random.Generator) -> Integers:
+    """One random member from each of `wanted` equal parts of each replicate's ranking."""
+    place = (np.arange(wanted) + rng.random((REPLICATES, wanted))) * (ranked.shape[1] / wanted)
+    return np.take_along_axis(ranked, place.astype(np.intp), axis=1).ravel()
+
+
+def _shares_within_size(size: Integers, weight: Floats) -> Floats:
+    return np.asarray(weight / np.bincount(size, weight)[size])
