@@ -23,7 +23,7 @@ _MANY_USERS = (
     r"|utilisateurs|abonnes|usuarios|utenti|utilizadores|gebruikers|anvandare|kullanıcı\w*"
     r"|uzytkowni\w+|pengguna|абонент\w*|пользовател\w+|\w*nutzer\w*|\w*teilnehmer\w*"
 )
-_ONE_USER = r"\w*user|ue|client|subscriber"
+_ONE_USER = r"\w*user|ue\d?|client|subscriber"
 _STATE = r"associated|authenticated|connected|occupancy|conn (?:avg|max|lev|no)"
 USERS = any_word(f"{_MANY_USERS}|{_ONE_USER}|{_STATE}")
 _COUNTING = r"number|num|no|nr|nbr?|nof|n|counts?|cnt|anzahl|nombre|numero|количество|число"
@@ -31,8 +31,8 @@ _COUNTING = r"number|num|no|nr|nbr?|nof|n|counts?|cnt|anzahl|nombre|numero|ко�
 _OF_A_COUNT = any_word(
     rf"{_COUNTING}|{_STATE}|{AVERAGE.pattern}|{PEAK.pattern}|{ACTIVE.pattern}|{SUBSET.pattern}"
     r"|rrc|conn|connection|attached|online|simultaneous|concurrent|current|total|tot|all|lev|mode"
-    r"|state|dl|ul|lte|nsa|sa|e|e?utran|ran|fdd|tdd|pm|l|drb|kpi|values?|of|the|de|a|per|in|cell"
-    r"|[a-z]?\d\w*"
+    r"|data (?:in )?buff\w*|with|state|dl|ul|lte|nsa|sa|e|e?utran|ran|fdd|tdd|pm|l|drb|kpi"
+    r"|values?|of|the|de|a|per|in|cell|[a-z]?\d\w*"
 )
 _QUALIFIER = any_word("with|in|per|on|at")
 _ABOUT_USERS = re.compile(
@@ -83,7 +83,7 @@ def is_other_than_users(name: str) -> bool:
     noun = re.search(rf"\b(?:{_ONE_USER})\b", name) or USERS.search(name)
     assert noun
     following = _QUALIFIER.split(name[noun.end() :])[0]
-    is_counted = re.search(rf"\b(?:{_COUNTING}|{_STATE}|conn|rrc|active|act)\b", name)
+    is_counted = re.search(rf"\b(?:{_COUNTING}|{_STATE}|conn|rrc|{ACTIVE.pattern})\b", name)
     return bool(_unexplained(following) or (_unexplained(name) and not is_counted))
 
 
@@ -178,6 +178,12 @@ def cqi_bin(name: str) -> tuple[str, int] | None:
     """The histogram that a column such as L.ChMeas.CQI.DL.7 belongs to, and its CQI."""
     found = re.fullmatch(r"(.*cqi.*?)(\d\d?)(?: m\d+c\d+)?", name)
     return (found[1], int(found[2])) if found else None
+
+
+def names_a_statistic(name: str) -> bool:
+    """Whether a sheet's name is the like of "Peak" or "Uplink", and so not a cell's."""
+    statistic = rf"{PEAK.pattern}|{AVERAGE.pattern}|dl|ul|copy|forecast|actual|raw"
+    return bool(re.search(rf"\b(?:{statistic})\b", name)) and not re.search(r"\d\d", name)
 
 
 def is_counter(name: str) -> bool:

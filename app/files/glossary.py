@@ -28,7 +28,7 @@ _TRANSLATIONS = {
     "volume": "流量 业务量 数据量 吞吐量 字节数 比特数 vol payload",
     "throughput": "速率 吞吐率 吞吐",
     "plane": "用户面",
-    "time": "时长",
+    "time": "时长 时延 延迟",
     "distance": "距离",
     "power": "功率",
     "attempts": "次数",

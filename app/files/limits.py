@@ -1,6 +1,8 @@
-"""The largest files that are read. docs/files.md lists the same figures."""
+"""The largest files that are read, over all that are sent as one. docs/files.md has them too."""
 
 UNPACKED_BYTES = 1 << 30
+FILES = 20_000
+PACKING_DEPTH = 3
 ROWS = 10_000_000
 COLUMNS = 5_000
 LINE_CHARACTERS = 1_000_000
@@ -14,9 +16,10 @@ SAMPLED_FIELDS = 3_000_000
 TEXT_ROWS = 100_000
 
 JSON_BYTES = 128 << 20
-JSON_VALUES = 6_000_000
-JSON_FIELDS = 100_000_000
-JSON_DEPTH = 32
+XML_BYTES = 512 << 20
+DOCUMENT_VALUES = 6_000_000
+FIELDS = 100_000_000
+NESTING = 32
 
 SHEET_CELLS = 15_000_000
 WORKBOOK_TEXT_BYTES = 256 << 20

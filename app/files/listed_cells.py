@@ -27,6 +27,7 @@ MOST_PRBS = 1e9
 def cell_columns(frame: Frame, named: CellColumns, taken: list[Column], log: Log) -> list[Column]:
     """The columns that may name a cell, or else the only one that is left."""
     free = [column for column in frame.columns if column not in taken and any(column.sample)]
+    free = [column for column in free if not column.is_origin]
     offered = name_columns(frame, named.cell, taken, log)
     if offered or named.cell is not None:
         return offered

@@ -1,7 +1,9 @@
 """Collects what there is to tell about one file, and words its errors."""
 
 import json
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import reduce
 from typing import Any
@@ -28,6 +30,10 @@ _LABELS = {
 }
 
 
+class NoTableError(ProblemError):
+    """A file that is no export. Among others, it is passed over."""
+
+
 @dataclass
 class Log:
     file: str
@@ -39,12 +45,33 @@ class Log:
     skipped: dict[str, SkippedRows] = field(default_factory=dict)
     lost: list[str] = field(default_factory=list)
     """The reasons for skipping that call for a warning."""
+    _totals: defaultdict[str, float] = field(default_factory=lambda: defaultdict(float))
+
+    def total(self, kind: str, amount: float) -> float:
+        """Adds to a total over all the files that are read as one, for a limit to check."""
+        self._totals[kind] += amount
+        return self._totals[kind]
+
+    @contextmanager
+    def about(self, name: str) -> Iterator[None]:
+        """Says which of several files a fault is in."""
+        try:
+            yield
+        except ProblemError as error:
+            fault = error.fault
+            if not name or error.status == 413:
+                raise
+            cause = f"In {quote(name[-80:])}: {fault.cause}"
+            raise type(error)(
+                fault.field, cause, fault.remedy, error.status, fault.candidates, fault.choices
+            ) from None
 
     def option(self, name: str) -> str:
         return f"`{self.prefix}{name}`"
 
     def warn(self, message: str) -> None:
-        self.warnings.append(f"In the {self.file} file, {message}")
+        if (warning := f"In the {self.file} file, {message}") not in self.warnings:
+            self.warnings.append(warning)
 
     def skip(self, reason: str, rows: Sequence[int] | NDArray[np.int32], *, expected: bool) -> None:
         """Rows that are `expected` to go, such as titles and totals, earn no warning."""
@@ -62,6 +89,9 @@ class Log:
 
     def bad_file(self, cause: str, remedy: str) -> ProblemError:
         return ProblemError(self.file, cause, remedy)
+
+    def no_table(self, cause: str, remedy: str) -> NoTableError:
+        return NoTableError(self.file, cause, remedy)
 
     def too_large(self, what: str, remedy: str = "Export fewer cells or days.") -> ProblemError:
         return ProblemError(self.file, f"The file has more than {what}.", remedy, status=413)

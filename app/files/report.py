@@ -3,14 +3,14 @@
 import numpy as np
 
 from app.files.results import ChosenColumns, ReadReport
-from app.files.tables.frame import Column
+from app.files.tables.frame import Column, with_fallbacks
 from app.files.tables.rows import Rows
 from app.files.text import counted
 from app.files.times.written import WrittenTimes
 
 
 def one_or_all(columns: list[Column]) -> str | list[str] | None:
-    names = [part.name for column in columns for part in (column, *column.fallbacks)]
+    names = with_fallbacks(columns)
     return names[0] if len(names) == 1 else names or None
 
 
@@ -47,4 +47,5 @@ def make_report(
         date_format=times.spelling if times else None,
         timezone=zone,
         notes=log.notes,
+        files=source.files,
     )

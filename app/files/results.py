@@ -59,7 +59,7 @@ class ReadReport(Schema):
     skipped: list[SkippedRows] = Field(description="The rows left out, by reason.")
     columns: ChosenColumns = Field(description="The columns that were read.")
     available_columns: list[str] = Field(description="Every column of the table, in order.")
-    format: str = Field(description="The kind of file, such as `csv`, `xlsx`, `json` or `jsonl`.")
+    format: str = Field(description="The kind of file, such as `csv`, `xlsx`, `json` or `xml`.")
     compression: str | None = Field(default=None, description="`gzip`, `zip` or `tar`, if packed.")
     encoding: str | None = Field(default=None, description="Encoding of a text file.")
     separator: str | None = Field(default=None, description="What separates a text file's fields.")
@@ -134,10 +134,6 @@ class TrafficHistory:
     availability: Availability | None = None
     carrier_prbs: NDArray[np.float64] | None = None
     """For each cell, the PRBs that the export says are available, or NaN."""
-
-    @property
-    def users(self) -> NDArray[np.float64]:
-        return self.values
 
     def to_bytes(self) -> bytes:
         parts = vars(self) | {"report": self.report.model_dump(mode="json"), "availability": None}

@@ -9,7 +9,7 @@ from app.files import counters, units, vocabulary
 from app.files.columns import conditions
 from app.files.columns.cells import found_cells, name_columns, named_cells, settle_repeats
 from app.files.columns.demand import read_demand
-from app.files.columns.measures import QUANTITIES, Demand, Measures
+from app.files.columns.measures import QUANTITIES, Demand, Measures, describe_values
 from app.files.columns.plausibility import check_history
 from app.files.columns.values import number_columns
 from app.files.columns.wide import unfolded
@@ -41,6 +41,7 @@ def read_traffic(data: Uploads, options: ReadingOptions) -> TrafficHistory:
     layout = find_times(frame, named, log)
     require_times(frame, layout, named, log)
     offered = name_columns(frame, named.cell, layout.columns, log)
+    describe_values(frame, options, log)
     measures = Measures(frame, layout.columns + offered)
     demand = measures.choose(options, log)
     offered = [column for column in offered if column not in demand.columns]

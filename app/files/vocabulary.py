@@ -23,6 +23,8 @@ MEASURE = any_word(
     r"volume|vol|traffic|payload|usage|bytes|bits|[kmgt]b(?:it|ps)?|throughput|thp|rate|[du]l|per"
     r"|active|avail\w*|unavail\w*|delay|latency|total|sum|avg|mean|users?|\w+ data"
 )
+MINUTE = re.compile(r"(?:start )?(?:minutes?|min|minuto|mi|分钟?)(?: id| of (?:the )?hour)?")
+PART_OF_HOUR = any_word(r"minutes?|quarter|qh|seconds?|sec|slot|interval|rop|viertel\w*")
 ZONE = re.compile(r"(?:time ?zone|tz|(?:utc|gmt) offset)(?: \w+)?")
 SLOT = any_word(r"slot|period|interval|hours?|time")
 UTC = any_word("utc|gmt")
@@ -71,8 +73,10 @@ SERIES = any_word(
     r"zone|region|market|area|country|instance|product|band|seller|provider|vendor|operator"
     r"|currency|series|symbol|node|hub|cell|site"
 )
+_MANY = r"(?:\w+ )?(?:users|clients|ues|devices|aps|sites|sectors|rooms|prbs?|traffic|volume)"
 _TOTAL = re.compile(
     r"(?:grand |sub ?|network )?totals?(?: (?:of |for )?(?:all|cells|network|general)\b.*)?"
+    rf"|(?:totals?|all|sum)(?: of| for)?(?: all)? {_MANY}|{_MANY} (?:in )?total|\w+ (?:sub ?)?total"
     r"|sum|summe|summary|gesamt\w*|insgesamt|totale|totaal|somme|suma|average|avg|mean|mittelwert"
     r"|overall|all|all cells|whole network|итого|всего|合计|总计|汇总|合計|総計|합계"
 )
@@ -90,12 +94,24 @@ def is_snr(name_words: str) -> bool:
     return bool(SNR.search(name_words)) and not NOT_AN_SNR.search(name_words)
 
 
+@lru_cache(maxsize=4096)
 def identity_rank(name: str) -> int | None:
     """How directly a column names a cell, 0 being best; None if it does not."""
     text = words(name)
     if _NOT_AN_IDENTITY.search(text):
         return None
     return next((rank for rank, form in enumerate(_IDENTITIES) if form.fullmatch(text)), None)
+
+
+def names_a_cell(name: str) -> bool:
+    """Whether a column is about cells, and not about sites or other objects."""
+    return identity_rank(name) in (0, 1, 2)
+
+
+def may_be_a_place(name: str) -> bool:
+    """Whether a name such as "Library AP" can be that of one cell, and not of a column of names."""
+    *own, last = words(name).split() or [""]
+    return bool(own) and identity_rank(name) in (2, 3) and not re.fullmatch(_SUFFIX, last)
 
 
 def is_total(label: str) -> bool:

@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.files import limits, vocabulary
+from app.files import counters, limits, vocabulary
+from app.files.glossary import plain_words
 from app.files.log import Log
-from app.files.tables.frame import Column, Frame, names_of
+from app.files.tables.frame import Column, Frame, names_of, with_fallbacks
 from app.files.tables.rows import Codes, Rows, Texts
 from app.files.text import clean, is_missing, listing, quote
 from app.files.times.calendar_words import is_filler
@@ -22,8 +23,9 @@ from app.files.times.repeats import (
     telling_columns,
     usual_step,
 )
+from app.files.times.time_columns import divides_the_hour
 from app.files.times.written import TOTAL_ROW, Seconds, WrittenTimes
-from app.schemas.errors import Choice
+from app.schemas.errors import Choice, ProblemError
 
 _ONLY_CELL = "all"
 _MOST_NAME_COLUMNS = 6
@@ -54,15 +56,29 @@ def name_columns(
     """The columns that the caller names, or else those that may name a cell, best first."""
     if named is not None:
         names = [named] if isinstance(named, str) else named
-        return [frame.named(name, "columns.cell", log) for name in dict.fromkeys(names)]
+        columns = (frame.named(name, "columns.cell", log) for name in names)
+        return _merged(list(dict.fromkeys(columns)))
     ranks = {
         column: rank
         for column in frame.columns
-        if (rank := vocabulary.identity_rank(column.name)) is not None
-        and column not in taken
-        and any(map(str.strip, column.sample))
+        if (rank := vocabulary.identity_rank(column.name)) is not None and column not in taken
     }
-    return sorted(ranks, key=ranks.__getitem__)[:_MOST_NAME_COLUMNS]
+    found = [
+        column
+        for rank in sorted({*ranks.values()})
+        for column in _merged([column for column in ranks if ranks[column] == rank])
+        if any(map(str.strip, column.sample))
+    ]
+    return found[:_MOST_NAME_COLUMNS]
+
+
+def _merged(columns: list[Column]) -> list[Column]:
+    """Columns of which each row fills one, as for FDD and TDD cells, become one."""
+    merged: list[Column] = []
+    for column in sorted(columns, key=lambda column: not any(map(str.strip, column.sample))):
+        if not any(earlier.absorbs([column]) for earlier in merged):
+            merged.append(column)
+    return merged
 
 
 def named_cells(rows: Rows, columns: list[Column]) -> Cells:
@@ -82,6 +98,7 @@ def found_cells(
     """Starts from the best-named column, and adds those that tell its cells apart."""
     if not offered:
         return named_cells(rows, _unnamed_cell_column(rows, taken, times, users))
+    _check_holds_names(rows, offered[0], times)
     chosen = offered[:1]
     series = _names(rows, offered[0]).codes
     for column in offered[1:]:
@@ -93,6 +110,23 @@ def found_cells(
     if len(chosen) > 1:
         rows.log.notes.append(f"It takes {listing(names_of(chosen))} together to name a cell.")
     return named_cells(rows, chosen)
+
+
+def _check_holds_names(rows: Rows, column: Column, times: WrittenTimes) -> None:
+    """Numbers under "Library AP" are its traffic, unless they tell rows of one time apart."""
+    if not (column.is_numeric and vocabulary.may_be_a_place(column.name) and column.probes[2:]):
+        return
+    if len(np.unique(times.wall[rows.kept])) > 0.9 * np.count_nonzero(rows.kept):
+        raise rows.log.choice(
+            "columns.cell",
+            f"{quote(column.name)} holds numbers, which may be the traffic of one cell, and not "
+            "the names of many.",
+            [column.name],
+            [
+                rows.log.answer("Read each column as a cell", {"column_per_cell": True}),
+                _one_cell(rows.log),
+            ],
+        )
 
 
 def _names(rows: Rows, column: Column) -> Texts:
@@ -155,7 +189,8 @@ def _unnamed_cell_column(
     one = np.zeros(len(rows.kept), dtype=np.int32)
     if times.has_dates and many_clash(rows, one, times.wall, users):
         found = telling_columns(rows, taken, one, times.wall, users)
-        if len(found) == 1 and not vocabulary.KIND_OF_ROW.search(found[0].words):
+        if len(found) == 1 and not _is_no_cell(found[0]):
+            _check_side_by_side(rows, found[0], times)
             rows.log.warn(f"{quote(found[0].name)} was read as the cell: it tells the rows apart.")
             return found
         return []  # The clash is reported once the times are settled.
@@ -167,7 +202,41 @@ def _unnamed_cell_column(
     if suspects:
         cause = f"No column is named like a cell, but {listing(names_of(suspects))} may be one."
         raise rows.log.choice("columns.cell", cause, names_of(suspects), [_one_cell(rows.log)])
+    for origin in (column for column in rows.source.frame.columns if column.is_origin):
+        rows.log.warn(
+            f"no column names a cell, and each {origin.name} was taken to continue the others. If "
+            f"each is a cell, set `columns.cell` to {quote(origin.name)}."
+        )
     return []
+
+
+def _is_no_cell(column: Column) -> bool:
+    """Whether the rows that a column tells apart are counters, operators or parts of an hour."""
+    if column.is_origin:
+        meanings = map(plain_words, column.probes)
+        return any(map(counters.names_a_statistic, meanings))
+    return bool(vocabulary.KIND_OF_ROW.search(column.words)) or divides_the_hour(column)
+
+
+def _check_side_by_side(rows: Rows, column: Column, times: WrittenTimes) -> None:
+    """Files such as A_week1 and A_week2 must not become two cells."""
+    if not column.is_origin:
+        return
+    codes, wall = rows.texts(column).codes[rows.kept], times.wall[rows.kept]
+    first, last = np.full(codes.max() + 1, wall.max()), np.full(codes.max() + 1, wall.min())
+    np.minimum.at(first, codes, wall)
+    np.maximum.at(last, codes, wall)
+    latest_start, earliest_end = first[codes].max(), last[codes].min()
+    if earliest_end - latest_start < np.min((last - first)[codes]) / 2:
+        name = column.name
+        raise rows.log.bad_option(
+            "columns.cell",
+            f"No column names a cell. Some {name}s cover the same times and others follow on, so "
+            "it is unclear which are the same cell.",
+            f"Add a column `cell`, or give each cell's files one name and a date, as in "
+            f"A_2025-03-17.csv. If each {name} is a cell, set `columns.cell` to {quote(name)}.",
+            [name],
+        )
 
 
 def _interleaves(rows: Rows, column: Column, times: WrittenTimes) -> bool:
@@ -191,8 +260,11 @@ def settle_repeats(
     if not many_clash(rows, series, instant, values):
         drop_repeats(rows, series, instant, values)
         return
-    if rows.source.if_they_clash:
-        raise rows.source.if_they_clash
+    if clash := rows.source.if_they_clash:
+        origins = [column for column in rows.source.frame.columns if column.is_origin]
+        fault, ways = clash.fault, [_as_cells(log, cells, column) for column in origins]
+        choices = [*(fault.choices or []), *ways]
+        raise ProblemError(fault.field, fault.cause, fault.remedy, 422, fault.candidates, choices)
     telling = (
         [] if as_one else telling_columns(rows, taken + cells.columns, series, instant, values)
     )
@@ -202,8 +274,15 @@ def settle_repeats(
             "sample, and none were added up. If they are different cells, set `columns.cell`."
         )
         return
+    if minutes := [column for column in telling if divides_the_hour(column)]:
+        cause = (
+            f"Rows with the same cell and time differ in {quote(minutes[0].name)}, like minutes."
+        )
+        raise log.choice(
+            "columns.minute", cause, names_of(minutes), [_as_cells(log, cells, minutes[0])]
+        )
     choices = [way for column in telling for way in _ways_to_part(rows, cells, column)]
-    together = ", ".join(map(quote, names_of([*cells.columns, telling[0]])))
+    together = ", ".join(map(quote, with_fallbacks([*cells.columns, telling[0]])))
     as_cells = f"If they are different cells, set the option `columns.cell` to [{together}]."
     picked = f"{{{quote(telling[0].name)}: {quote(telling[0].probes[0])}}}"
     as_kinds = f"If only some are the traffic to plan for, pick them with `where`: {picked}."
@@ -219,11 +298,15 @@ def settle_repeats(
     )
 
 
+def _as_cells(log: Log, cells: Cells, column: Column) -> Choice:
+    together = with_fallbacks([*cells.columns, column])
+    return log.answer(f"Read each {quote(column.name)} as a cell", {"columns.cell": together})
+
+
 def _ways_to_part(rows: Rows, cells: Cells, column: Column) -> Iterator[Choice]:
     name = quote(column.name)
     if not vocabulary.NAMES_THE_VALUE.search(column.words):
-        together = names_of([*cells.columns, column])
-        yield rows.log.answer(f"Each {name} is a cell of its own", {"columns.cell": together})
+        yield _as_cells(rows.log, cells, column)
     for value in sorted(rows.texts(column).mapped(clean).used(rows.kept))[:_MOST_VALUES_OFFERED]:
         label = f"Only the rows whose {name} is {quote(value)}"
         yield rows.log.answer(label, {f"where.{column.name}": value})

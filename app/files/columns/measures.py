@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 
 from app.files import counters, vocabulary
 from app.files.columns.values import NameTest, Quantity, best_named, find_value_column
+from app.files.glossary import plain_words
 from app.files.log import Log
 from app.files.options import Measure, ReadingOptions
 from app.files.results import Recommendation
@@ -163,6 +164,27 @@ class Measures:
         if measure == "prb_utilisation" and counters.is_prbs_used(name) and not unit:
             return self.prbs_available
         return None
+
+
+def describe_values(frame: Frame, options: ReadingOptions, log: Log) -> None:
+    """Where each counter has rows of its own, its name says what the column "value" holds."""
+    plain = [column for column in frame.columns if vocabulary.PLAIN_VALUE.fullmatch(column.words)]
+    picked = {frame.find(name): value for name, value in options.where.items()}
+    for kind in frame.columns if len(plain) == 1 else ():
+        if kind.is_numeric or not vocabulary.NAMES_THE_VALUE.search(kind.words):
+            continue
+        names = [picked[kind]] if kind in picked else kind.probes
+        meanings = list(map(plain_words, names))
+        if not any(
+            counters.is_counter(name) or counters.is_other_than_users(name) for name in meanings
+        ):
+            continue
+        if not names[1:]:
+            plain[0].label = names[0]
+            return
+        if options.measure != "users":  # The unit, which comes next, depends on the answer.
+            cause = f"The rows hold several counters, told apart by {quote(kind.name)}."
+            raise log.choice(f"where.{kind.name}", cause, sorted(names))
 
 
 def measure_choice(measure: Measure, column: Column, log: Log) -> Choice:

@@ -14,7 +14,9 @@ from app.files.text import listing, quote
 from app.files.times.repeats import Values
 from app.schemas.errors import Choice
 
-_COUNTER = re.compile(r"(?:row |line )?(?:index|id|no|nr|number|row|seq)|unnamed 0|table|")
+_COUNTER = re.compile(
+    r"(?:row |line )?(?:index|id|no|nr|number|row|seq)|unnamed 0|index level 0|table|"
+)
 
 NameTest = Callable[[str], object]
 

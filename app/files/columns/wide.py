@@ -4,26 +4,30 @@ import re
 from collections.abc import Iterator
 from dataclasses import replace
 
-from app.files import limits, vocabulary
+import numpy as np
+
+from app.files import counters, limits, vocabulary
+from app.files.columns.measures import QUANTITIES
 from app.files.columns.values import number_columns
 from app.files.formats.fields import is_every_hour, is_number
 from app.files.formats.grid import BLOCK_ROWS, Block
 from app.files.log import Log
 from app.files.options import ReadingOptions
 from app.files.tables.finding import filled_width, find_tables
-from app.files.tables.frame import Column, Frame
-from app.files.tables.rows import data_blocks
-from app.files.tables.source import Source
+from app.files.tables.frame import Column, Frame, names_of
+from app.files.tables.numerals import readings
+from app.files.tables.source import Source, alone
+from app.files.text import listing
 from app.files.times.stamps import parse_stamp
 from app.files.times.time_columns import find_times
 
 _FEWEST_TIMES = 6
-_CELL_NAME = re.compile(r"(?:cell|sector|site) ?(?:[a-z]|[a-z]? ?\d[\w ]*)")
+_CELL_NAME = re.compile(r"(?:cell|sector|site|ap) ?(?:[a-z]|[a-z]? ?\d[\w ]*)")
 
 
 def unfolded(source: Source, options: ReadingOptions, log: Log) -> Source:
-    frame = source.frame
-    if frame.unnamed_fields or (options.columns.users and frame.find(options.columns.users)):
+    frame, named = source.frame, options.columns.demand or options.columns.users
+    if frame.unnamed_fields or (named and frame.find(named)):
         return source
     times = [
         column
@@ -32,26 +36,69 @@ def unfolded(source: Source, options: ReadingOptions, log: Log) -> Source:
     ]
     if is_every_hour(frame.names[-24:]):
         times = frame.columns[-24:]
+    noun = "users" if options.measure == "users" else "value"
     if len(times) >= _FEWEST_TIMES:
-        return _unfold(source, times, "time", log)
-    if not (options.column_per_cell or any(map(_names_a_cell, frame.columns))):
+        return _unfold(source, times, [], "time", noun, log)
+    when = find_times(frame, options.columns, Log(log.file)).columns
+    numeric = number_columns(frame, when)
+    totals = [column for column in numeric if _is_total(column, numeric)]
+    cells = [column for column in numeric if column not in totals]
+    if not cells or not (options.column_per_cell or _are_cells(cells, totals, when, options)):
         return source
-    numeric = number_columns(frame, find_times(frame, options.columns, Log(log.file)).columns)
-    cells = [column for column in numeric if not vocabulary.is_total(column.name)]
-    if cells and (options.column_per_cell or all(map(_names_a_cell, cells))):
-        return _unfold(source, cells, "cell", log)
+    if totals:
+        log.notes.append(f"{listing(names_of(totals))} is a total, and was not read as a cell.")
+    source = _unfold(source, cells, totals, "cell", noun, log)
+    if described := [total for total in totals if counters.is_counter(total.meaning)]:
+        source.frame.columns[-1].label = described[0].name
     return source
 
 
-def _names_a_cell(column: Column) -> bool:
-    return _CELL_NAME.fullmatch(column.words) is not None
+def _is_total(column: Column, numeric: list[Column]) -> bool:
+    if vocabulary.is_total(column.name):
+        return True
+    # A total without a name to show it stands first or last.
+    if column not in (numeric[0], numeric[-1]) or _CELL_NAME.fullmatch(column.words):
+        return False
+    return _adds_up(column, [other for other in numeric if other is not column])
 
 
-def _unfold(source: Source, spread: list[Column], role: str, log: Log) -> Source:
+def _adds_up(total: Column, parts: list[Column]) -> bool:
+    def numbers(column: Column) -> list[float]:
+        return [min(readings(text).values(), default=0) for text in column.sample[:24]]
+
+    if len(parts) < 2 or len({*(sums := numbers(total))}) < 4:
+        return False
+    return np.allclose(sums, np.sum([numbers(part) for part in parts], axis=0), rtol=0.01)
+
+
+def _are_cells(
+    columns: list[Column], totals: list[Column], when: list[Column], options: ReadingOptions
+) -> bool:
+    """By names such as "Cell 1", or, where each time has one row, "Library AP" or a total."""
+    if all(_CELL_NAME.fullmatch(column.words) for column in columns):
+        return True
+    if options.columns.cell is not None or not when or len(columns) < 2:
+        return False
+    if any(counters.is_counter(column.meaning) for column in columns):
+        return False
+    moments = list(zip(*(column.sample[:100] for column in when), strict=True))
+    if len(set(moments)) < 0.9 * len(moments):
+        return False
+    places = {column.words.rpartition(" ")[2] for column in columns}
+    if len(places) == 1 and all(vocabulary.may_be_a_place(column.name) for column in columns):
+        return True
+    is_wanted = QUANTITIES[options.measure].is_named
+    return any(is_wanted(total.meaning) and _adds_up(total, columns) for total in totals)
+
+
+def _unfold(
+    source: Source, spread: list[Column], totals: list[Column], role: str, noun: str, log: Log
+) -> Source:
     frame = source.frame
-    if sum(table.size for table in source.tables) * len(spread) > limits.ROWS:
+    if frame.table.size * len(spread) > limits.ROWS:
         raise log.too_large(f"{limits.ROWS:,} values")
-    others = [column for column in frame.columns if column not in spread]
+    gone = {*spread, *totals}
+    others = [column for column in frame.columns if column not in gone]
     if len(others) > limits.COLUMNS_BESIDE_WIDE:
         raise log.too_large(
             f"{limits.COLUMNS_BESIDE_WIDE} other columns beside those for each {role}",
@@ -62,27 +109,27 @@ def _unfold(source: Source, spread: list[Column], role: str, log: Log) -> Source
 
     def blocks() -> Iterator[Block]:
         block: tuple[list[int], list[list[str]]] = [], []
-        for numbers, rows in data_blocks(source.tables):
-            for number, row in zip(numbers, rows, strict=True):
-                if filled_width(row) > frame.most_fields:
+        for part, (numbers, rows) in source.blocks():
+            fields = zip(*(part.texts(rows, column) for column in others + spread), strict=True)
+            for number, row, texts in zip(numbers, rows, fields, strict=True):
+                if filled_width(row) > part.frame.most_fields:
                     raise log.bad_file(
                         f"Row {number} has more fields than the header has names.",
                         "Put quotation marks round fields that hold the separator.",
                     )
-                row += [""] * (len(frame.columns) - len(row))
-                shared = [row[column.place] for column in others]
+                shared, values = texts[: len(others)], texts[len(others) :]
                 block[0].extend([number] * len(spread))
-                block[1].extend(
-                    [*shared, head, row[column.place]]
-                    for column, head in zip(spread, heads, strict=True)
-                )
+                block[1].extend([*shared, *pair] for pair in zip(heads, values, strict=True))
                 if len(block[0]) >= BLOCK_ROWS:
                     yield block
                     block = [], []
         yield block
 
-    names = [*(column.name for column in others), role, "users"]
-    tables = list(find_tables(replace(frame.table.grid, blocks=blocks, names=names), log))
-    tables[0].header_row = frame.table.header_row
-    log.warn(f"each {role} has a column of its own, whose numbers were read as user counts.")
-    return replace(source, frame=Frame(tables[0]), tables=tables)
+    names = [*names_of(others), role, noun]
+    table = next(find_tables(replace(frame.table.grid, blocks=blocks, names=names), log))
+    table.header_row = frame.table.header_row
+    log.warn(f"each {role} has a column of its own, whose numbers were read as its traffic.")
+    whole, parts = alone(Frame(table))
+    for column, before in zip(whole.columns, others, strict=False):
+        column.is_origin, column.is_numeric = before.is_origin, before.is_numeric
+    return replace(source, frame=whole, parts=parts)

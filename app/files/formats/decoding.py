@@ -55,6 +55,12 @@ class Text:
         with self._open() as stream:
             return stream.read(characters).lstrip("\ufeff")
 
+    def pieces(self) -> Iterator[str]:
+        """For a format in which lines do not matter."""
+        with self._open() as stream:
+            yield stream.read(_CHUNK_CHARACTERS).lstrip("\ufeff \t\n")
+            yield from iter(lambda: stream.read(limits.LINE_CHARACTERS), "")
+
     def chunks(self) -> Iterator[str]:
         """Pieces that end where a line ends. Every kind of line end becomes a line feed."""
         with self._open() as stream:
@@ -80,7 +86,7 @@ def decode(content: Content, named: str | None, log: Log) -> Text:
             )
         return Text(content, encoding, log)
     if len(re.findall(rb"[\x01-\x08\x0e-\x19]", head)) > len(head) // 25 + 1:
-        raise log.bad_file("The file is neither text nor a workbook.", SUPPORTED)
+        raise log.no_table("The file is neither text nor a workbook.", SUPPORTED)
     if _decodes(content, "utf-8"):
         return Text(content, "utf-8", log)
     return _guess(content, log)

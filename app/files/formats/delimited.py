@@ -10,7 +10,8 @@ from itertools import accumulate, chain, islice
 from app.files import limits
 from app.files.formats.decoding import Text
 from app.files.formats.fields import is_datum, is_number
-from app.files.formats.grid import BLOCK_ROWS, Block, Grid, Row, without_empty_rows
+from app.files.formats.grid import BLOCK_ROWS, Block, EvenRows, Grid, Row, without_empty_rows
+from app.files.formats.unpacking import Content
 from app.files.log import Log
 from app.schemas.errors import ProblemError
 
@@ -36,32 +37,85 @@ def delimited_grid(text: Text, separator: str | None, decimal_mark: str | None) 
     )
 
 
+def converted_grid(
+    payload: bytes,
+    kind: str,
+    log: Log,
+    *,
+    sheet: str | None = None,
+    names: list[str] | None = None,
+    title: str = "",
+) -> Grid:
+    """The grid of a format that is kept as CSV once it has been parsed."""
+    text = Text(Content(lambda: io.BytesIO(payload), None, len(payload)), "utf-8", log)
+    return Grid(
+        lambda: split_rows(text.chunks, ",", log), kind, sheet=sheet, title=title, names=names
+    )
+
+
 def split_rows(chunks: Callable[[], Iterator[str]], separator: str, log: Log) -> Iterator[Block]:
-    feed = _Feed(chunks(), separator, log)
+    remaining, lines = chunks(), 0
+    for chunk in remaining:
+        if rows := _even_rows(chunk, separator):
+            yield range(lines + 1, lines + 1 + len(rows)), rows
+            lines += len(rows)
+        else:
+            feed = _Feed(chain([chunk], remaining), separator, log, lines)
+            yield from _any_rows(feed, separator, log)
+            lines = feed.lines
+
+
+def _even_rows(chunk: str, separator: str) -> EvenRows | None:
+    """What the csv module would give, if splitting is enough to get it. That is much faster."""
+    if separator == " " or len(chunk) > csv.field_size_limit() or not chunk.endswith("\n"):
+        return None
+    if chunk.startswith(" ") or f"{separator} " in chunk or "\n " in chunk:
+        return None
+    if '"' in chunk:
+        pieces = chunk.split('"')
+        quoted = "".join(pieces[1::2])
+        opening = chunk.startswith('"') + chunk.count('\n"') + chunk.count(f'{separator}"')
+        if separator in quoted or "\n" in quoted or 2 * opening + 1 != len(pieces):
+            return None
+        chunk = "".join(pieces)
+    width = chunk.count(separator, 0, chunk.index("\n")) + 1
+    empty_row = separator * (width - 1) + "\n"
+    if width > limits.COLUMNS or chunk.startswith(empty_row) or f"\n{empty_row}" in chunk:
+        return None
+    # Each line end becomes a field, and these recur evenly only if every row is as wide.
+    marked = chunk.replace("\n", f"{separator}\n{separator}")
+    fields, lines = marked.split(separator), (len(marked) - len(chunk)) // 2
+    if fields[width :: width + 1] != ["\n"] * lines:
+        return None
+    return EvenRows(fields, width, range(0, len(fields) - 1, width + 1))
+
+
+def _any_rows(feed: "_Feed", separator: str, log: Log) -> Iterator[Block]:
+    """Reads on until a row ends where a chunk does."""
+    before = feed.lines
     reader = csv.reader(chain.from_iterable(feed), delimiter=separator, skipinitialspace=True)
-    while True:
-        first = reader.line_num + 1
+    while (done := before + reader.line_num) < feed.lines or done == before:
         feed.characters = 0
         try:
-            rows = list(islice(reader, min(BLOCK_ROWS, max(1, feed.lines - reader.line_num))))
+            rows = list(islice(reader, min(BLOCK_ROWS, max(1, feed.lines - done))))
         except csv.Error:
-            raise _open_quote(f"at or before line {reader.line_num}", log) from None
+            raise _open_quote(f"at or before line {before + reader.line_num}", log) from None
         if not rows:
             return
         if len(rows[0]) > limits.COLUMNS:
             raise log.too_large(f"{limits.COLUMNS:,} columns", "Export fewer counters.")
-        numbers: Sequence[int] = range(first, reader.line_num + 1)
+        numbers: Sequence[int] = range(done + 1, before + reader.line_num + 1)
         if len(numbers) != len(rows):
-            numbers = _first_lines(first, rows, separator, log)
+            numbers = _first_lines(done + 1, rows, separator, log)
         yield without_empty_rows(numbers, rows)
 
 
 class _Feed:
     """Hands lines to the csv module, and stops it from gathering a record without end."""
 
-    def __init__(self, chunks: Iterator[str], separator: str, log: Log) -> None:
+    def __init__(self, chunks: Iterator[str], separator: str, log: Log, lines: int) -> None:
         self._chunks, self._separator, self._log = chunks, separator, log
-        self.lines = self.characters = 0
+        self.lines, self.characters = lines, 0
 
     def __iter__(self) -> Iterator[Iterable[str]]:
         for chunk in self._chunks:

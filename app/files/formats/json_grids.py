@@ -38,7 +38,7 @@ def _start(text: str) -> int:
 
 def _too_deep(log: Log) -> ProblemError:
     return log.bad_file(
-        f"The JSON is nested more than {limits.JSON_DEPTH} deep.", "Send a list of flat records."
+        f"The JSON is nested more than {limits.NESTING} deep.", "Send a list of flat records."
     )
 
 
@@ -78,11 +78,11 @@ def _line_records(text: Text) -> Iterator[tuple[int, Any]]:
 
 def _document(text: Text) -> Any:
     remedy = "Send JSON Lines or CSV, which may be far larger."
-    if text.content.size > limits.JSON_BYTES:
+    if text.log.total("JSON bytes", text.content.size) > limits.JSON_BYTES:
         raise text.log.too_large(f"{limits.JSON_BYTES >> 20} MiB of JSON", remedy)
     source = text.head(limits.JSON_BYTES)
-    if sum(map(source.count, ",[{")) > limits.JSON_VALUES:
-        raise text.log.too_large(f"{limits.JSON_VALUES:,} JSON values", remedy)
+    if text.log.total("JSON values", sum(map(source.count, ",[{"))) > limits.DOCUMENT_VALUES:
+        raise text.log.too_large(f"{limits.DOCUMENT_VALUES:,} JSON values", remedy)
     start = _start(source)
     first_line = 1 + source.count("\n", 0, start)
     source = source[start:].rstrip("`\n \t")
@@ -99,16 +99,43 @@ def _is_plain(values: Iterable[Any]) -> bool:
 
 def _tables(node: Any, path: str, depth: int, log: Log) -> Iterator[tuple[str, list[Any]]]:
     """Each list of records in a document, with its path."""
-    if depth > limits.JSON_DEPTH:
+    if depth > limits.NESTING:
         raise _too_deep(log)
-    if isinstance(node, list) and node:
+    if isinstance(node, list) and node and all(map(_is_prometheus_series, node)):
+        yield path, list(map(_prometheus_record, node))
+    elif isinstance(node, list) and node:
         yield path, [{path or "value": value} for value in node] if _is_plain(node) else node
     elif isinstance(node, dict):
         if records := _named_rows(node) or _parallel_columns(node) or _keyed_records(node):
             yield path, records
+        elif depth == 0 and node and all(map(_is_one_record, node.values())):
+            yield path, [{"key": key, **record} for key, record in node.items()]
         else:
             for key, child in node.items():
                 yield from _tables(child, f"{path}.{key}" if path else key, depth + 1, log)
+
+
+def _is_prometheus_series(node: Any) -> bool:
+    if not (isinstance(node, dict) and isinstance(node.get("metric"), dict)):
+        return False
+    samples = node.get("values")
+    return isinstance(samples, list) and all(
+        isinstance(sample, list) and len(sample) == 2 for sample in samples
+    )
+
+
+def _prometheus_record(series: dict[str, Any]) -> dict[str, Any]:
+    labels = {
+        "metric" if key == "__name__" else key: text for key, text in series["metric"].items()
+    }
+    return labels | {"": [{"time": time, "value": value} for time, value in series["values"]]}
+
+
+def _is_one_record(node: Any, depth: int = 0) -> bool:
+    """Whether an object has named fields and no series, like each cell's in `cell_terms`."""
+    if not isinstance(node, dict) or depth > 1 or any(key[:1].isdigit() for key in node):
+        return False
+    return all(_is_plain([part]) or _is_one_record(part, depth + 1) for part in node.values())
 
 
 def _named_rows(node: dict[str, Any]) -> list[Any]:
@@ -170,7 +197,7 @@ def _gather(
     series: list[tuple[str, list[Any]]],
     log: Log,
 ) -> None:
-    if depth > limits.JSON_DEPTH:
+    if depth > limits.NESTING:
         raise _too_deep(log)
     if isinstance(node, list):
         node = {f"column {place}": value for place, value in enumerate(node, 1)}
@@ -190,6 +217,7 @@ def _gather(
 
 def _grid(records: Records, kind: str, path: str, text: Text) -> Grid:
     names: list[str] = []
+    counted = 0  # Fields that an earlier pass has added to the total.
 
     def blocks() -> Iterator[Block]:
         flat = (
@@ -197,6 +225,7 @@ def _grid(records: Records, kind: str, path: str, text: Text) -> Grid:
             for number, record in records()
             for fields in _flatten(record, "", 0, text.log)
         )
+        nonlocal counted
         total = 0
         while batch := list(islice(flat, BLOCK_ROWS)):
             known = set(names)
@@ -205,8 +234,9 @@ def _grid(records: Records, kind: str, path: str, text: Text) -> Grid:
             total += len(batch) * len(names)
             if len(names) > limits.COLUMNS:
                 raise text.log.too_large(f"{limits.COLUMNS:,} columns", "Export fewer counters.")
-            if total > limits.JSON_FIELDS:
-                raise text.log.too_large(f"{limits.JSON_FIELDS:,} fields", "Send CSV.")
+            uncounted, counted = max(0, total - counted), max(total, counted)
+            if text.log.total("fields", uncounted) > limits.FIELDS:
+                raise text.log.too_large(f"{limits.FIELDS:,} fields", "Send CSV.")
             rows = [[fields.get(name, "") for name in names] for _, fields in batch]
             yield without_empty_rows([number for number, _ in batch], rows)
 

@@ -5,15 +5,16 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from operator import itemgetter
+from itertools import takewhile
 
 from app.files import limits, vocabulary
 from app.files.formats.fields import all_data, is_datum, is_every_hour, is_number
-from app.files.formats.grid import Grid, Row
+from app.files.formats.grid import Grid, Row, column_of
 from app.files.log import Log
-from app.files.text import clean, is_missing
+from app.files.text import clean, is_missing, words
 
 _HEAD_ROWS = 100
+_FEW_ROWS = 3
 _SAMPLE_ROWS = 1_000
 _SAMPLE_FIELDS = 100_000
 _SAMPLE_CHARACTERS = 200
@@ -30,6 +31,8 @@ class Table:
     first_row: int
     end_row: int = limits.ROWS + 2
     size: int = 0
+    number: int = 1
+    """Its place among the tables of its file or sheet."""
     asides: dict[int, bool] = field(default_factory=dict)
     """Rows inside the table that hold no data, and whether they hold anything at all."""
     head: list[Row] = field(default_factory=list)
@@ -42,7 +45,12 @@ class Table:
         """The first rows, and others from all over: an export sorted by cell starts with one."""
         return self.head + self.spread
 
-    def add(self, rows: list[Row]) -> None:
+    def keep_few_rows(self) -> None:
+        """One of thousands of like tables needs no sample of its own."""
+        sample = self.sample
+        self.head, self.spread = sample[:: 1 + len(sample) // _FEW_ROWS], sample[-1:]
+
+    def add(self, rows: Sequence[Row]) -> None:
         self.size += len(rows)
         room = _HEAD_ROWS - len(self.head)
         self.head += map(_abridged, rows[:room])
@@ -51,7 +59,7 @@ class Table:
             self.spread += map(
                 _abridged, rest[self._random.randrange(self._stride) :: self._stride]
             )
-            if len(self.spread) > min(_SAMPLE_ROWS, _SAMPLE_FIELDS // len(rest[0])):
+            while len(self.spread) > min(_SAMPLE_ROWS, _SAMPLE_FIELDS // len(rest[0])):
                 self.spread = self.spread[::3]
                 self._stride *= 3
 
@@ -109,6 +117,12 @@ def _is_wide_header(row: Row) -> bool:
     if vocabulary.TIME.fullmatch(first.strip().lower()):
         return True
     times = sum(is_datum(text) and not is_number(text) for text in rest)
+    # Counters' numbers follow the names of the columns that say when and where.
+    names = list(takewhile(lambda text: not is_datum(text), [first, *rest]))
+    is_timed = any(vocabulary.TIME.search(words(name)) for name in names)
+    ids = [text for text in rest if is_datum(text)]
+    if is_timed and all(text.strip().isdecimal() for text in ids):
+        return _known(names) > 1 or len(ids) > 1
     return vocabulary.is_known(first) and (times >= 6 or is_every_hour(rest[-24:]))
 
 
@@ -123,8 +137,8 @@ class _Finder:
         self._anchor = 0
         self._named = False
 
-    def read(self, numbers: Sequence[int], rows: list[Row]) -> None:
-        if self._tables and not self._waiting and self._all_anchored(rows):
+    def read(self, numbers: Sequence[int], rows: Sequence[Row]) -> None:
+        if self._tables and not self._waiting and all_data(column_of(rows, self._anchor)):
             self._tables[-1].add(rows)
             return
         for number, row in zip(numbers, rows, strict=True):
@@ -145,19 +159,15 @@ class _Finder:
         self._set_aside()
         return self._tables
 
-    def _all_anchored(self, rows: list[Row]) -> bool:
-        try:
-            return all_data(map(itemgetter(self._anchor), rows))
-        except IndexError:
-            return False
-
     def _is_data(self, row: Row) -> bool:
         if self._named and self._anchor < len(row) and is_datum(row[self._anchor]):
             return True
         if not any(map(is_datum, row)):
             # In a table of one column, a missing-value marker is a whole row.
             return self._named and len(self._tables[-1].header or ()) == 1 and is_missing(row[0])
-        return self._named or not _is_wide_header(row)
+        if self._named:
+            return not _alike(row, self._tables[-1].header or [])
+        return not _is_wide_header(row)
 
     def _wait(self, number: int, row: Row) -> None:
         self._text_rows += 1

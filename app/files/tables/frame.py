@@ -19,6 +19,8 @@ class Column:
         self.words = words(name)
         self.label = name
         """What the values are: the name, unless that is "value" and another column says."""
+        self.is_origin = False
+        """Whether it was added, to hold the name of each row's file or sheet."""
         self.fallbacks: list[Column] = []
         """The columns that hold the value where this one is blank."""
 
@@ -28,8 +30,9 @@ class Column:
 
     def absorbs(self, others: list["Column"]) -> bool:
         """Takes the others as fallbacks if no row fills two, as with FDD and TDD columns."""
-        blank = {text for part in (self, *others) for text in {*part.sample} if is_missing(text)}
-        rows = zip(self.sample, *(other.sample for other in others), strict=True)
+        parts = (self, *self.fallbacks, *others)
+        blank = {text for part in parts for text in {*part.sample} if is_missing(text)}
+        rows = zip(*(part.sample for part in parts), strict=True)
         if any(sum(text not in blank for text in row) > 1 for row in rows):
             return False
         self.fallbacks = self.fallbacks + others
@@ -86,10 +89,8 @@ class Frame:
         self.columns = [
             Column(name, place, table) for place, name in enumerate(_unique(header[:count]))
         ]
-
-    @property
-    def names(self) -> list[str]:
-        return [column.name for column in self.columns]
+        self.names = names_of(self.columns)
+        self.tells_case = len({name.casefold() for name in self.names}) < len(self.names)
 
     def find(self, name: str) -> Column | None:
         """The column so named, or else the only one that differs in case, punctuation or unit."""
@@ -112,6 +113,10 @@ class Frame:
 
 def names_of(columns: list[Column]) -> list[str]:
     return [column.name for column in columns]
+
+
+def with_fallbacks(columns: list[Column]) -> list[str]:
+    return [part.name for column in columns for part in (column, *column.fallbacks)]
 
 
 def _numbers_its_rows(table: Table) -> bool:

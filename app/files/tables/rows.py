@@ -1,23 +1,20 @@
 """Takes the wanted columns out of a table, and keeps account of the rows left out."""
 
 from array import array
-from bisect import bisect_left
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass
-from itertools import groupby
-from operator import itemgetter
 
 import numpy as np
 from numpy.typing import NDArray
 
 from app.files import limits
-from app.files.formats.grid import Block, Row
+from app.files.formats.grid import Row, widths_of
 from app.files.log import Log
-from app.files.tables.finding import Table, filled_width
-from app.files.tables.frame import Column
+from app.files.tables.finding import filled_width
+from app.files.tables.frame import Column, Frame
 from app.files.tables.numerals import NumberColumn
-from app.files.tables.source import Source
+from app.files.tables.source import Part, Source
 from app.files.text import clean, counted, is_missing, quote
 
 Mask = NDArray[np.bool_]
@@ -131,16 +128,13 @@ class Rows:
 
     def _read(self, texts: list[Column], numerals: dict[Column, NumberColumn]) -> Codes:
         coders = {column: (_Coder(), array("i")) for column in texts}
-        reach = 1 + max(
-            part.place for column in [*texts, *numerals] for part in (column, *column.fallbacks)
-        )
         numbers = array("i")
         self._misshapen: dict[str, list[int]] = {_LONG_ROW: [], _SHORT_ROW: []}
-        for block_numbers, block in data_blocks(self.source.tables):
-            rows = self._evened(block, reach, len(numbers))
+        for part, (block_numbers, rows) in self.source.blocks():
+            self._note_misshapen(part.frame, rows, len(numbers))
             numbers.fromlist(list(block_numbers))
             for column, (coder, codes) in coders.items():
-                codes.fromlist(list(map(coder.__getitem__, _fields(rows, column))))
+                codes.fromlist(list(map(coder.__getitem__, _fields(part, rows, column))))
                 if len(coder) > limits.DISTINCT_TEXTS:
                     what = f"{limits.DISTINCT_TEXTS:,} different values in {quote(column.name)}"
                     raise self.log.too_large(what)
@@ -148,16 +142,16 @@ class Rows:
                 what = f"{limits.DISTINCT_CHARACTERS:,} characters of different names and times"
                 raise self.log.too_large(what)
             for column, numeral in numerals.items():
-                numeral.add(_fields(rows, column))
+                numeral.add(_fields(part, rows, column))
             if len(numbers) > limits.ROWS:
                 raise self.log.too_large(f"{limits.ROWS:,} rows")
         for column, (coder, codes) in coders.items():
             self._texts[column] = Texts(column.name, list(coder), np.frombuffer(codes, np.int32))
         return np.frombuffer(numbers, np.int32)
 
-    def _evened(self, rows: list[Row], reach: int, start: int) -> list[Row]:
-        fewest, most = self.source.frame.fewest_fields, self.source.frame.most_fields
-        lengths = set(map(len, rows))
+    def _note_misshapen(self, frame: Frame, rows: Sequence[Row], start: int) -> None:
+        fewest, most = frame.fewest_fields, frame.most_fields
+        lengths = widths_of(rows)
         if max(lengths) > most:
             self._misshapen[_LONG_ROW] += [
                 place for place, row in enumerate(rows, start) if filled_width(row) > most
@@ -166,13 +160,10 @@ class Rows:
             self._misshapen[_SHORT_ROW] += [
                 place for place, row in enumerate(rows, start) if len(row) < fewest
             ]
-        if min(lengths) < reach:
-            return [row + [""] * (reach - len(row)) for row in rows]
-        return rows
 
     def _account_for_shape(self) -> None:
-        for table in self.source.tables:
-            filled = [number for number, has_text in table.asides.items() if has_text]
+        for part in self.source.parts:
+            filled = [number for number, has_text in part.frame.table.asides.items() if has_text]
             self.log.skip(TEXT_ROW, filled, expected=True)
         for reason, places in self._misshapen.items():
             rows = np.zeros_like(self.kept)
@@ -199,35 +190,10 @@ class Rows:
         self.drop(~texts.where(wanted.__contains__), "another value in `where`", expected=True)
 
 
-def _fields(rows: list[Row], column: Column) -> list[str]:
-    texts = list(map(itemgetter(column.place), rows))
+def _fields(part: Part, rows: Sequence[Row], column: Column) -> list[str]:
+    texts = part.texts(rows, column)
     for fallback in column.fallbacks:
         blank = set(filter(is_missing, set(texts)))
-        others = _fields(rows, fallback)
+        others = _fields(part, rows, fallback)
         texts = [other if own in blank else own for own, other in zip(texts, others, strict=True)]
     return texts
-
-
-def data_blocks(tables: list[Table]) -> Iterator[Block]:
-    """The tables' rows of data, in one pass over each grid."""
-    for grid, group in groupby(tables, lambda table: table.grid):
-        waiting = list(group)
-        for numbers, rows in grid.blocks():
-            while rows and waiting and waiting[0].first_row <= numbers[-1]:
-                table = waiting[0]
-                part = slice(*(bisect_left(numbers, at) for at in (table.first_row, table.end_row)))
-                block = _without(table.asides, numbers[part], rows[part])
-                if block[1]:
-                    yield block
-                if table.end_row > numbers[-1]:
-                    break
-                del waiting[0]
-            if not waiting:
-                break
-
-
-def _without(asides: dict[int, bool], numbers: Sequence[int], rows: list[Row]) -> Block:
-    if not asides or asides.keys().isdisjoint(numbers):
-        return numbers, rows
-    places = [place for place, number in enumerate(numbers) if number not in asides]
-    return [numbers[place] for place in places], [rows[place] for place in places]

@@ -62,10 +62,14 @@ def find_order(
         )
     if all(np.array_equal(days[order], days[best]) for order in orders):
         return best
-    unbroken = [order for order in orders if _is_unbroken(days[order][valid[order]])]
+    # Dates with dots would be read by habit, against which even two days in a row count.
+    is_dotted = re.search(r"\b\d\d?\. ?\d\d?\. ?\d{4}", example)
+    fewest = 2 if is_dotted else _FEWEST_DAYS_IN_A_ROW
+    unbroken = [order for order in orders if _is_unbroken(days[order][valid[order]], fewest)]
+    is_monthly = (distinct // 1_000_000 == 1).all()
     if len(unbroken) == 1 and is_hourly:
         best, why = unbroken[0], "only then do the days follow one another"
-    elif best == "day_first" and re.search(r"\b\d\d?\. ?\d\d?\. ?\d{4}", example):
+    elif best == "day_first" and is_dotted and (unbroken in ([], [best]) or is_monthly):
         why = "that is how dates with dots are written"
     else:
         cause = f"Dates such as {quote(example)} leave the order of day and month open."
@@ -79,8 +83,8 @@ def find_order(
     return best
 
 
-def _is_unbroken(days: Days) -> bool:
-    return len(days) >= _FEWEST_DAYS_IN_A_ROW and bool(np.median(np.diff(np.sort(days))) == 1)
+def _is_unbroken(days: Days, fewest: int) -> bool:
+    return len(days) >= fewest and bool(np.median(np.diff(np.sort(days))) == 1)
 
 
 def check_not_swapped(plain: Days, other_days: Days, log: Log) -> None:

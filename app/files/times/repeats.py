@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from app.files import vocabulary
 from app.files.tables.frame import Column
 from app.files.tables.rows import Codes, Rows
 from app.files.text import clean, counted
@@ -52,6 +53,8 @@ def label_columns(rows: Rows, taken: list[Column]) -> list[Column]:
 
 
 def _could_label(column: Column) -> bool:
+    if vocabulary.PART_OF_HOUR.search(column.words) or vocabulary.MINUTE.fullmatch(column.words):
+        return False
     return not column.is_numeric or all(text.strip().isdigit() for text in column.probes)
 
 

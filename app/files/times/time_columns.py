@@ -7,14 +7,16 @@ from dataclasses import dataclass
 from enum import Enum, auto
 
 from app.files import vocabulary
+from app.files.glossary import any_word
 from app.files.log import Log
 from app.files.options import TimeColumns
 from app.files.tables.frame import Column, Frame, names_of
-from app.files.text import listing
+from app.files.tables.numerals import readings
+from app.files.text import listing, quote
 from app.files.times.stamps import DAY, Kind, parse_stamps
 
 _CALENDAR_PARTS = ("year|yyyy|jahr|annee|ano", "month|monat|mois|mes", "day|tag|jour|dia")
-_MINUTE = "minutes?|min|minuto"
+_ELAPSED = any_word(r"elapsed|offset|relative|since start|uptime")
 
 
 class _Holds(Enum):
@@ -27,7 +29,7 @@ class _Holds(Enum):
 @dataclass(frozen=True)
 class TimeLayout:
     time: list[Column]
-    """One column, or the hour and the minute. Empty if the rows have only dates, or no times."""
+    """One column, or that and the minute. Empty if the rows have only dates, or no times."""
     date: list[Column]
     """None, one column, or the year, month and day."""
 
@@ -45,6 +47,11 @@ def has_times_of_day(frame: Frame) -> bool:
         _holds(column) in (_Holds.CLOCKS, _Holds.BOTH) and len(column.probes) > 1
         for column in frame.columns
     )
+
+
+def has_only_days(frame: Frame) -> bool:
+    dates = [column for column in frame.columns if _holds(column) == _Holds.DATES]
+    return any(column.probes[1:] for column in dates) and not has_times_of_day(frame)
 
 
 def find_times(frame: Frame, named: TimeColumns, log: Log) -> TimeLayout:
@@ -70,13 +77,76 @@ def find_times(frame: Frame, named: TimeColumns, log: Log) -> TimeLayout:
         if time:  # The day of the export is not the day of the rows.
             dated = [column for column in dated if not vocabulary.BOOKKEEPING.search(column.words)]
         date = _best(dated, "date", log) or _parts(frame, _CALENDAR_PARTS)
-    if time and time[0].is_numeric and holds[time[0]] == _Holds.CLOCKS:
-        time += _parts(frame, (_MINUTE,))
+    if not time and not date:
+        time = _best([column for column in frame.columns if _is_unnamed_epoch(column)], "time", log)
+    if time:
+        _refuse_elapsed(time[0], log)
+        minutes = [frame.named(named.minute, "columns.minute", log)] if named.minute else []
+        time += minutes or _minutes(frame, time[0])
     return TimeLayout(time, date)
+
+
+def _minutes(frame: Frame, time: Column) -> list[Column]:
+    stamps = list(parse_stamps(time.probes))
+    is_hour = all(stamp.kind == Kind.SMALL_NUMBER and stamp.seconds <= 24 for stamp in stamps)
+    if not (is_hour or all(stamp.seconds % 3600 == 0 for stamp in stamps)):
+        return []
+    for column in frame.columns:
+        is_named = vocabulary.MINUTE.fullmatch(column.words)
+        is_minimum = column.words == "min" and (frame.find("max") or not is_hour)
+        if is_named and not is_minimum and all(map(is_minute, column.probes)):
+            return [column]
+        if (is_named or vocabulary.PART_OF_HOUR.search(column.words)) and divides_the_hour(column):
+            return [column]
+    return []
+
+
+def is_minute(text: str) -> bool:
+    return re.fullmatch(r"\s*[0-5]?\d(?:\.0)?\s*", text) is not None
+
+
+def divides_the_hour(column: Column) -> bool:
+    """Whether its values are the like of 0, 15, 30 and 45."""
+    minutes = {int(float(text)) if is_minute(text) else -1 for text in column.probes}
+    return any(minutes == {*range(0, 60, step)} for step in (1, 5, 10, 15, 20, 30))
+
+
+def _is_unnamed_epoch(column: Column) -> bool:
+    if vocabulary.is_known(column.name):
+        return False
+    stamps = list(parse_stamps(column.probes))
+    seconds = [stamp.seconds for stamp in stamps if (stamp.kind, stamp.offset) == (Kind.ELAPSED, 0)]
+    return len(seconds) > max(1, 0.9 * len(stamps)) and max(seconds) - min(seconds) < 2 * 365 * DAY
+
+
+def _refuse_elapsed(column: Column, log: Log) -> None:
+    """Dates as numbers lie close together, and hours and hhmm stay within a day."""
+    if not column.is_numeric:
+        return
+    numbers = sorted(min(found.values()) for found in map(readings, column.probes) if found)
+    if len(numbers) < 3:
+        return
+    low, high = numbers[len(numbers) // 10], numbers[-1 - len(numbers) // 10]
+    is_hhmm = 100 <= high <= 2400 and all(number % 100 < 60 for number in numbers)
+    has_unit = re.search(r"\b(?:[mun]?s|sec|seconds)\b", column.words)
+    middle = numbers[len(numbers) // 2]
+    is_from_zero = low < middle / 2 and high > 1.2 * middle
+    if is_from_zero and (has_unit or _ELAPSED.search(column.words) or (high > 24 and not is_hhmm)):
+        raise log.bad_option(
+            "columns.time",
+            f"The column {quote(column.name)} counts from {numbers[0]:.12g} to about "
+            f"{numbers[-1]:.12g}: that is elapsed time or a number of intervals, and not a time of "
+            "day.",
+            "Add the time at which the recording began, so that each row has a time like "
+            f"2024-03-31 18:00:00, or name another column in {log.option('columns.time')}.",
+        )
 
 
 def require_times(frame: Frame, layout: TimeLayout, named: TimeColumns, log: Log) -> None:
     if not layout.columns:
+        for column in frame.columns:
+            if vocabulary.TIME.search(column.words) or _ELAPSED.search(column.words):
+                _refuse_elapsed(column, log)
         cause = f"No column of the {log.file} file holds times, such as 18:00 or 2024-03-31 18:00."
         raise log.choice("columns.time", cause, frame.names)
     if layout.time or named.time:
@@ -152,6 +222,6 @@ def _parts(frame: Frame, patterns: tuple[str, ...]) -> list[Column]:
         column
         for pattern in patterns
         for column in frame.columns
-        if re.fullmatch(pattern, column.words)
+        if re.fullmatch(f"(?:{pattern})(?: id)?", column.words)
     ]
     return found if len(found) == len(patterns) else []

@@ -14,7 +14,7 @@ from app.files.text import is_missing, quote
 from app.files.times.dates import NO_DAY, check_not_swapped, day_numbers, find_order
 from app.files.times.spelling import describe
 from app.files.times.stamps import DAY, NO_OFFSET, Kind, parse_stamps
-from app.files.times.time_columns import TimeLayout
+from app.files.times.time_columns import TimeLayout, is_minute
 
 Seconds = NDArray[np.int64]
 
@@ -45,14 +45,20 @@ class _Parsed:
 
 
 def read_times(rows: Rows, layout: TimeLayout, order: DateOrder | None) -> WrittenTimes:
-    time = _texts(rows, layout.time, ":") if layout.time else _texts(rows, layout.date, "-")
-    date = _texts(rows, layout.date, "-") if layout.time and layout.date else None
+    time = _texts(rows, layout.time[:1] or layout.date)
+    date = _texts(rows, layout.date) if layout.time and layout.date else None
     clock = _parse(time, rows, order, is_hourly=False)
     calendar = _parse(date, rows, order, is_hourly=True) if date else clock
     day = calendar.day[(date or time).codes]
     has_dates = date is not None or bool(rows.share(day != NO_DAY) > 0.5)
     seconds = clock.seconds[time.codes]
     _drop_unreadable(rows, time, seconds == _NO_TIME, "time")
+    spelling = clock.spelling
+    for minute in map(rows.texts, layout.time[1:]):
+        minutes = np.array([_minute(text) for text in minute.distinct])[minute.codes]
+        _drop_unreadable(rows, minute, minutes < 0, "minute")
+        rows.log.notes.append(f"{quote(minute.name)} was read as the minute.")
+        seconds, spelling = seconds + 60 * minutes, "hh:mm" if spelling == "hh" else spelling
     if has_dates:
         _drop_unreadable(rows, date or time, day == NO_DAY, "date" if date else "time")
     offset = clock.offset[time.codes]
@@ -64,16 +70,20 @@ def read_times(rows: Rows, layout: TimeLayout, order: DateOrder | None) -> Writt
         has_dates=has_dates,
         time_name=layout.time[0].name if layout.time else time.name,
         date_name=date.name if date and len(layout.date) == 1 else None,
-        spelling=f"{calendar.spelling} {clock.spelling}" if date else clock.spelling,
+        spelling=f"{calendar.spelling} {spelling}" if date else spelling,
     )
 
 
-def _texts(rows: Rows, columns: list[Column], joint: str) -> Texts:
+def _texts(rows: Rows, columns: list[Column]) -> Texts:
     first, *rest = map(rows.texts, columns)
     if rest:
-        rows.log.notes.append(f"{joint.join(column.name for column in columns)} was read as one.")
+        rows.log.notes.append(f"{'-'.join(column.name for column in columns)} was read as one.")
     padded = (part.mapped(lambda text: text.strip().zfill(2)) for part in rest)
-    return reduce(lambda left, right: left.joined(right, joint), padded, first)
+    return reduce(lambda left, right: left.joined(right, "-"), padded, first)
+
+
+def _minute(text: str) -> int:
+    return int(float(text)) if is_minute(text) else -1
 
 
 def _drop_unreadable(rows: Rows, texts: Texts, unreadable: Mask, role: str) -> None:

@@ -2,6 +2,8 @@
 
 import calendar
 import io
+import tarfile
+import zipfile
 from datetime import datetime, timedelta
 
 import openpyxl
@@ -9,6 +11,7 @@ import pytest
 
 from app.files import (
     ReadingOptions,
+    Upload,
     read_cell_terms,
     read_current,
     read_prices,
@@ -91,3 +94,35 @@ def skipped(result):
 
 def warns(result, words):
     return any(words in warning for warning in result.warnings)
+
+
+def zipped(files):
+    output = io.BytesIO()
+    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in files.items():
+            archive.writestr(name, data)
+    return output.getvalue()
+
+
+def tarred(files, mode="w:gz"):
+    output = io.BytesIO()
+    with tarfile.open(fileobj=output, mode=mode) as archive:
+        for name, data in uploads(files):
+            member = tarfile.TarInfo(name)
+            member.size = len(data)
+            archive.addfile(member, io.BytesIO(data))
+    return output.getvalue()
+
+
+def uploads(files):
+    return [
+        Upload(name, data.encode() if isinstance(data, str) else data)
+        for name, data in files.items()
+    ]
+
+
+def merged(options, patch):
+    result = dict(options)
+    for key, value in patch.items():
+        result[key] = merged(result.get(key, {}), value) if isinstance(value, dict) else value
+    return {key: value for key, value in result.items() if value is not None}

@@ -5,7 +5,7 @@ import psutil
 import pytest
 
 from app.files import limits
-from app.files.formats.workbook import _CONVERTER
+from app.files.formats.converter import _CONVERTER
 from tests.app.files.exports import refusal, traffic, workbook
 from tests.support.processes import is_alive, until
 

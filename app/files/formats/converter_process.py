@@ -1,11 +1,12 @@
-"""Turns a workbook on standard input into CSV, in a process of its own.
+"""Turns a workbook or Parquet on standard input into CSV, in a process of its own.
 
 A few kilobytes of workbook can describe a sheet of billions of cells, and the parser aborts its
 process when memory runs out. Here that costs nothing. The module imports nothing from the service,
 so that it starts quickly.
 
 Each sheet is written as a JSON line, {"sheet": name, "bytes": size}, and then that many bytes.
-A last line {"error": kind, ...} tells of a refusal.
+Parquet has "names", those of its columns, in place of "sheet". A last line {"error": kind, ...}
+tells of a refusal.
 """
 
 import contextlib
@@ -73,8 +74,24 @@ def _send(message: dict[str, Any], payload: bytes = b"") -> None:
     sys.stdout.buffer.flush()
 
 
-def _convert(wanted: str | None, most_cells: int, most_bytes: int) -> None:
-    book = CalamineWorkbook.from_filelike(io.BytesIO(sys.stdin.buffer.read()))
+def _convert_parquet(data: bytes, most_bytes: int) -> None:
+    from arro3.core import DataType
+    from arro3.io import read_parquet, write_csv
+
+    batches = read_parquet(io.BytesIO(data))
+    schema = batches.schema
+    flat = [place for place, kind in enumerate(schema.types) if not DataType.is_nested(kind)]
+    output = io.BytesIO()
+    for batch in batches if flat else ():
+        write_csv(batch.select(flat), output, header=False)
+        if output.tell() > most_bytes:
+            raise MemoryError
+    names = [schema.names[place] for place in flat]
+    _send({"names": names, "bytes": output.tell()}, output.getvalue())
+
+
+def _convert_workbook(data: bytes, wanted: str | None, most_cells: int, most_bytes: int) -> None:
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
     names = [part.name for part in book.sheets_metadata if part.visible == SheetVisibleEnum.Visible]
     if wanted is not None:
         names = [name for name in book.sheet_names if name == wanted] or [
@@ -109,9 +126,15 @@ def main() -> None:
         with contextlib.suppress(ValueError, OSError):  # macOS, or a lower limit already.
             resource.setrlimit(resource.RLIMIT_AS, (most_memory, most_memory))
     try:
-        _convert(wanted, most_cells, most_bytes)
+        data = sys.stdin.buffer.read()
+        if data.startswith(b"PAR1"):
+            _convert_parquet(data, most_bytes)
+        else:
+            _convert_workbook(data, wanted, most_cells, most_bytes)
     except MemoryError:
         _send({"error": "size"})
+    except ImportError:
+        raise
     except PasswordError:
         _send({"error": "password"})
     except BaseException:  # The parser's panics are no Exceptions.

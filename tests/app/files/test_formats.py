@@ -1,0 +1,218 @@
+"""Measurement XML, Prometheus, InfluxDB and Parquet, and the quick way of splitting text."""
+
+import csv
+import gzip
+import io
+import json
+import random
+from datetime import timedelta
+
+import pytest
+from arro3.core import Array, DataType, Table, fixed_size_list_array
+from arro3.io import write_parquet
+
+from app.files import limits
+from app.files.formats.delimited import split_rows
+from app.files.log import Log
+from tests.app.files.exports import (
+    assert_holds,
+    cell_terms,
+    lines,
+    refusal,
+    samples,
+    seconds,
+    tarred,
+    traffic,
+    warns,
+)
+
+ROWS = samples(hours=6)
+
+
+def group(end, counters, results, *, as_lists=False):
+    """`results` has the values of each object."""
+    types = "".join(f'<measType p="{p}">{name}</measType>' for p, name in enumerate(counters, 3))
+    text = f'<measInfo><granPeriod duration="PT1H" endTime="{end:%FT%T}+01:00"/>'
+    text += f"<measTypes>{' '.join(counters)}</measTypes>" if as_lists else types
+    for name, values in results.items():
+        single = "".join(reversed([f'<r p="{p}">{value}</r>' for p, value in enumerate(values, 3)]))
+        listed = f"<measResults>{' '.join(map(str, values))}</measResults>"
+        text += f'<measValue measObjLdn="{name}">{listed if as_lists else single}</measValue>'
+    return text + "</measInfo>\n"
+
+
+def document(groups, element="S1", prolog=""):
+    return (
+        f'<?xml version="1.0" encoding="UTF-8"?>\n{prolog}<measCollecFile xmlns="urn:32.435">\n'
+        f'<measData><managedElement localDn="{element}"/>{groups}</measData></measCollecFile>'
+    )
+
+
+def period(time, **form):
+    end = time + timedelta(hours=1)
+    cells = {
+        f"ENodeBFunction=1,EUtranCell{'FT'[c == 'B']}DD={c}": u for t, c, u in ROWS if t == time
+    }
+    return (
+        group(end, ["RRC.ConnMean"], {"ENodeBFunction=1": [999]}, **form)
+        + group(
+            end, ["RRU.PrbAvailDl", "RRC.ConnMean"], {n: [50, u] for n, u in cells.items()}, **form
+        )
+        + group(end, ["RRU.PrbUsedDl", "X"], {n: [u, "NIL"] for n, u in cells.items()}, **form)
+    )
+
+
+TIMES = sorted({time for time, _, _ in ROWS})
+XML = document("".join(map(period, TIMES)))
+
+
+@pytest.mark.parametrize("as_lists", [False, True])
+def test_a_file_of_measurements_for_each_period(as_lists):
+    files = {
+        f"A{t:%Y%m%d.%H%M}.xml.gz": gzip.compress(document(period(t, as_lists=as_lists)).encode())
+        for t in TIMES
+    }
+    assert_holds(traffic(tarred(files)), ROWS)
+    shares = traffic(tarred(files), measure="prb_utilisation", timezone="UTC")
+    assert_holds(shares, [(t - timedelta(hours=1), c, u / 50) for t, c, u in ROWS])
+    assert shares.warnings == []
+
+
+def test_elements_that_number_their_cells_alike():
+    files = {
+        site: document(
+            "".join(
+                group(t + timedelta(hours=1), ["RRC.ConnMean"], {"NRCellCU=1": [u]})
+                for t, c, u in ROWS
+                if c == site
+            ),
+            site,
+        )
+        for site in "AB"
+    }
+    assert_holds(traffic(tarred(files)), [(t, f"{c} / 1", u) for t, c, u in ROWS])
+
+
+def test_suspect_results_are_told_of():
+    assert warns(
+        traffic(XML.replace("</measValue>", "<suspect>true</suspect></measValue>")), "suspect"
+    )
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (document("&e;", prolog='<!DOCTYPE measCollecFile [<!ENTITY e "x">]>'), "entities"),
+        (document("&e;", prolog='<!DOCTYPE measCollecFile SYSTEM "missing.dtd">'), "entities"),
+        (document("&e;"), "undefined entity"),
+        (XML[:-30], "not valid on line"),
+        (XML.replace("PT1H", "soon"), '"soon"'),
+        (XML.replace('<r p="4">', '<r p="9">'), "no measType"),
+        (document(group(TIMES[0], ["a", "b"], {"Cell=1": [1]}, as_lists=True)), "2 counters"),
+        (document("<a>" * 100), "nested"),
+        ('<?xml version="1.0"?><Workbook/>', "other than"),
+    ],
+    ids=range(9),
+)
+def test_faulty_xml(text, cause):
+    assert cause in refusal(traffic, text).fault.cause
+
+
+@pytest.mark.parametrize("limit", ["XML_BYTES", "DOCUMENT_VALUES", "FIELDS", "COLUMNS"])
+def test_limits_of_xml(limit, monkeypatch):
+    monkeypatch.setattr(limits, limit, 5)
+    assert refusal(traffic, XML).status == 413
+
+
+def prometheus(*names, label="cell"):
+    result = [
+        {
+            "metric": {"job": "ran", label: cell} | ({"__name__": name} if name else {}),
+            "values": [[seconds(t) + 0.5, str(u + at)] for t, c, u in ROWS if c == cell],
+        }
+        for at, name in enumerate(names)
+        for cell in "AB"
+    ]
+    return json.dumps({"status": "success", "data": {"resultType": "matrix", "result": result}})
+
+
+def influx(*names):
+    header = "#datatype,string,long,dateTime:RFC3339,double,string,string,string\n"
+    header += "#default,_result,,,,,,\n,result,table,_time,_value,_field,_measurement,cell"
+    return "\r\n".join(
+        lines(
+            header,
+            f",,{at},{{t:%FT%TZ}},{{u}},{name},ran,{{c}}",
+            [(t, c, u + at) for t, c, u in ROWS if c == cell],
+        )
+        for at, name in enumerate(names)
+        for cell in "AB"
+    )
+
+
+@pytest.mark.parametrize("query", [prometheus, influx])
+def test_a_metric_s_name_says_what_its_values_are(query):
+    assert_holds(traffic(query("active_ues")), ROWS)
+    assert refusal(traffic, query("ue_distance")).fault.field == "options.columns.users"
+    assert traffic(query("dl_bytes"), measure="volume").report.unit == "byte"
+    both = query("dl_prbs_used", "users")
+    choice = refusal(traffic, both, measure="prbs").fault.choices[0]
+    assert_holds(traffic(both, measure="prbs", **choice.options), ROWS)
+
+
+def test_a_prometheus_query_without_a_name():
+    assert_holds(traffic(prometheus(None, label="instance")), ROWS)
+
+
+def parquet(**columns):
+    output = io.BytesIO()
+    write_parquet(Table.from_pydict(columns), output, compression="zstd(1)")
+    return output.getvalue()
+
+
+def test_parquet_s_types():
+    utc = Array([(seconds(t) - 3600) * 1000 for t, _, _ in ROWS], DataType.int64())
+    names = Array([f'{c}, "x"' for _, c, _ in ROWS], DataType.string())
+    data = parquet(
+        tags=fixed_size_list_array(utc, 1),
+        time=utc.cast(DataType.timestamp("ms", tz="Europe/Berlin")),
+        cell=names.cast(DataType.dictionary(DataType.int8(), DataType.string())),
+        users=Array([None] + [u + 0.125 for _, _, u in ROWS[1:]], DataType.float32()),
+    )
+    assert_holds(traffic(data), [(t, f'{c}, "x"', u + 0.125) for t, c, u in ROWS[1:]])
+    assert "cut short" in str(refusal(traffic, data[:-20]))
+
+
+def test_parquet_s_text_is_limited_over_all_files(monkeypatch):
+    data = parquet(users=Array([10**18] * 1000, DataType.int64()))
+    monkeypatch.setattr(limits, "WORKBOOK_TEXT_BYTES", 30_000)
+    assert refusal(traffic, data).status == 422
+    assert refusal(traffic, tarred({"a": data, "b": data})).status == 413
+
+
+def test_terms_as_the_option_writes_them():
+    terms = {
+        "A": {"capacity": 50, "on_demand_price": {"kind": "uniform", "low": 0.03, "high": 0.05}},
+        "B": {"held": 1, "on_demand_price": {"kind": "constant", "value": 0.04}},
+    }
+    assert cell_terms(json.dumps(terms)).terms == terms
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_rows_are_split_as_the_csv_module_splits_them(seed):
+    rng = random.Random(seed)
+    odd = ["", " a", '"a"', '""', '"a,b"', '"a""b"', 'a"b"', '"a"b', '" a"', '"a\nb"', "a,b", "a\n"]
+    for _ in range(300):
+        width = rng.choice([1, 2, 3])
+        rows = [
+            [rng.choice(odd) if rng.random() < 0.2 else "x" for _ in range(width)] for _ in range(5)
+        ]
+        text = io.StringIO("".join(",".join(row) + "\n" for row in rows)).readlines()
+        reader = csv.reader(text, skipinitialspace=True)
+        expected, first = [], 1
+        for row in reader:
+            expected += [(first, row)] * any(row)
+            first = reader.line_num + 1
+        chunks = ["".join(text[at : at + 2]) for at in range(0, len(text), 2)]
+        blocks = split_rows(chunks.__iter__, ",", Log("history"))
+        assert [pair for block in blocks for pair in zip(*block, strict=True)] == expected
