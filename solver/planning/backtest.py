@@ -1,7 +1,7 @@
 """Scores a plan from the earlier days, and its rivals, on the days that were held out."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +13,7 @@ from solver.planning.outages import chance_of_being_on
 from solver.planning.planner import Planner
 from solver.planning.pooling import Pooling
 from solver.planning.results import Backtest, CellBacktest, Means, SchemeScore
-from solver.planning.week import DAY_HOURS
+from solver.planning.week import DAY_HOURS, periods_with
 
 _SIMPLER = ("flat", "reservation_only", "on_demand_only", "current")
 # A scheme clearly beats the plan if it captures this much more of hindsight's gain.
@@ -22,11 +22,11 @@ _CLEAR_LEAD = 0.03
 
 @dataclass(frozen=True, eq=False)
 class CellScore:
-    """Each scheme's sum over the held-out `hours`, which count from 1970."""
+    """Each scheme's means over the held-out `hours`, which count from 1970."""
 
     hours: Integers
     schedule: Integers
-    sums: dict[str, Means]
+    means: dict[str, Means]
 
 
 def score_cell(
@@ -37,37 +37,32 @@ def score_cell(
     current: Integers | None,
 ) -> CellScore | None:
     """`planner` knows only the earlier days, and `scorer` all. None if the cell lacks either."""
-    is_earlier = samples.second < planner.setting.until
-    if is_earlier.all() or not is_earlier.any():
+    known, held_out = samples.split(planner.setting.until)
+    if not known.second.size or not held_out.second.size:
         return None
-    earlier, later = (
-        planner.hours(samples.where(is_earlier)),
-        scorer.hours(samples.where(~is_earlier)),
-    )
+    earlier, later = planner.hours(known), scorer.hours(held_out)
     outlook = planner.outlook(earlier, pooling)
     schedule = planner.schedule(outlook)
-    usual = earlier.joint.sum(axis=(0, 1)) / max(earlier.counted(outlook.off).sum(), 1)
-    [flat] = planner.tables.best(usual[None], earlier.span)
+    usual = earlier.actual.as_one(max(int(earlier.counted(outlook.off).sum()), 1))
+    [flat] = planner.tables.best(usual.as_mixtures(len(planner.states.prices), earlier.span))
 
     off = chance_of_being_on(scorer.hours(samples)) < 1 if later.down.any() else outlook.off
     counted = later.counted(off)
     if not counted.any():
         return None
-    actual, slot, tables = later.joint[counted], later.slot[counted], scorer.tables
+    actual, slot, tables = later.actual.only(counted.ravel()), later.slot[counted], scorer.tables
     reservations = {
         "plan": schedule[slot],
         "flat": np.full_like(slot, flat),
         "on_demand_only": np.full_like(slot, tables.held),
-        "hindsight": tables.best(actual, later.span),
+        "hindsight": tables.best(actual.as_mixtures(len(scorer.states.prices), later.span)),
     } | ({} if current is None else {"current": current[slot]})
-    sums = {
-        name: tables.outcome(each, actual, later.span, 1) for name, each in reservations.items()
-    }
-    sums["reservation_only"] = scorer.tables_without_on_demand.outcome(
-        planner.without_on_demand(outlook)[slot], actual.sum(axis=1, keepdims=True), later.span, 1
+    means = {name: tables.outcome(reserved, actual) for name, reserved in reservations.items()}
+    means["reservation_only"] = scorer.tables_without_on_demand.outcome(
+        planner.without_on_demand(outlook)[slot], actual.whatever_the_price()
     )
     hours = (later.day[:, None] * DAY_HOURS + np.arange(DAY_HOURS))[counted]
-    return CellScore(hours, schedule.reshape(7, DAY_HOURS), sums)
+    return CellScore(hours, schedule.reshape(7, DAY_HOURS), means)
 
 
 def summarise(
@@ -79,10 +74,16 @@ def summarise(
     must_serve: bool,
 ) -> Backtest:
     """With `must_serve`, a scheme that serves less than the plan is no rival to it."""
-    cells: Sequence[CellScore] = list(scores.values())
-    hours = np.unique(np.concatenate([cell.hours for cell in cells])).size
-    sums = {name: Means.total([cell.sums[name] for cell in cells]) for name in cells[0].sums}
-    schemes = _scores(sums, hours)
+    hours = periods_with(np.concatenate([score.hours for score in scores.values()]), 1).size
+    # A cell adds nothing in the hours that it lacks.
+    parts = {
+        cell: {name: means.times(score.hours.size / hours) for name, means in score.means.items()}
+        for cell, score in scores.items()
+    }
+    names = next(iter(parts.values()))
+    schemes = _scores(
+        {name: Means.total([part[name] for part in parts.values()]) for name in names}
+    )
     return Backtest(
         holdout_days=holdout_days,
         start=start,
@@ -94,7 +95,7 @@ def summarise(
                 cell=cell,
                 hours=score.hours.size,
                 schedule=score.schedule,
-                schemes=_scores(score.sums, hours),
+                schemes=_scores(parts[cell]),
             )
             for cell, score in scores.items()
         ],
@@ -102,20 +103,20 @@ def summarise(
     )
 
 
-def _scores(sums: Mapping[str, Means], hours: int) -> dict[str, SchemeScore]:
-    def gain_of(scheme: str) -> float | None:
-        gain = (sums[scheme].surplus - sums["on_demand_only"].surplus) / hours
+def _scores(schemes: Mapping[str, Means]) -> dict[str, SchemeScore]:
+    def gain_of(name: str) -> float | None:
+        gain = schemes[name].surplus - schemes["on_demand_only"].surplus
         return gain if math.isfinite(gain) else None
 
     possible = gain_of("hindsight") or 0.0
-    can_gain = possible > TIE * sums["hindsight"].cost / hours
+    can_gain = possible > TIE * schemes["hindsight"].cost
     return {
-        scheme: SchemeScore(
-            **{name: figure / hours for name, figure in vars(total).items()},
-            gain=(gain := gain_of(scheme)),
+        name: SchemeScore(
+            **vars(means),
+            gain=(gain := gain_of(name)),
             share_captured=min(gain / possible, 1) if can_gain and gain is not None else None,
         )
-        for scheme, total in sums.items()
+        for name, means in schemes.items()
     }
 
 

@@ -11,9 +11,9 @@ from scipy.special import softmax
 
 from solver.model.arrays import Floats, Integers
 from solver.planning.history import Hours
-from solver.planning.pooling import LEAST_WEIGHT, Pooling
+from solver.planning.pooling import LEAST_WEIGHT, TRIALS_PER_HOUR, Pooling, recency
 from solver.planning.tables import Tables
-from solver.planning.week import DAY_HOURS, recency
+from solver.planning.week import DAY_HOURS, weekday_of
 
 # The values tried for each weight, with their chances before any evidence.
 _SAME_WEEKDAY = {1.0: 0.7, 4.0: 0.2, 30.0: 0.1}
@@ -27,8 +27,6 @@ _CANDIDATES = tuple(_CHANCES)
 _PRIOR = np.array(list(_CHANCES.values()))
 
 _VALIDATION_DAYS = 14
-# Errors persist for hours, so five observed hours count as one independent trial.
-_TRIALS_PER_HOUR = 0.2
 # The prior weighs as much as this many cells in what the network learns.
 _PRIOR_CELLS = 2
 _LEARNING_ROUNDS = 20
@@ -50,18 +48,18 @@ NO_EVIDENCE = Evidence(np.ones(len(_CANDIDATES)), 0)
 def validate(hours: Hours, tables: Tables, *, is_demand: bool) -> Evidence:
     """Plan each of the latest days from all the others, once with every candidate.
 
-    A demand's reservation is a quantile, which some blur leaves unmoved although it moves the
-    bill that is expected. So there the error of the mean counts a little too.
+    `tables` has one price level. A demand's reservation is a quantile, which some blur leaves
+    unmoved although it moves the expected bill. So there the mean's error counts a little too.
     """
     days = hours.weekday.size
-    joint = hours.joint.reshape(days * DAY_HOURS, -1)
-    ideal = joint @ tables.best_in_each_state(hours.span).ravel()
+    load = hours.load.reshape(days * DAY_HOURS, -1)
+    ideal = load @ tables.best_in_each_state(hours.span).ravel()
     if days < 2 or not ideal.any():
         return NO_EVIDENCE
     surplus = tables.surplus_near(_trial_reservations(ideal), hours.span)
     # Single precision halves the time. The unit keeps any currency within its range.
     unit = max(tables.reservation_price * ideal.max(), 1e-20 * np.ptp(surplus)) or 1.0
-    by_hour_seen = (surplus / unit) @ joint.T
+    by_hour_seen = (surplus / unit) @ load.T
     gains = np.diff(by_hour_seen, axis=0).astype(np.float32)
     validated = by_hour_seen[:, -_VALIDATION_DAYS * DAY_HOURS :]
     regret = validated.max(axis=0) - validated
@@ -70,7 +68,7 @@ def validate(hours: Hours, tables: Tables, *, is_demand: bool) -> Evidence:
     cost = ideal.reshape(days, DAY_HOURS) * (tables.reservation_price / unit)
     moments = np.array([cost, hours.observed], dtype=np.float32)
     regrets = []
-    for by_day, by_hour in _kernels(tuple(hours.weekday.tolist())):
+    for by_day, by_hour in _kernels(tuple(hours.day.tolist())):
         pooled = by_day @ (gains.reshape(-1, DAY_HOURS) @ by_hour).reshape(-1, days, DAY_HOURS)
         # Gains fall as the reservation grows, so the best is after the last that is positive.
         chosen = (pooled > 0).view(np.uint8).sum(axis=0, dtype=np.uint8)
@@ -91,7 +89,7 @@ def choose_poolings(cells: Sequence[Evidence]) -> list[Pooling]:
     A cell with little evidence follows the network, and a small network follows the default.
     """
     regrets = np.array([cell.regrets for cell in cells])
-    trials = _TRIALS_PER_HOUR * np.array([cell.active_hours for cell in cells])
+    trials = TRIALS_PER_HOUR * np.array([cell.active_hours for cell in cells])
     # The likelihood of errors of unknown size, with regret in place of squared error.
     log_likelihood = -trials[:, None] / 2 * np.log(regrets / regrets.min(axis=1, keepdims=True))
     same, other, hour = np.array([astuple(one) for one in _CANDIDATES]).T
@@ -118,9 +116,10 @@ def _trial_reservations(ideal: Floats) -> Integers:
 
 
 @lru_cache(maxsize=8)
-def _kernels(weekdays: tuple[int, ...]) -> list[tuple[NDArray[np.float32], NDArray[np.float32]]]:
+def _kernels(days: tuple[int, ...]) -> list[tuple[NDArray[np.float32], NDArray[np.float32]]]:
     """Day and hour weights of the candidates, in their order, grouped by hour weights."""
-    weekday, day = np.array(weekdays), np.arange(len(weekdays))
+    day = np.array(days)
+    weekday = weekday_of(day)
     apart = day[-_VALIDATION_DAYS:, None] - day
     others = recency(apart) * (apart != 0)
     kernels = []

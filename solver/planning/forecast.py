@@ -5,18 +5,19 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from solver.model.arrays import Floats, Integers, group_sums
+from solver.model.arrays import Flags, Floats, Integers, group_sums
 from solver.model.errors import UnboundedError
 from solver.planning.equal_service import OnDemandOnly
 from solver.planning.history import CellHistory, Hours
 from solver.planning.levels import ladder
-from solver.planning.planner import Outlook, Planner
+from solver.planning.planner import Planner
 from solver.planning.pooling import Pooling
-from solver.planning.results import Bill, CellPlan, WeekOfDemand
+from solver.planning.results import Bill, CellPlan, Means, WeekOfDemand
 from solver.planning.risk import HIGHER_PRICES, TRAFFIC_CHANGES, Surprises
+from solver.planning.rows import Mixtures
 from solver.planning.sizing import fit_of
 from solver.planning.tables import ON_DEMAND_COST, Tables
-from solver.planning.week import DAY_HOURS, WEEK_HOURS
+from solver.planning.week import DAY_HOURS
 
 _BUSY = 0.95
 
@@ -45,29 +46,29 @@ class Forecaster:
         planner = self.planner
         hours = planner.hours(samples)
         outlook = planner.outlook(hours, pooling)
-        chances, span = outlook.chances, outlook.span
+        week, tables = outlook.week, planner.tables
         schedule = planner.schedule(outlook)
-        expected = self._bill(schedule, outlook)
+        foreseen = tables.by_row(schedule, week)
+        expected = self._bill(tables.means(schedule, foreseen), week)
         best, optimum = schedule, None
         if planner.setting.rules.target:
             best = planner.optimum(outlook)
-            optimum = self._bill(best, outlook)
+            optimum = self._bill(tables.outcome(best, week), week)
         fit = None
         if current is not None:
-            fit = fit_of(current, best, planner.tables, chances, span, (optimum or expected).cost)
+            fit = fit_of(current, best, tables, week, (optimum or expected).cost)
 
         while_on = samples.where(~np.isnan(samples.load))
         off = outlook.off.reshape(7, DAY_HOURS)
         plan = CellPlan(
             schedule=schedule.reshape(7, DAY_HOURS),
             expected=expected,
-            demand=self._demand(outlook),
+            demand=self._demand(week),
             stressed={
-                name: tables.outcome(schedule, chances, span, WEEK_HOURS)
-                for name, tables in self._stressed.items()
+                name: changed.outcome(schedule, week) for name, changed in self._stressed.items()
             },
             optimum=optimum,
-            current=None if current is None else self._bill(current, outlook),
+            current=None if current is None else self._bill(tables.outcome(current, week), week),
             current_fit=fit,
             pooling=pooling,
             samples=while_on.load.size,
@@ -79,35 +80,31 @@ class Forecaster:
                 np.flatnonzero(~hours.observed.any(axis=0) & ~off.all(axis=0)).tolist()
             ),
         )
-        return CellForecast(plan, self._surprises(schedule, hours, outlook))
+        return CellForecast(plan, self._surprises(schedule, foreseen, hours, outlook.off))
 
-    def _bill(self, reserved: Integers, outlook: Outlook) -> Bill:
-        ours = self.planner.tables.outcome(reserved, outlook.chances, outlook.span, WEEK_HOURS)
-        usual = outlook.chances.mean(axis=0)
-        cost = self._on_demand_only.cost_to_match(ours, usual, outlook.span)
+    def _bill(self, ours: Means, week: Mixtures) -> Bill:
+        cost = self._on_demand_only.cost_to_match(ours, week.chances.mean(axis=0), week.span)
         return Bill(**vars(ours), on_demand_only_cost=cost)
 
-    def _demand(self, outlook: Outlook) -> WeekOfDemand:
-        load = outlook.chances.sum(axis=1)
-        chances = self.planner.setting.levels.chances[:, outlook.span]
+    def _demand(self, week: Mixtures) -> WeekOfDemand:
+        load = week.chances.sum(axis=1)
+        chances = self.planner.setting.levels.chances[:, week.span]
         wanted = self._wanted
         mean = load @ (wanted @ chances)
-        exceeded = self._exceeded[:, outlook.span]
+        exceeded = self._exceeded[:, week.span]
         # Counts that no level of this cell often passes cannot be passed by a mix of them.
         within_reach = exceeded[: np.count_nonzero(exceeded[:, -1] > 1 - _BUSY)]
         busy = wanted[(within_reach @ load.T > 1 - _BUSY).sum(axis=0)]
         busy[load.sum(axis=1) <= 1 - _BUSY] = 0
         return WeekOfDemand(*np.round([mean, busy], 2).reshape(2, 7, DAY_HOURS))
 
-    def _surprises(self, schedule: Integers, hours: Hours, outlook: Outlook) -> Surprises:
-        tables, span = self.planner.tables, outlook.span
-        counted = hours.counted(outlook.off)
-        slot = hours.slot[counted]
-        foreseen = tables.by_row(schedule, outlook.chances, span)[:, ON_DEMAND_COST]
-        paid = tables.by_row(schedule[slot], hours.joint[counted], span)[:, ON_DEMAND_COST]
-        excess = np.zeros(counted.shape)
-        excess[counted] = paid - foreseen[slot]
-        return Surprises(hours.day, excess.mean(axis=1), counted.mean(axis=1))
+    def _surprises(
+        self, schedule: Integers, foreseen: Floats, hours: Hours, off: Flags
+    ) -> Surprises:
+        slot, counted = hours.slot.ravel(), hours.counted(off)
+        paid = self.planner.tables.by_row(schedule[slot], hours.actual)
+        excess = (paid[:, ON_DEMAND_COST] - foreseen[slot, ON_DEMAND_COST]).reshape(counted.shape)
+        return Surprises(hours.day, (excess * counted).mean(axis=1), counted.mean(axis=1))
 
     @cached_property
     def _wanted(self) -> Floats:

@@ -7,7 +7,8 @@ import numpy as np
 from solver.model.arrays import Flags, Floats, Integers, checked_array
 from solver.planning.history import Hours
 from solver.planning.network import Network, checked_rows
-from solver.planning.week import DAY_HOURS, HOUR_S, SAME_TYPE, WEEK_HOURS, WEEKDAYS, recency
+from solver.planning.pooling import recency
+from solver.planning.week import DAY_HOURS, HOUR_S, SAME_TYPE, WEEK_HOURS, WEEKDAYS
 
 # A cell that is available for less than this share of an hour is down in it.
 _DOWN = 0.5

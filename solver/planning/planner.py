@@ -6,12 +6,14 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.model.arrays import Flags, Floats, Integers
+from solver.model.arrays import Flags, Integers
 from solver.model.prices import ConstantPrice, Price
+from solver.planning.coupling import with_prices
 from solver.planning.history import CellHistory, Hours, tally_hours
 from solver.planning.levels import Levels
 from solver.planning.outages import chance_of_being_on
-from solver.planning.pooling import Pooling, pool
+from solver.planning.pooling import Pooling, pool_load
+from solver.planning.rows import Mixtures
 from solver.planning.sizing import sized_to
 from solver.planning.tables import Tables
 from solver.planning.tabulation import States
@@ -70,10 +72,9 @@ class Setting:
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
-    """`chances[hour of the week, price level, load level in span]`; `off` flags such hours."""
+    """What each hour of the week is expected to bring, and those in which the cell is `off`."""
 
-    chances: Floats
-    span: slice
+    week: Mixtures
     off: Flags
 
 
@@ -88,11 +89,12 @@ class Planner:
         return tally_hours(samples, setting.levels.loads, self.tariff, setting.interval_s)
 
     def outlook(self, hours: Hours, pooling: Pooling) -> Outlook:
-        chances = pool(hours, pooling, self.tariff, dated=self.setting.rules.dated)
+        load = pool_load(hours.load, hours.day, pooling, dated=self.setting.rules.dated)
+        chances = with_prices(load, hours)
         on = chance_of_being_on(hours)
         off = on < 1
         chances[off] *= on[off, None, None]
-        return Outlook(chances, hours.span, off)
+        return Outlook(Mixtures(chances, hours.span), off)
 
     def schedule(self, outlook: Outlook) -> Integers:
         """The reservation for each hour of the week: the best, or that which meets the target."""
@@ -102,7 +104,7 @@ class Planner:
         return self._schedule(outlook, to_target=False)
 
     def without_on_demand(self, outlook: Outlook) -> Integers:
-        load = replace(outlook, chances=outlook.chances.sum(axis=1, keepdims=True))
+        load = replace(outlook, week=outlook.week.whatever_the_price())
         alone = self._by_period(load, self.tables_without_on_demand, to_target=False)
         # With nothing to buy, even a cell that was always idle needs one for its first user.
         return np.maximum(alone, self.setting.rules.needs_a_subchannel & ~outlook.off)
@@ -121,6 +123,15 @@ class Planner:
     @cached_property
     def tables(self) -> Tables:
         return self._rationed(self._sides)
+
+    @cached_property
+    def tables_for_validation(self) -> Tables:
+        """Loads are pooled as suits the prices of the hours in which reserving can pay."""
+        if not self.tariff.levels.size:
+            return self.tables
+        chances = self.tariff.chances
+        can_pay = chances @ self.tariff.levels > self.terms.reservation_price
+        return self.tables.over_prices(chances[can_pay | (not can_pay.any())].mean(axis=0))
 
     @cached_property
     def tables_without_on_demand(self) -> Tables:
@@ -167,17 +178,16 @@ class Planner:
         return np.asarray(low + self.setting.rationing.share * (high[0] - low), dtype=np.intp)
 
     def _by_period(self, outlook: Outlook, tables: Tables, *, to_target: bool) -> Integers:
-        rules, chances = self.setting.rules, outlook.chances
+        rules, chances = self.setting.rules, outlook.week.chances
         length = rules.period_hours
         if length > 1:
             chances = chances.reshape(-1, length, *chances.shape[1:]).mean(axis=1)
         on = ~outlook.off.reshape(-1, length).all(axis=1)
         reserved = np.full(on.size, self.terms.held)
-        if not on.all():
-            chances = chances[on]
+        periods = Mixtures(chances if on.all() else chances[on], outlook.week.span)
         if on.any() and to_target and rules.target:
             may_idle = rules.utility is None
-            reserved[on] = sized_to(rules.target, tables, chances, outlook.span, may_idle=may_idle)
+            reserved[on] = sized_to(rules.target, tables, periods, may_idle=may_idle)
         elif on.any():
-            reserved[on] = tables.best(chances, outlook.span)
+            reserved[on] = tables.best(periods)
         return np.repeat(reserved, length)

@@ -41,6 +41,11 @@ class Means:
         names = (field.name for field in fields(cls))
         return cls(**{name: math.fsum(getattr(part, name) for part in parts) for name in names})
 
+    def times(self, factor: float) -> Self:
+        if factor == 1:
+            return self
+        return type(self)(**{name: factor * figure for name, figure in vars(self).items()})
+
     @property
     def cost(self) -> float:
         return self.reservation_cost + self.on_demand_cost

@@ -5,6 +5,7 @@ import numpy as np
 from solver.model.arrays import Floats, Integers
 from solver.model.search import TIE
 from solver.planning.results import Fit
+from solver.planning.rows import Mixtures
 from solver.planning.tables import ON_DEMAND, USED, Tables
 from solver.planning.terms import Target
 
@@ -14,15 +15,13 @@ _HIGHEST_TARGET = 0.9999
 _NOTICEABLE_LOSS = 0.02
 
 
-def sized_to(
-    target: Target, tables: Tables, chances: Floats, span: slice, *, may_idle: bool
-) -> Integers:
+def sized_to(target: Target, tables: Tables, mixtures: Mixtures, *, may_idle: bool) -> Integers:
     """The most that keep the utilisation, or the fewest that reach the coverage, over all rows.
 
     Sub-channels are added in order of their gain, which makes the target as cheap as it can be.
     Unless `may_idle`, a target utilisation adds none that does not pay.
     """
-    rows = chances.reshape(len(chances), -1)
+    rows, span = mixtures.flat, mixtures.span
     first = int(np.searchsorted(tables.reservations, tables.held))
     reservations = tables.reservations[first:]
 
@@ -49,13 +48,11 @@ def sized_to(
     return reservations[np.bincount(order[:added] // max(gain.shape[1], 1), minlength=len(rows))]
 
 
-def fit_of(
-    current: Integers, best: Integers, tables: Tables, chances: Floats, span: slice, cost: float
-) -> Fit:
+def fit_of(current: Integers, best: Integers, tables: Tables, week: Mixtures, cost: float) -> Fit:
     """Whether `current` loses more where it is above the `best` schedule, or where it is below."""
 
     def surplus(reserved: Integers) -> Floats:
-        merit = tables.merit(tables.by_row(reserved, chances, span))
+        merit = tables.merit(tables.by_row(reserved, week))
         return np.asarray(np.maximum(merit, -1e300) - tables.reservation_price * reserved)
 
     loss = (surplus(best) - surplus(current)) / current.size

@@ -13,6 +13,7 @@ from solver.model.arrays import Floats, Integers
 from solver.model.search import TIE
 from solver.planning.levels import brackets
 from solver.planning.results import Means
+from solver.planning.rows import Mixtures, Rows
 
 # The places of a table's figures. BENEFIT is the session's worth less its on-demand cost.
 USED, ON_DEMAND, UNSERVED, ON_DEMAND_COST, BENEFIT = FIGURES = range(5)
@@ -30,9 +31,6 @@ class Tables:
     `starving` is the chance, in each state, that reserving nothing leaves a utility of minus
     infinity. Such sessions are left out of the benefit, which keeps it finite. Decisions count
     `unserved_penalty` for each unserved sub-channel, beyond what the benefit does.
-
-    Methods take `chances[row, price level, load level]` over the load levels in `span`. What a
-    row lacks of 1 is idle.
     """
 
     reservations: Integers
@@ -49,6 +47,14 @@ class Tables:
             return self
         return replace(self, figures=self.figures * np.where(_IS_MONEY, factor, 1))
 
+    def over_prices(self, chances: Floats) -> Self:
+        """One price level, which stands for this distribution over them."""
+        if chances.size == 1:
+            return self
+        figures = np.einsum("p,npcf->ncf", chances, self.figures)[:, None]
+        gain, starving = (chances @ self.gain)[:, None], (chances @ self.starving)[None]
+        return replace(self, figures=figures, gain=gain, starving=starving)
+
     def merit(self, figures: Floats) -> Floats:
         """What decisions maximise, before the cost of the reservation."""
         return figures[..., BENEFIT] - self.unserved_penalty * figures[..., UNSERVED]
@@ -62,17 +68,21 @@ class Tables:
     def _best_index(self) -> Integers:
         return np.asarray((self.gain <= self.hurdle).argmax(axis=0))
 
+    @cached_property
+    def _can_starve(self) -> bool:
+        return bool(self.starving.any())
+
     def best_in_each_state(self, span: slice) -> Integers:
         return np.maximum(self.reservations[self._best_index[:, span]], self.held)
 
-    def best(self, chances: Floats, span: slice) -> Integers:
+    def best(self, mixtures: Mixtures) -> Integers:
         """The least reservation of greatest surplus for each row.
 
         Gains fall as the reservation grows, so this finds the first that does not pay. No mix of
         states wants more than its greediest state.
         """
-        last = int(self._best_index[:, span].max())
-        gains, rows = self.gain[:, :, span], chances.reshape(len(chances), -1)
+        last = int(self._best_index[:, mixtures.span].max())
+        gains, rows = self.gain[:, :, mixtures.span], mixtures.flat
         stride = 1 << (last // _MILESTONES).bit_length()
         last_of_each_stride = gains[stride - 1 : last : stride].reshape(-1, rows.shape[1])
         strides_that_pay = (last_of_each_stride @ rows.T > self.hurdle).sum(axis=0)
@@ -85,36 +95,34 @@ class Tables:
 
     def surplus_near(self, reserved: Integers, span: slice) -> Floats:
         """[reservation, state], at the next reservations that are tabulated and starve nobody."""
-        least = max(self.held, int(self.starving.any()))
+        least = max(self.held, int(self._can_starve))
         index = np.searchsorted(self.reservations, np.maximum(reserved, least))
         merit = self.merit(self.figures[index, :, span]).reshape(reserved.size, -1)
         return merit - self.reservation_price * self.reservations[index, None]
 
-    def by_row(self, reserved: Integers, chances: Floats, span: slice) -> Floats:
+    def by_row(self, reserved: Integers, rows: Rows) -> Floats:
         """[row, figure], each row with its own reservation."""
-        rows = chances.reshape(len(chances), 1, -1)
-
-        def at(index: Integers) -> Floats:
-            states = self.figures[index, :, span].reshape(index.size, -1, len(FIGURES))
-            return np.asarray((rows @ states)[:, 0])
-
         index = np.minimum(reserved, self.reservations.size - 1)
         if (self.reservations[index] == reserved).all():
-            figures = at(index)
+            figures = rows.weigh(self.figures, index)
         else:
-            (below, above), weights = brackets(self.reservations, reserved)
-            figures = at(below) * weights[0, :, None] + at(above) * weights[1, :, None]
-        if self.starving.any():
-            starves = (reserved == 0) & (chances * self.starving[:, span]).any(axis=(1, 2))
-            figures[starves, BENEFIT] = -np.inf
+            sides = zip(*brackets(self.reservations, reserved), strict=True)
+            below, above = (rows.weigh(self.figures, at) * share[:, None] for at, share in sides)
+            figures = below + above
+        if self._can_starve:
+            starving = rows.weigh(self.starving[None, :, :, None], np.zeros_like(index))[:, 0]
+            figures[(reserved == 0) & (starving > 0), BENEFIT] = -np.inf
         return figures
 
-    def outcome(self, reserved: Integers, chances: Floats, span: slice, rows: int) -> Means:
-        """The sum over the rows, each with its own reservation, divided by `rows`."""
-        sums = self.by_row(reserved, chances, span).sum(axis=0)
+    def outcome(self, reserved: Integers, rows: Rows) -> Means:
+        return self.means(reserved, self.by_row(reserved, rows))
+
+    def means(self, reserved: Integers, by_row: Floats) -> Means:
+        """The mean over the rows."""
+        rows, sums = reserved.size, by_row.sum(axis=0)
         used, on_demand, unserved, on_demand_cost, benefit = (sums / rows).tolist()
         total = int(reserved.sum())
-        reservation_cost = (total - self.held * reserved.size) / rows * self.reservation_price
+        reservation_cost = (total / rows - self.held) * self.reservation_price
         return Means(
             reserved=total / rows,
             used=used,

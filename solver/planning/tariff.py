@@ -8,11 +8,12 @@ import numpy as np
 
 from solver.model.arrays import Flags, Floats, Integers
 from solver.planning.levels import brackets
-from solver.planning.week import DAY_HOURS, DAY_S, HOUR_S, SAME_TYPE, WEEK_HOURS, slot_of
+from solver.planning.pooling import normalised
+from solver.planning.price_pooling import pool_prices
+from solver.planning.week import DAY_HOURS, DAY_S, HOUR_S, weekday_of
 
 MAX_PRICE_LEVELS = 24
-# A weekday has prices of its own once they have been seen in this many weeks.
-_WEEKS_FOR_OWN_PRICES = 8
+MAX_PRICE_DAYS = 730
 
 
 @dataclass(frozen=True)
@@ -59,9 +60,10 @@ class Tariff:
     @classmethod
     def from_sample(cls, price: Floats) -> Self:
         """Prices with no times: every hour is alike."""
-        weeks = np.full(price.size, float(WEEK_HOURS * HOUR_S))
-        tariff = cls.from_history(DatedPrices(price, np.zeros(price.size, np.intp), weeks))
-        return replace(tariff, dated=_NO_PRICES)
+        levels = _price_levels(price, np.ones(price.size))
+        level, weight = brackets(levels, price)
+        chances = np.bincount(level.ravel(), weight.ravel(), levels.size) / price.size
+        return cls(levels, np.tile(chances, (7, DAY_HOURS, 1)))
 
     @classmethod
     def from_day(cls, price: Floats, second: Integers) -> Self:
@@ -69,20 +71,19 @@ class Tariff:
         times, index, ties = np.unique(second, return_inverse=True, return_counts=True)
         held_s = np.diff(times, append=times[0] + DAY_S)[index].astype(np.float64)
         levels = _price_levels(price, held_s / ties[index])
-        seconds = _seconds_at(levels, DatedPrices(price, second, held_s), 1 / ties[index]).sum(
-            axis=0
-        )
-        return cls(levels, np.tile(seconds / seconds.sum(axis=1, keepdims=True), (7, 1, 1)))
+        _, time_at = time_at_levels(levels, DatedPrices(price, second, held_s), 1 / ties[index])
+        return cls(levels, np.tile(normalised(time_at.sum(axis=0)), (7, 1, 1)))
 
     @classmethod
     def from_history(cls, prices: DatedPrices) -> Self:
-        """Each hour takes the prices of the most similar hours that the history covers."""
+        """Hours share their prices, except where a pattern predicts days that it has not seen."""
         levels = _price_levels(prices.price, prices.held_s)
-        own = _seconds_at(levels, prices, np.ones(prices.price.size))
-        seconds = own * (own.sum(axis=2, keepdims=True) >= _WEEKS_FOR_OWN_PRICES * HOUR_S)
-        for wider in np.tensordot(SAME_TYPE, own, 1), own.sum(axis=0), own.sum(axis=(0, 1)):
-            seconds = np.where(seconds.any(axis=2, keepdims=True), seconds, wider)
-        return cls(levels, seconds / seconds.sum(axis=2, keepdims=True), prices)
+        end = float((prices.start + prices.held_s).max())
+        latest = prices.between(end - MAX_PRICE_DAYS * DAY_S, end)
+        if not latest.price.size:
+            return replace(cls.from_sample(prices.price), dated=prices)
+        day, time_at = time_at_levels(levels, latest, np.ones(latest.price.size))
+        return cls(levels, pool_prices(time_at, weekday_of(day), levels), prices)
 
     def without(self, start: int, end: int) -> "Tariff | None":
         """What is known from before a stretch of time or, failing that, from after it."""
@@ -105,20 +106,16 @@ def _price_levels(price: Floats, held_s: Floats) -> Floats:
     return np.interp(np.linspace(0, position[-1], MAX_PRICE_LEVELS), position, distinct)
 
 
-def _seconds_at(levels: Floats, prices: DatedPrices, share: Floats) -> Floats:
-    """Time spent at each level, by weekday and hour."""
-    weeks, rest_s = np.divmod(prices.held_s, WEEK_HOURS * HOUR_S)
-    first_hour, into_hour = np.divmod(prices.start, HOUR_S)
-    seconds = np.zeros((WEEK_HOURS, levels.size))
-    for level, weight in zip(*brackets(levels, prices.price), strict=True):
-        weight *= share
-        seconds += np.bincount(level, weight * weeks * HOUR_S, levels.size)
-        running = np.flatnonzero(rest_s)
-        for later in range(WEEK_HOURS + 1):
-            begin = into_hour[running] - later * HOUR_S
-            end = begin + rest_s[running]
-            inside = np.minimum(end, HOUR_S) - np.maximum(begin, 0)
-            where = slot_of(first_hour[running] + later), level[running]
-            np.add.at(seconds, where, weight[running] * inside)
-            running = running[end > HOUR_S]
-    return seconds.reshape(7, DAY_HOURS, -1)
+def time_at_levels(levels: Floats, prices: DatedPrices, share: Floats) -> tuple[Integers, Floats]:
+    """The days that have a price, and the share of each hour at each level: [day, hour, level]."""
+    end, first_hour = prices.start + prices.held_s, prices.start // HOUR_S
+    hours_touched = np.maximum(np.ceil(end / HOUR_S).astype(np.intp) - first_hour, 1)
+    # One piece for each price in each hour that it touches.
+    of = np.repeat(np.arange(end.size), hours_touched)
+    hour = first_hour[of] + np.arange(of.size) - np.searchsorted(of, of)
+    inside = np.minimum(end[of] / HOUR_S, hour + 1) - np.maximum(prices.start[of] / HOUR_S, hour)
+    days, day = np.unique(hour // DAY_HOURS, return_inverse=True)
+    level, weight = brackets(levels, prices.price[of])
+    time_at = np.zeros((days.size, DAY_HOURS, levels.size))
+    np.add.at(time_at, (day, hour % DAY_HOURS, level), weight * inside * share[of])
+    return days, time_at

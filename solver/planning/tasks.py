@@ -17,7 +17,6 @@ from solver.planning.network import Network
 from solver.planning.planner import Planner, Setting
 from solver.planning.pooling import Pooling
 from solver.planning.terms import Rules, Terms
-from solver.planning.week import WEEK_HOURS
 from solver.valuation.sampling import SessionsByCount
 
 # Stored with jobs, as are the names of the classes that tasks and their outputs are made of.
@@ -110,22 +109,18 @@ def one_by_one(progress: Progress) -> Spread:
     return spread
 
 
-def _known(planner: Planner, samples: CellHistory) -> CellHistory:
-    return samples.where(slice(int(np.searchsorted(samples.second, planner.setting.until))))
-
-
 def _evidence(planner: Planner, samples: CellHistory) -> Evidence:
-    known = _known(planner, samples)
+    known, _ = samples.split(planner.setting.until)
     if not known.second.size:
         return NO_EVIDENCE
     is_demand = planner.setting.rules.utility is None
-    return validate(planner.hours(known), planner.tables, is_demand=is_demand)
+    return validate(planner.hours(known), planner.tables_for_validation, is_demand=is_demand)
 
 
 def _spend(planner: Planner, samples: CellHistory, pooling: Pooling) -> float:
-    known = _known(planner, samples)
+    known, _ = samples.split(planner.setting.until)
     if not known.second.size:
         return 0.0
     outlook = planner.outlook(planner.hours(known), pooling)
     schedule = planner.schedule(outlook)
-    return planner.tables.outcome(schedule, outlook.chances, outlook.span, WEEK_HOURS).cost
+    return planner.tables.outcome(schedule, outlook.week).cost

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solver.model.arrays import Floats, Integers
+from solver.model.arrays import Integers
 
 HOUR_S = 3600
 DAY_HOURS = 24
@@ -12,12 +12,6 @@ WEEKDAYS = np.arange(7)
 IS_WEEKEND = WEEKDAYS >= 5
 # Days are of two types: Monday to Friday, and Saturday and Sunday.
 SAME_TYPE = IS_WEEKEND[:, None] == IS_WEEKEND
-_HALF_LIFE_DAYS = 14
-
-
-def recency(days_apart: Integers) -> Floats:
-    """The weight of one day for another."""
-    return np.exp2(-np.abs(days_apart) / _HALF_LIFE_DAYS)
 
 
 def weekday_of(day: Integers) -> Integers:

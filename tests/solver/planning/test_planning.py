@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 from solver.planning.levels import Levels, brackets, ladder
+from solver.planning.rows import Mixtures
 from solver.planning.tables import Tables
-from solver.planning.tariff import DatedPrices, Tariff
-from solver.planning.week import HOUR_S, slot_of
+from solver.planning.tariff import DatedPrices, Tariff, time_at_levels
 
 
 def tables_of(reservations, price, figure):
@@ -23,14 +23,16 @@ def test_best_against_brute_force(seed):
     tables = tables_of(reservations, 0.0, surplus)
     chances = rng.random((50, 2, 4)) ** 8
     totals = np.einsum("rpc,npc->rn", chances, surplus[:, :, 2:6])
-    assert np.array_equal(tables.best(chances, slice(2, 6)), reservations[totals.argmax(axis=1)])
+    assert np.array_equal(
+        tables.best(Mixtures(chances, slice(2, 6))), reservations[totals.argmax(axis=1)]
+    )
 
 
 def test_between_tabulated_reservations_an_outcome_is_interpolated():
     reservations = np.array([0, 1, 5])
     line = 3.0 * reservations[:, None, None]
     tables = tables_of(reservations, 2.0, line)
-    outcome = tables.outcome(np.array([1, 2]), np.ones((2, 1, 1)), slice(0, 1), 2)
+    outcome = tables.outcome(np.array([1, 2]), Mixtures(np.ones((2, 1, 1)), slice(0, 1)))
     assert (outcome.surplus, outcome.cost) == (4.5 - 3, 4.5 + 3)
 
 
@@ -50,11 +52,11 @@ def test_a_price_counts_for_as_long_as_it_holds_against_a_replay():
     rng = np.random.default_rng(0)
     minutes = rng.integers(1, 3000, 200)
     price, start = rng.choice([1.0, 2.0, 4.0], 200), 60 * (np.cumsum(minutes) - minutes)
-    tariff = Tariff.from_history(DatedPrices(price, start, 60.0 * minutes))
+    levels = np.unique(price)
+    _, time_at = time_at_levels(levels, DatedPrices(price, start, 60.0 * minutes), np.ones(200))
     each_minute = price.repeat(minutes)
-    slot = slot_of(np.arange(each_minute.size) * 60 // HOUR_S)
-    mean = np.bincount(slot, each_minute) / np.bincount(slot)
-    assert (tariff.chances @ tariff.levels).ravel() == pytest.approx(mean)
+    by_hour = np.bincount(np.arange(each_minute.size) // 60, each_minute, time_at[..., 0].size) / 60
+    assert (time_at @ levels).ravel() == pytest.approx(by_hour)
 
 
 def test_many_prices_become_few_levels_with_the_same_mean():

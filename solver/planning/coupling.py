@@ -1,0 +1,52 @@
+"""How price and load move together within an hour of the week.
+
+Each sample is ranked among the prices and among the loads that its hour expects. The table of
+those ranks (a copula) is pooled over all of a cell's hours, so it needs few samples, and it leaves
+the distributions of price and of load as they are.
+"""
+
+import numpy as np
+
+from solver.model.arrays import Floats, group_sums
+from solver.planning.history import Hours
+from solver.planning.week import DAY_HOURS, WEEK_HOURS
+
+_RANKS = 6
+_EDGES = np.linspace(0, 1, _RANKS + 1)
+_NO_WIDTH = 1e-12
+
+
+def with_prices(load: Floats, hours: Hours) -> Floats:
+    """[hour of the week, price level, load level], from the `load` of each hour of the week."""
+    price = hours.tariff.chances.reshape(WEEK_HOURS, -1)
+    if not hours.tariff.dated.price.size or not hours.paired.chance.size:
+        return price[:, :, None] * load[:, None, :]
+    price_ranks, load_ranks = _ranks(price), _ranks(load)
+    density = 1 + _confirmed_tie(hours, price_ranks, load_ranks)
+    by_price, by_load = price[..., None] * price_ranks, load[..., None] * load_ranks
+    return np.asarray(by_price @ density @ by_load.transpose(0, 2, 1))
+
+
+def _ranks(chances: Floats) -> Floats:
+    """[row, level, rank]: the share of each level that falls in each band of ranks."""
+    width = np.maximum(chances, _NO_WIDTH)[..., None]
+    start = np.clip(chances.cumsum(axis=1)[..., None] - width, 0, 1 - _NO_WIDTH)
+    below = np.clip((_EDGES[1:-1] - start) / width, 0, 1)
+    return np.asarray(np.diff(below, prepend=0, append=1))
+
+
+def _confirmed_tie(hours: Hours, price_ranks: Floats, load_ranks: Floats) -> Floats:
+    """[price's rank, load's rank]: the density above independence that other days bear out."""
+    pairs = hours.paired
+    slot, weight = hours.slot.ravel()[pairs.row], pairs.chance / pairs.chance.sum()
+    price, load = price_ranks[slot, pairs.price], load_ranks[slot, pairs.level - hours.span.start]
+    price, load = (price - weight @ price) * weight[:, None], load - weight @ load
+    products = (price[:, :, None] * load[:, None, :]).reshape(weight.size, -1)
+    by_day = _RANKS**2 * group_sums(products, pairs.row // DAY_HOURS, hours.day.size)
+    tie, days = by_day.sum(axis=0), np.count_nonzero(by_day.any(axis=1))
+    if days < 2 or np.abs(tie).max() < 1e-6:
+        return np.zeros((_RANKS, _RANKS))
+    # The factor by which the other days' tie best predicts each day's, in least squares.
+    confirmed = (1 - (by_day**2).sum() / (tie @ tie)) * days / (days - 1)
+    keeps_chances_positive = 1 / max(-tie.min(), 1)
+    return np.asarray(np.clip(confirmed, 0, keeps_chances_positive) * tie.reshape(_RANKS, _RANKS))
