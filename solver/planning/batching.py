@@ -71,6 +71,13 @@ class Batches:
             groups[-1].append(Group(number, *kinds[number], _rows_of(network, cells), today))
         return cls(groups, order, radios, spread)
 
+    @property
+    def terms(self) -> list[Terms]:
+        """Those of each group, without their shares and radios."""
+        return list(
+            {group.number: group.terms for batch in self.groups for group in batch}.values()
+        )
+
     def run(
         self,
         step: Step,

@@ -83,9 +83,9 @@ class Fitting:
         if found.verdict == "too_small":
             raise SmallBudgetError(found.spend)
         setting = self.setting(found.scale)
-        if scale is not None and found.next_spend is not None:
+        if scale is not None and found.next_scale and found.next_spend:
             # A demand's sub-channels are all worth the same, so spend jumps by a great deal.
-            beyond = min(found.scale * math.exp(BUDGET_TOLERANCE), scale)
+            beyond = found.next_scale
             share = fit_budget(
                 lambda share: spend(replace(setting, rationing=Rationing(beyond, share))),
                 budget,
@@ -126,7 +126,8 @@ class Fitting:
     @cached_property
     def _unscaled(self) -> Setting:
         network, rules = self.network, self.rules
-        levels = Levels.spanning(network.load, self.burstiness)
+        capacities = np.array([terms.limits.most_in_total for terms in self.batches.terms])
+        levels = Levels.spanning(network.load, self.burstiness, capacities)
         first, last = network.second.min() // HOUR_S, network.second.max() // HOUR_S
         overlap = (first * HOUR_S, (last + 1) * HOUR_S) if rules.dated else (0, 0)
         return Setting(

@@ -7,6 +7,7 @@ import numpy as np
 
 from solver.model.arrays import Flags, Floats, Integers, group_sums
 from solver.model.errors import UnboundedError
+from solver.model.limits import MAX_SUBCHANNELS, SupplyLimits
 from solver.planning.equal_service import OnDemandOnly
 from solver.planning.history import CellHistory, Hours
 from solver.planning.levels import ladder
@@ -83,12 +84,12 @@ class Forecaster:
         return CellForecast(plan, self._surprises(schedule, foreseen, hours, outlook.off))
 
     def _bill(self, ours: Means, week: Mixtures) -> Bill:
-        cost = self._on_demand_only.cost_to_match(ours, week.chances.mean(axis=0), week.span)
+        cost = self._on_demand_only.cost_to_match(ours, week)
         return Bill(**vars(ours), on_demand_only_cost=cost)
 
     def _demand(self, week: Mixtures) -> WeekOfDemand:
         load = week.chances.sum(axis=1)
-        chances = self.planner.setting.levels.chances[:, week.span]
+        chances = self.planner.states.chances[:, week.span]
         wanted = self._wanted
         mean = load @ (wanted @ chances)
         exceeded = self._exceeded[:, week.span]
@@ -120,14 +121,14 @@ class Forecaster:
     @cached_property
     def _exceeded(self) -> Floats:
         """[count, load level]: the chance that a session has more."""
-        return 1 - self.planner.setting.levels.chances.cumsum(axis=0)
+        return 1 - self.planner.states.chances.cumsum(axis=0)
 
     @cached_property
     def _on_demand_only(self) -> OnDemandOnly:
-        setting = self.planner.setting
-        states = self.planner.states.with_most_on_demand(None)
-        if states.terms.limits.unlimited and setting.rules.utility is not None:
-            states = self.planner.states
+        """It may buy as much as any of our sessions can have, or no cost would match them."""
+        setting, limits = self.planner.setting, self.planner.terms.limits
+        most = min(limits.most_with(self.planner.tables.reservations[-1]), MAX_SUBCHANNELS)
+        states = self.planner.states.within(SupplyLimits(capacity=int(most)))
         return OnDemandOnly(states, setting.scale, is_demand=setting.rules.utility is None)
 
     @cached_property
@@ -137,7 +138,7 @@ class Forecaster:
         changes = {"higher_prices": (planner.states, HIGHER_PRICES)}
         if sampled := setting.stressed:
             for name, factor in TRAFFIC_CHANGES.items():
-                chances = setting.levels.times(factor).chances_of(sampled.counts)
+                chances = planner.levels.times(factor).chances_of(sampled.counts)
                 sessions = sampled.by_radio[planner.radio]
                 changes[name] = replace(planner.states, sessions=sessions, chances=chances), 1
         tables = {}

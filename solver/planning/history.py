@@ -83,10 +83,10 @@ class Hours:
 
     @cached_property
     def actual(self) -> Tally:
-        """The states of all samples. One whose price is unknown meets the usual ones of its hour."""
-        samples, paired = self.samples, self.paired if self.tariff.levels.size else None
-        if paired is None:
-            return samples
+        """The states of all samples. One with no known price meets the usual ones of its hour."""
+        if not self.tariff.levels.size:
+            return self.samples
+        samples, paired = self.samples, self.paired
         unknown = samples.chance * np.isnan(self._prices).mean(axis=0)
         alone = Tally(samples.rows, samples.row, samples.price, samples.level, unknown)
         load = alone.as_mixtures(1, self.span).flat

@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy.special import gammaincc, gammainccinv, gammaln, xlogy
+from scipy.special import betainc, gammaincc, gammainccinv, gammaln, xlogy
 
 from solver.model.arrays import Floats, Integers
 
@@ -57,17 +57,18 @@ def most_in_a_session(average: float, burstiness: float | None = None) -> int:
 class Levels:
     """The loads that are tabulated, and how the sessions behind each vary about it.
 
-    `burstiness` is their standard deviation over their mean, in a gamma distribution; 0 for
-    snapshots. None makes them Poisson, as when users come and go independently. A session's count
-    is whole: a fractional one is a mix of its neighbours.
+    `burstiness` is their standard deviation over their mean; 0 for snapshots. They follow a gamma
+    distribution or, under a `ceiling`, a beta one. None makes them Poisson, as when users come and
+    go independently. A session's count is whole: a fractional one is a mix of its neighbours.
     """
 
     loads: Floats
     burstiness: float | None
+    ceiling: float = math.inf
 
     @classmethod
-    def spanning(cls, load: Floats, burstiness: float | None) -> Self:
-        """The loads that occur if they are few, else a fine grid."""
+    def spanning(cls, load: Floats, burstiness: float | None, capacities: Floats) -> Self:
+        """The loads that occur if they are few, else a fine grid that has the `capacities`."""
         distinct = np.unique(load)
         if burstiness == 0:
             distinct = np.union1d(np.floor(distinct), np.ceil(distinct))
@@ -78,10 +79,11 @@ class Levels:
             return cls(whole, burstiness)
         exact = min(whole[-1], _EXACT_UP_TO)
         roots = np.linspace(0, math.sqrt(exact), math.ceil(math.sqrt(exact) / _ROOT_STEP) + 1)
-        return cls(np.concatenate([roots[:-1] ** 2, whole[whole >= exact]]), burstiness)
+        marks = capacities[capacities < whole[-1]] if burstiness else []
+        return cls(np.union1d(roots[:-1] ** 2, [*whole[whole >= exact], *marks]), burstiness)
 
     def times(self, factor: float) -> Self:
-        return replace(self, loads=np.round(self.loads * factor, 9))
+        return replace(self, loads=np.round(self.loads * factor, 9), ceiling=self.ceiling * factor)
 
     @cached_property
     def counts(self) -> Integers:
@@ -90,17 +92,12 @@ class Levels:
             return np.union1d(np.floor(self.loads), np.ceil(self.loads)).astype(np.intp)
         return ladder(most_in_a_session(self.loads[-1], self.burstiness))
 
-    @cached_property
-    def chances(self) -> Floats:
-        """[count, level]."""
-        return self.chances_of(self.counts)
-
     def chances_of(self, counts: Integers) -> Floats:
         """[count, level], for any `counts` that include the levels' own or lie close about them."""
         if self.burstiness is None:
             return _poisson_chances(counts, self.loads)
         if self.burstiness:
-            return _gamma_chances(counts, self.loads, self.burstiness**-2)
+            return _burst_chances(counts, self.loads, self.burstiness, self.ceiling)
         chances = np.zeros((counts.size, self.loads.size))
         index, weight = brackets(counts, self.loads)
         np.add.at(chances, (index, np.arange(self.loads.size)), weight)
@@ -119,10 +116,20 @@ def _poisson_chances(counts: Integers, means: Floats) -> Floats:
     return np.asarray(chances / chances.sum(axis=0))
 
 
-def _gamma_chances(counts: Integers, means: Floats, shape: float) -> Floats:
+def _burst_chances(counts: Integers, means: Floats, burstiness: float, ceiling: float) -> Floats:
     """Each burst is shared between the counts on either side of it, which keeps the mean."""
-    reach = counts[:, None] * shape / np.maximum(means, 1e-100)
-    excess = means * gammaincc(shape + 1, reach) - counts[:, None] * gammaincc(shape, reach)
+    count, varies = counts[:, None], (means > 0) & (means < ceiling)
+    excess, mean = np.maximum(means - count, 0), means[varies]
+    if math.isinf(ceiling):
+        shape = burstiness**-2
+        reach = count * shape / mean
+        excess[:, varies] = mean * gammaincc(shape + 1, reach) - count * gammaincc(shape, reach)
+    else:
+        full, room = mean / ceiling, np.maximum(1 - count / ceiling, 0)
+        # A nearly full cell has no room to vary as much: at most as if any use were as likely.
+        steadiness = np.maximum((1 - full) / (full * burstiness**2) - 1, 2)
+        busy, free = steadiness * full, steadiness * (1 - full)
+        excess[:, varies] = mean * betainc(free, busy + 1, room) - count * betainc(free, busy, room)
     beyond = -np.diff(excess, axis=0) / np.diff(counts)[:, None]
     beyond[beyond < _RAREST_BURST**2] = 0
     return np.asarray(np.maximum(-np.diff(beyond, axis=0, prepend=1, append=0), 0))

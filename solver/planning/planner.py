@@ -114,11 +114,16 @@ class Planner:
         return Tariff.steady() if self.terms.on_demand_price else self.setting.tariff
 
     @cached_property
+    def levels(self) -> Levels:
+        """A measured demand was carried, so its bursts were within the cell's capacity."""
+        return replace(self.setting.levels, ceiling=self.terms.limits.most_in_total)
+
+    @cached_property
     def states(self) -> States:
         own = self.terms.on_demand_price
         prices: list[Price] = [own] if own else [*map(ConstantPrice, self.tariff.levels)]
         sessions = self.setting.sampled.by_radio[self.radio]
-        return States(self.terms, sessions, self.setting.levels.chances, prices)
+        return States(self.terms, sessions, self.levels.chances_of(self.levels.counts), prices)
 
     @cached_property
     def tables(self) -> Tables:
@@ -137,7 +142,8 @@ class Planner:
     def tables_without_on_demand(self) -> Tables:
         prices = np.array([price.expected for price in self.states.prices])
         usual = ConstantPrice(float(self.tariff.chances.mean(axis=(0, 1)) @ prices))
-        states = replace(self.states.with_most_on_demand(0), prices=[usual])
+        alone = self.states.within(replace(self.terms.limits, max_on_demand=0))
+        states = replace(alone, prices=[usual])
         return self.tabulate(states, self._reservations(states))
 
     def tabulate(self, states: States, reservations: Integers, price_factor: float = 1) -> Tables:

@@ -5,22 +5,31 @@ from itertools import product
 import numpy as np
 
 from solver.model.arrays import Floats, Integers
-from solver.planning.pooling import HOURS_APART, LEAST_WEIGHT, TRIALS_PER_HOUR, Pooling, normalised
-from solver.planning.week import DAY_HOURS
+from solver.planning.pooling import (
+    HOURS_APART,
+    LEAST_WEIGHT,
+    TRIALS_PER_HOUR,
+    Pooling,
+    normalised,
+    recency,
+)
+from solver.planning.week import DAY_HOURS, weekday_of
 
 _NO_PATTERN, _BY_HOUR = Pooling(1.0, 1.0, 1.0), Pooling(1.0, 1.0, 0.0)
 # Days all alike, of two types or each weekday its own, with the cost of saying so in log odds.
 _KINDS_OF_DAY = {(1.0, 1.0): 0, (1.0, 0.15): 2, (1.0, 0.0): 2, (1 / LEAST_WEIGHT, 0.0): 4}
-_PATTERN_BY_HOUR = 2
+# Likewise for a pattern by the hour, and for a drift that makes recent days count more.
+_PATTERN_BY_HOUR, _DRIFT = 2, 1
 _LOG_ODDS_AGAINST = {
-    Pooling(*days, next_hour): _KINDS_OF_DAY[days] + _PATTERN_BY_HOUR * (next_hour < 1)
-    for days, next_hour in product(_KINDS_OF_DAY, (1.0, 0.7, 0.4, 0.15, 0.0))
+    (Pooling(*days, hour), drifts): odds + _PATTERN_BY_HOUR * (hour < 1) + _DRIFT * drifts
+    for days, odds in _KINDS_OF_DAY.items()
+    for hour, drifts in product((1.0, 0.7, 0.4, 0.15, 0.0), (False, True))
 }
 _WORTHS = np.array([0.2, 0.4, 0.6, 0.8, 0.95])
 _NO_ERROR = 1e-9
 
 
-def pool_prices(time_at: Floats, weekday: Integers, levels: Floats) -> Floats:
+def pool_prices(time_at: Floats, day: Integers, levels: Floats) -> Floats:
     """[weekday, hour, level]: chances, from the share `time_at[day, hour, level]` of each hour.
 
     Prices are taken to have no pattern unless one clearly predicts days that it has not seen.
@@ -31,23 +40,24 @@ def pool_prices(time_at: Floats, weekday: Integers, levels: Floats) -> Floats:
     savings = (np.minimum(levels[:, None], worths) - levels[0]) / (np.ptp(levels) or 1)
     seen = time_at @ np.column_stack([savings, np.ones(levels.size)])
 
+    weekday, apart = weekday_of(day), day[:, None] - day
     if np.count_nonzero(np.count_nonzero(seen[..., -1], axis=0) > 1) >= DAY_HOURS / 2:
         odds = _LOG_ODDS_AGAINST
-        predictions = [_from_other_days(seen, weekday, pooling) for pooling in odds]
+        others = {False: apart != 0, True: (apart != 0) * recency(apart)}
+        predictions = [
+            pooling.hour_weights()
+            @ np.tensordot(pooling.day_weights(weekday, weekday) * others[drifts], seen, 1)
+            for pooling, drifts in odds
+        ]
     else:
         # One day can only show that its hours are like their neighbours.
-        odds = {_NO_PATTERN: 0, _BY_HOUR: _PATTERN_BY_HOUR}
+        odds = {(_NO_PATTERN, False): 0, (_BY_HOUR, False): _PATTERN_BY_HOUR}
         predictions = [kernel @ seen.sum(axis=0) for kernel in (HOURS_APART > 0, HOURS_APART == 1)]
     errors = np.array([_squared_error(seen, sums) for sums in predictions])
     trials = TRIALS_PER_HOUR * seen[..., -1].sum()
     against = trials / 2 * np.log(errors + _NO_ERROR) + list(odds.values())
-    return normalised(list(odds)[int(against.argmin())].week_from(time_at, weekday))
-
-
-def _from_other_days(seen: Floats, weekday: Integers, pooling: Pooling) -> Floats:
-    by_day = pooling.day_weights(weekday, weekday)
-    np.fill_diagonal(by_day, 0)
-    return np.asarray(pooling.hour_weights() @ np.tensordot(by_day, seen, 1))
+    pooling, drifts = list(odds)[int(against.argmin())]
+    return normalised(pooling.week_from(time_at, weekday, recency(apart[-1]) if drifts else 1))
 
 
 def _squared_error(seen: Floats, sums: Floats) -> float:

@@ -61,7 +61,7 @@ class Means:
 
 @dataclass(frozen=True, kw_only=True)
 class Bill(Means):
-    """`on_demand_only_cost` buys the same service with nothing reserved; NaN if nothing does."""
+    """`on_demand_only_cost` buys the same service with nothing reserved beyond what is held."""
 
     on_demand_only_cost: float
 
@@ -108,7 +108,7 @@ class Forecast:
 
     @property
     def saving_over_current(self) -> float | None:
-        """At equal service; NaN where there is no such comparison."""
+        """At equal service."""
         return self.expected.saving - self.current.saving if self.current else None
 
     @property

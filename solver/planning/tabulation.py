@@ -7,7 +7,7 @@ import numpy as np
 
 from solver.leasing.expectations import expect, marginal_saving
 from solver.model.arrays import Floats, Integers
-from solver.model.limits import MAX_SUBCHANNELS, beyond_any_carrier
+from solver.model.limits import MAX_SUBCHANNELS, SupplyLimits, beyond_any_carrier
 from solver.model.prices import Price
 from solver.planning.levels import ladder
 from solver.planning.tables import (
@@ -45,8 +45,7 @@ class States:
     chances: Floats
     prices: list[Price]
 
-    def with_most_on_demand(self, most: int | None) -> Self:
-        limits = replace(self.terms.limits, max_on_demand=most)
+    def within(self, limits: SupplyLimits) -> Self:
         return replace(self, terms=replace(self.terms, limits=limits))
 
     def reservations(self, scale: float, least_top: int, least_price: float) -> Integers:

@@ -10,10 +10,10 @@ from solver.model.arrays import Flags, Floats, Integers
 from solver.planning.levels import brackets
 from solver.planning.pooling import normalised
 from solver.planning.price_pooling import pool_prices
-from solver.planning.week import DAY_HOURS, DAY_S, HOUR_S, weekday_of
+from solver.planning.week import DAY_HOURS, DAY_S, HOUR_S
 
 MAX_PRICE_LEVELS = 24
-MAX_PRICE_DAYS = 730
+MAX_PRICE_DAYS = 366
 
 
 @dataclass(frozen=True)
@@ -83,7 +83,7 @@ class Tariff:
         if not latest.price.size:
             return replace(cls.from_sample(prices.price), dated=prices)
         day, time_at = time_at_levels(levels, latest, np.ones(latest.price.size))
-        return cls(levels, pool_prices(time_at, weekday_of(day), levels), prices)
+        return cls(levels, pool_prices(time_at, day, levels), prices)
 
     def without(self, start: int, end: int) -> "Tariff | None":
         """What is known from before a stretch of time or, failing that, from after it."""

@@ -19,11 +19,6 @@ def weekday_of(day: Integers) -> Integers:
     return (day + 3) % 7
 
 
-def slot_of(hour: Integers) -> Integers:
-    """The hour of the week; Monday 00:00 is 0."""
-    return (hour + 3 * DAY_HOURS) % WEEK_HOURS
-
-
 def periods_with(second: Integers, length_s: int) -> Integers:
     """The hours or days in which these times fall. Sorting beats `np.unique` tenfold here."""
     period = np.sort(second // length_s)

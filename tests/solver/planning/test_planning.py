@@ -39,8 +39,8 @@ def test_between_tabulated_reservations_an_outcome_is_interpolated():
 @pytest.mark.parametrize("averages", [False, True])
 def test_levels_keep_the_mean_and_nearly_the_variance_of_any_count(averages):
     users = np.random.default_rng(0).uniform(1, 900, 2000)
-    levels = Levels.spanning(users, None if averages else 0)
-    counts, chances = levels.counts, levels.chances
+    levels = Levels.spanning(users, None if averages else 0, np.empty(0))
+    counts, chances = levels.counts, levels.chances_of(levels.counts)
     index, weight = brackets(levels.loads, users)
     law = (chances[:, index] * weight).sum(axis=1)
     assert counts @ law == pytest.approx(users, rel=1e-8)
