@@ -20,15 +20,13 @@ SCHEMES = {
 }
 
 
-def money(amount: float | None, currency: str | None = None) -> str:
+def money(amount: float | None, beside: float) -> str:
+    """With as many decimals as suit the amount that it stands `beside`."""
     if amount is None:
         return UNKNOWN
-    size = abs(amount)
-    if size >= 1:
-        figure = f"{amount:,.0f}" if size >= 1000 else f"{amount:.2f}"
-    else:
-        figure = f"{amount:.3g}" if size else "0"
-    return f"{figure} {currency}" if currency else figure
+    if abs(beside) >= 1:
+        return f"{amount:z,.0f}" if abs(beside) >= 1000 else f"{amount:z,.2f}"
+    return f"{amount:z.3g}"
 
 
 def number(value: float | None) -> str:

@@ -43,8 +43,11 @@ class Bill:
     def pick(self, monthly: float | None, per_session: float | None) -> float | None:
         return monthly if self.result.monthly else per_session
 
+    def figure(self, amount: float | None) -> str:
+        return money(amount, beside=self.cost())
+
     def money(self, amount: float | None) -> str:
-        return money(amount, self.result.currency)
+        return f"{self.figure(amount)} {self.result.currency or ''}".strip()
 
     def cost(self, cell: CellPlan | None = None) -> float:
         """Of this cell, or of the whole network."""
@@ -78,19 +81,19 @@ class Bill:
     @property
     def figures(self) -> list[Figure]:
         monthly, cost = self.result.monthly, self.cost()
-        per = f"a {self.period}"
-        figures = [Figure("Bill", self.money(cost), f"{per}, reserved and on demand together")]
+        per, label = f"a {self.period}", "Monthly bill" if monthly else "Bill"
+        figures = [Figure(label, self.money(cost), f"{per}, reserved and on demand together")]
         if (saving := self.saving()) is not None:
             share = percent(saving / (cost + saving) if cost + saving else 0, 1)
             detail = (
-                f"{per}: {share} of the {self.money(cost + saving)} that the same service "
+                f"{per}, or {share} of the {self.money(cost + saving)} that the same service "
                 "costs on demand only"
             )
             figures.append(Figure("Saving", self.money(saving), detail))
         if current := self.result.current:
             today = self.money(self.pick(current.monthly_cost, current.cost))
             saved = monthly.saving_over_current if monthly else current.saving
-            detail = f"{per}; with today's reservations the bill is {today}"
+            detail = f"{per}, at equal service; today's reservations mean a bill of {today}"
             figures.append(Figure("Saving on today", self.money(saved), detail))
         if monthly and monthly.cost_p95 is not None:
             detail = "is the bill that 19 months in 20 stay under"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from app.features.plans.outputs.bill import Bill
 from app.features.plans.results import CellPlan, PlanExpectation
-from app.features.plans.wording import SCHEMES, UNKNOWN, counted, money, number, percent
+from app.features.plans.wording import SCHEMES, UNKNOWN, counted, number, percent
 
 _CHANGES = {
     "lower_traffic": "Traffic falls by 30%",
@@ -37,7 +37,7 @@ def cells_table(bill: Bill, most: int) -> Table:
     def row(name: str, peak: int, expected: PlanExpectation, cell: CellPlan | None) -> list[str]:
         return [
             name,
-            *(money(bill.cost(cell)), money(bill.saving(cell))),
+            *(bill.figure(bill.cost(cell)), bill.figure(bill.saving(cell))),
             *(number(expected.reserved), f"{peak:,}", number(expected.on_demand)),
             *(percent(expected.utilisation), percent(expected.coverage)),
         ]
@@ -62,8 +62,8 @@ def backtest_table(bill: Bill) -> Table | None:
     rows = [
         [
             label,
-            money(bill.pick(score.monthly_cost, score.spend)),
-            money(bill.pick(score.monthly_gain, score.gain)),
+            bill.figure(bill.pick(score.monthly_cost, score.spend)),
+            bill.figure(bill.pick(score.monthly_gain, score.gain)),
             percent(score.share_captured),
             number(score.unserved),
         ]
@@ -87,9 +87,9 @@ def risks_table(bill: Bill) -> Table | None:
 
     def row(label: str, changed: float | None, unserved: float | None) -> list[str]:
         change = f"{changed / cost - 1:+z.1%}" if cost and changed is not None else UNKNOWN
-        return [label, money(changed), change, number(unserved)]
+        return [label, bill.figure(changed), change, number(unserved)]
 
-    rows = [["As planned", money(cost), "", number(bill.result.totals.expected.unserved)]]
+    rows = [["As planned", bill.figure(cost), "", number(bill.result.totals.expected.unserved)]]
     if monthly and monthly.cost_p95 is not None:
         rows.append(row("The dearest month in 20", monthly.cost_p95, None))
     for name, label in _CHANGES.items():
@@ -114,7 +114,7 @@ def current_table(bill: Bill, most: int) -> Table | None:
             today.verdict.replace("_", " "),
             *(number(today.reserved), number(cell.expected.reserved)),
             *(percent(today.utilisation), percent(today.coverage)),
-            money(cell.monthly.saving_over_current if cell.monthly else today.saving),
+            bill.figure(cell.monthly.saving_over_current if cell.monthly else today.saving),
         ]
         for cell, today in wrong[:most]
     ]

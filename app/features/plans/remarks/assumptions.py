@@ -7,7 +7,7 @@ import numpy as np
 from app.features.plans.inputs import Inputs
 from app.features.plans.inputs.radio import has_cqi, users_have_the_exports_cqi
 from app.features.plans.remarks.naming import named, price_in_words
-from app.features.plans.wording import counted, listed, moment, money
+from app.features.plans.wording import counted, listed, moment
 from solver.planning import DAY_S, MAX_DAYS, NetworkPlan, periods_with
 
 
@@ -121,7 +121,7 @@ def _about_money(inputs: Inputs, plan: NetworkPlan) -> Iterator[str]:
     if not options.is_demand:
         yield (
             "The saving is at equal service: on demand only, more is bought until users are as "
-            f"well off as under this plan. The utility's scale is {money(plan.scale)} {unit}."
+            f"well off as under this plan. The utility's scale is {plan.scale:.4g} {unit}."
         )
 
 

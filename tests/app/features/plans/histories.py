@@ -9,13 +9,21 @@ from app.features.plans.options import PAPER_OPTIONS, PlanOptions
 from app.jobs.contract import LocalContext
 
 MONDAY = datetime(2025, 3, 3)
+PRBS = "DL PRBs used"
+HOURLY_TERMS = {
+    "measure": "prbs",
+    "price_per": "hour",
+    "currency": "EUR",
+    "reservation_price": 0.02,
+    "on_demand_price": {"kind": "uniform", "low": 0.03, "high": 0.05},
+}
 
 
 def table(header, rows):
     return "".join(",".join(map(str, row)) + "\n" for row in [header, *rows]).encode()
 
 
-def history(cells, minutes=60):
+def history(cells, minutes=60, column="users"):
     """Each cell's counts from Monday's midnight on; NaN leaves a row out."""
     rows = [
         (MONDAY + timedelta(minutes=minutes * step), cell, f"{count:g}")
@@ -23,7 +31,7 @@ def history(cells, minutes=60):
         for step, count in enumerate(counts)
         if not np.isnan(count)
     ]
-    return table(("time", "cell", "users"), rows)
+    return table(("time", "cell", column), rows)
 
 
 def price_history(prices, minutes=60, start=MONDAY):
@@ -46,3 +54,17 @@ def plan(history, prices=None, snr=None, **options):
     if prices:
         options.setdefault("on_demand_price", None)
     return run_plan(request(**options), LocalContext(files))
+
+
+def demand_plan(export, files=(), **options):
+    """From PRBs, at 0.02 EUR an hour reserved and 0.04 on average on demand."""
+    options = PlanOptions.model_validate(HOURLY_TERMS | options)
+    return run_plan(options, LocalContext({"history": export, **dict(files)}))
+
+
+def steady(days=2, column=PRBS, **cells):
+    return history({name: [value] * 24 * days for name, value in cells.items()}, column=column)
+
+
+def saying(texts, *words):
+    return [text for text in texts if all(word in text for word in words)]

@@ -1,5 +1,6 @@
 import csv
 import json
+import re
 import shlex
 from pathlib import Path
 
@@ -7,7 +8,8 @@ import pytest
 from click.testing import CliRunner
 
 from app.features.plans.command import plan as command
-from tests.app.features.plans.histories import daily_counts, history, plan, table
+from app.files import limits
+from tests.app.features.plans.histories import daily_counts, history, plan, steady, table
 
 
 @pytest.fixture
@@ -63,6 +65,8 @@ def test_names_stay_text_in_a_spreadsheet(run):
         ("--options [1]", "JSON object"),
         ("-o traffic.csv", "overwrite"),
         ("-o missing/schedule.csv", "does not exist"),
+        ("--report schedule.csv", "same file"),
+        ("--carrier 20", "lte:20"),
     ],
 )
 def test_a_failure_names_the_remedy_and_writes_nothing(run, arguments, remedy):
@@ -71,3 +75,74 @@ def test_a_failure_names_the_remedy_and_writes_nothing(run, arguments, remedy):
     assert result.exit_code != 0
     assert remedy in result.stderr
     assert [path.read_bytes() for path in Path().iterdir()] == [export]
+
+
+def test_the_summary_leads_with_the_month_and_the_files_are_written(run):
+    flags = (
+        "--measure prb_utilisation --carrier lte:10 --counts snapshot --reservation-price 0.02 "
+        "--on-demand-price 0.03:0.05 --price-per hour --currency EUR --monthly-budget 20000 "
+        "--name North --report r.html --cells-csv c.csv"
+    )
+    result = run(steady(column="DL PRB utilisation (%)", a=40), flags)
+    bill, saving, *_ = result.stdout.splitlines()
+    assert bill.startswith("Monthly bill: 292.00 EUR")
+    assert saving.startswith("Saving: 292.00 EUR a month, or 50.0%")
+    assert "paper's" not in result.stdout
+    assert "<title>North</title>" in Path("r.html").read_text(encoding="utf-8")
+    assert Path("c.csv").read_text().splitlines()[1].startswith("a,292,584,292,")
+
+
+def test_the_recommendation_works_as_printed(run):
+    export = table(("time", "users", "it's $DL PRB utilisation (%)"), [("2025-03-03 10:00", 9, 40)])
+    [flags] = re.findall("^Recommended.*?: (.*)", run(export).stdout, re.MULTILINE)
+    result = json.loads(run(export, f"{flags} --capacity 50 --json").stdout)
+    assert result["totals"]["mean_demand"] == 20
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "arguments", "means"),
+    [
+        (("time", "users a", "user's $b"), ("2025-03-03 10:00", 1, 2), "", {1, 2}),
+        (("time", "users"), ("03/04/2025 10:00", 1), "", {1}),
+        (("time", "users"), ("2025-03-03 10:00", "1,234"), "", {1.234, 1234}),
+        (
+            ("time", "users"),
+            ("2025-03-03 10:00", "1,234"),
+            """--options '{"user_scale": 0.1}'""",
+            {0.1234, 123.4},
+        ),
+    ],
+)
+def test_each_choice_of_a_refusal_works_as_printed(run, header, row, arguments, means):
+    export = "".join("\t".join(map(str, line)) + "\n" for line in (header, row)).encode()
+    advice = re.findall("^  (--.*)", run(export, arguments).stderr, re.MULTILINE)
+    results = [json.loads(run(export, f"{arguments} --json {each}").stdout) for each in advice]
+    assert {result["totals"]["mean_users"] for result in results} >= means
+
+
+def test_an_unknown_option_gets_no_made_up_value(run):
+    message = run(steady(column="users", a=1), """--options '{"held": 3}'""").stderr
+    assert "held: There is no such field" in message
+    assert "{" not in message
+
+
+def test_a_folder_and_several_paths_are_one_history(run):
+    Path("days/.hidden").mkdir(parents=True)
+    Path("days/.hidden/junk").write_bytes(b"\0")
+    Path("days/b.csv").write_bytes(history({"b": [2] * 24}))
+    Path("days/terms.csv").write_bytes(b"cell,capacity\nb,3\n")
+    for _ in "the first run", "one that finds the first's schedule in the folder":
+        flags = "days days/b.csv --cells days/terms.csv -o days/out.csv --json"
+        cells = json.loads(run(history({"a": [1] * 24}), flags).stdout)["cells"]
+        assert [(c["cell"], c["samples"], c["capacity"]) for c in cells] == [
+            ("a", 24, None),
+            ("b", 24, 3),
+        ]
+
+
+def test_the_size_limit_is_of_all_the_paths_together(run, monkeypatch):
+    export = history({"a": [1] * 24})
+    Path("more.csv").write_bytes(export)
+    monkeypatch.setattr(limits, "UNPACKED_BYTES", len(export) + 1)
+    assert run(export).exit_code == 0
+    assert "bytes in all" in run(export, "more.csv").stderr

@@ -9,6 +9,7 @@ import solver
 from app.features.plans import inputs
 from app.features.plans.job import PLAN
 from app.jobs.contract import LocalContext
+from app.jobs.lanes import SHORT_SECONDS
 from app.schemas.errors import ProblemError
 from solver.planning import batching
 from tests.app.features.plans.histories import (
@@ -274,3 +275,14 @@ def test_batches_and_crashes_change_nothing(monkeypatch):
 def test_a_job_that_starts_from_the_checks_reading_gives_the_same_plan(file):
     derived = inputs.check_plan(request(), {"history": file}).derived
     assert PLAN.run(request(), LocalContext(derived | {"history": b"not read"})) == plan(file)
+
+
+def test_a_reading_that_the_release_stored_is_passed_over():
+    files = {"history": EVERY_COUNT, "history-as-read-1": b'{"users": "packed as it was then"}'}
+    assert PLAN.run(request(), LocalContext(files)) == plan(EVERY_COUNT)
+
+
+def test_the_example_is_short_work_and_a_large_network_is_not():
+    assert inputs.check_plan(request(example=True), {}).work_seconds < SHORT_SECONDS
+    large = history({f"cell {number}": [1] * 60 for number in range(400)}, minutes=25 * 60)
+    assert inputs.check_plan(request(), {"history": large}).work_seconds > SHORT_SECONDS

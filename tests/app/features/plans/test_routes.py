@@ -6,7 +6,7 @@ import pytest
 
 from app.features.plans.options import PAPER_OPTIONS
 from benchmarks.cellular import Traffic
-from tests.app.features.plans.histories import history, plan, table
+from tests.app.features.plans.histories import HOURLY_TERMS, history, plan, steady, table
 from tests.support.paths import ROOT
 
 OPTIONS = json.dumps(PAPER_OPTIONS)
@@ -96,6 +96,40 @@ def test_a_preview_lists_the_candidates_and_then_what_it_reads(client):
     assert (seen["cells"][0]["mean_users"], seen["last_time"]) == (2, "2025-03-03T04:00:00")
 
 
-def test_the_example_served_is_the_one_in_the_repository(client):
-    shipped = ROOT / "examples" / "traffic.csv"
-    assert client.get("/v1/plans/example.csv").text == shipped.read_text()
+@pytest.mark.parametrize(
+    ("served", "shipped"), [("example.csv", "traffic.csv"), ("example-prbs.csv", "prbs.csv")]
+)
+def test_the_examples_served_are_those_in_the_repository(client, served, shipped):
+    assert client.get(f"/v1/plans/{served}").text == (ROOT / "examples" / shipped).read_text()
+
+
+@pytest.mark.parametrize("measure", ["prbs", "prb_utilisation", "volume"])
+def test_the_prb_example_offers_each_measure(client, measure):
+    options = json.dumps({"example": True, "measure": measure})
+    seen = post(client, "/v1/plans/preview", options).json()
+    assert (seen["measure"], seen["counts"], seen["cell_count"]) == (measure, "average", 3)
+
+
+def test_several_histories_with_cells_and_current_to_a_report(client):
+    parts = [
+        ("history", ("one.csv", steady(a=10))),
+        ("history", ("two.csv", steady(b=30))),
+        ("cells", ("cells.csv", b"cell,share\nb,0.5\n")),
+        ("current", ("current.csv", b"cell,reserved\na,10\nb,25\n")),
+        ("options", (None, json.dumps(HOURLY_TERMS | {"name": "North"}))),
+    ]
+    job = client.post("/v1/plans?wait=60", files=parts).json()
+    assert job["result"]["monthly"]["cost"] == pytest.approx(730 * 0.02 * 25)
+    assert job["result"]["monthly"]["saving_over_current"] == pytest.approx(730 * 0.02 * 10)
+
+    report = client.get(f"/v1/plans/{job['id']}/report.html")
+    assert report.headers["content-type"] == "text/html; charset=utf-8"
+    assert report.headers["content-security-policy"].startswith("default-src 'none'")
+    assert "365.00 EUR" in report.text
+    rows = csv.DictReader(io.StringIO(client.get(f"/v1/plans/{job['id']}/cells.csv").text))
+    assert [row["monthly_cost"] for row in rows] == ["146", "219"]
+
+
+def test_a_history_needs_no_file_name(client):
+    response = client.post("/v1/plans/preview", files={"history": (None, SMALL)})
+    assert response.json()["read"]["rows_used"] == 72
