@@ -31,7 +31,7 @@ class CellTerms(WithSupplyLimits):
     """What one cell has of its own. Whatever is left out is as for all cells."""
 
     held: Subchannels | None = Field(
-        default=None, description="PRBs that are reserved already, in every hour."
+        default=None, description="PRBs that are paid for already, in every hour. No bill has them."
     )
     reservation_price: Money | None = Field(default=None, description="Its price of reserving.")
     on_demand_price: OnDemandPrice | None = Field(

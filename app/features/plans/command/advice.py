@@ -22,7 +22,11 @@ _FLAG_NAMES = {
 
 
 def in_flags(text: str) -> str:
-    return _OPTION.sub(lambda option: _FLAG_NAMES.get(option[1], option[0]), text)
+    def as_typed(option: re.Match[str]) -> str:
+        is_option = option[1].partition(".")[0] in PlanOptions.model_fields
+        return _FLAG_NAMES.get(option[1]) or option[0] + " in --options" * is_option
+
+    return _OPTION.sub(as_typed, text)
 
 
 def refusal(faults: list[Fault], typed: CommandLine) -> click.ClickException:
@@ -70,5 +74,3 @@ def _advice(fault: Fault, typed: CommandLine) -> Iterator[str]:
             yield f"  {as_arguments(choice.options, typed)}"
         if more := len(fault.choices[_CHOICES_SHOWN:]):
             yield f"There are {more:,} more choices."
-    elif any(name.partition(".")[0] in PlanOptions.model_fields for name in _OPTION.findall(text)):
-        yield "An option in backticks has no flag: give it as JSON, with --options."

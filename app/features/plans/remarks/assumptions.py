@@ -94,7 +94,7 @@ def _about_cells(inputs: Inputs) -> Iterator[str]:
         whose = "A cell" if len(sizes) == len(terms) else "A cell whose size was given"
         yield f"{whose} can have at most {_span(sizes)} PRBs, reserved and on demand together."
     if held := sum(each.held for each in terms):
-        yield f"The {counted(held, 'PRB')} that you hold are part of the schedule and of the bill."
+        yield f"What you hold, {counted(held, 'PRB')}, is in the schedule and in no bill: it is paid for."
 
 
 def _about_money(inputs: Inputs, plan: NetworkPlan) -> Iterator[str]:

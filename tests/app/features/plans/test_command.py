@@ -11,6 +11,16 @@ from app.features.plans.command import plan as command
 from app.files import limits
 from tests.app.features.plans.histories import daily_counts, history, plan, steady, table
 
+TWO_TABLES = b"""time,cell,users
+2025-03-03 10:00,a,1
+2025-03-03 11:00,a,1
+
+Report 2
+hour,site,active users,drops
+2025-03-03 10:00,a,5,0
+2025-03-03 11:00,a,5,0
+"""
+
 
 @pytest.fixture
 def run(tmp_path, monkeypatch):
@@ -93,31 +103,26 @@ def test_the_summary_leads_with_the_month_and_the_files_are_written(run):
 
 
 def test_the_recommendation_works_as_printed(run):
-    export = table(("time", "users", "it's $DL PRB utilisation (%)"), [("2025-03-03 10:00", 9, 40)])
+    export = table(("time", "users", "it's DL PRB utilisation (%)"), [("2025-03-03 10:00", 9, 40)])
     [flags] = re.findall("^Recommended.*?: (.*)", run(export).stdout, re.MULTILINE)
     result = json.loads(run(export, f"{flags} --capacity 50 --json").stdout)
     assert result["totals"]["mean_demand"] == 20
 
 
 @pytest.mark.parametrize(
-    ("header", "row", "arguments", "means"),
+    ("export", "arguments", "means"),
     [
-        (("time", "users a", "user's $b"), ("2025-03-03 10:00", 1, 2), "", {1, 2}),
-        (("time", "users"), ("03/04/2025 10:00", 1), "", {1}),
-        (("time", "users"), ("2025-03-03 10:00", "1,234"), "", {1.234, 1234}),
-        (
-            ("time", "users"),
-            ("2025-03-03 10:00", "1,234"),
-            """--options '{"user_scale": 0.1}'""",
-            {0.1234, 123.4},
-        ),
+        (b"time,users a,users 'b'\n2025-03-03 10:00,1,2\n", "", {1, 2}),
+        (b"time,users\n03/04/2025 10:00,1\n", "", {1}),
+        (TWO_TABLES, "", {1, 5}),
+        (TWO_TABLES, """--options '{"user_scale": 2}'""", {2, 10}),
     ],
+    ids=["a column", "a date order", "an option without a flag", "beside other options"],
 )
-def test_each_choice_of_a_refusal_works_as_printed(run, header, row, arguments, means):
-    export = "".join("\t".join(map(str, line)) + "\n" for line in (header, row)).encode()
+def test_each_choice_of_a_refusal_works_as_printed(run, export, arguments, means):
     advice = re.findall("^  (--.*)", run(export, arguments).stderr, re.MULTILINE)
     results = [json.loads(run(export, f"{arguments} --json {each}").stdout) for each in advice]
-    assert {result["totals"]["mean_users"] for result in results} >= means
+    assert {result["totals"]["mean_users"] for result in results} == means
 
 
 def test_an_unknown_option_gets_no_made_up_value(run):

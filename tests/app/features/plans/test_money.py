@@ -83,7 +83,7 @@ def test_risks_keep_the_schedule():
 
 @pytest.mark.parametrize(
     ("target", "reserved", "cost"),
-    [({"target_utilisation": 0.9}, 20, 0.4 + 0.04 * 20), ({"target_coverage": 1}, 90, 1.8)],
+    [({"target_utilisation": 0.9}, 20, 0.4 + 0.04 * 20), ({"target_coverage": 0.9}, 71, 1.572)],
 )
 def test_a_target_says_what_it_costs(target, reserved, cost):
     result = demand_plan(VARIED, **target)
@@ -100,7 +100,7 @@ def test_cells_have_their_own_terms_by_option_before_by_file():
         cell_terms={"a": {"reservation_price": 0.01}, "elsewhere": {"held": 1}},
     )
     costs = [cell.expected.cost for cell in result.cells]
-    assert costs == pytest.approx([0.1, 4 * 0.05 + 6 * 0.04, 0.1, 0.2])
+    assert costs == pytest.approx([0.1, 6 * 0.04, 0.1, 0.2])
     assert saying(result.warnings, "`cells` file", "nortth (is it north?)")
     assert saying(result.warnings, "`cell_terms`", "elsewhere")
 

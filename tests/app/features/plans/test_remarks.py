@@ -30,7 +30,9 @@ def off_at_night(*, with_availability):
 
 def test_a_cell_that_is_off_reserves_nothing():
     result = plan(off_at_night(with_availability=True))
-    assert np.array_equal(result.cells[1].schedule, [[0] * 6 + [28] * 18] * 7)
+    always, sleeper = (np.array(cell.schedule) for cell in result.cells)
+    assert always.all()
+    assert np.array_equal(sleeper, always * (np.arange(24) >= 6))
     assert saying(result.warnings, "switched off: sleeper (00:00-06:00).")
     assert not saying(result.warnings, "never seen")
 
