@@ -12,6 +12,7 @@ from app.schemas.cell import Cell
 from app.schemas.common import PRICE_UNIT, Money, Seed, Subchannels, WithSupplyLimits
 from app.schemas.money import WithMoney, WithName
 from app.schemas.prices import OnDemandPrice
+from app.schemas.radio import UserMix
 from app.schemas.utility import Utility
 from solver import InputError
 from solver.planning import DEFAULT_BURSTINESS, LEAST_TARGET, MAX_BURSTINESS, MAX_DAYS
@@ -80,6 +81,7 @@ class PreviewOptions(ReadingOptions, WithSupplyLimits, WithMoney, WithName):
     cell: Cell = Field(
         default_factory=Cell, description="The radio, and users' SNRs or CQIs, in every cell."
     )
+    user_mix: UserMix = None
     user_scale: UserScale = Field(
         default=1,
         description="Multiplies the traffic: the share that is yours and, of users, active.",
@@ -137,9 +139,13 @@ class PlanOptions(PreviewOptions):
             raise InputError("target_coverage", cause, "Leave one of them out.")
         if not self.is_demand:
             self._check_for_users()
+        elif self.user_mix:
+            cause = "It is for `users`, and this history says itself what is wanted."
+            raise InputError("user_mix", cause, "Leave it out.")
         return self
 
     def _check_for_users(self) -> None:
+        self.cell.to_solver(self.user_mix)
         if self.unserved_price is not None:
             remedy = "Leave it out, or set `measure` to plan from PRBs or volume."
             raise InputError("unserved_price", "It is for a demand in PRBs.", remedy)

@@ -1,5 +1,6 @@
 """The files that the command reads and writes."""
 
+import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
@@ -18,13 +19,17 @@ def history_paths(given: Sequence[Path], other_inputs: Iterable[Path]) -> dict[P
     names: dict[Path, str] = {}
     for path in given:
         if not path.is_dir():
-            names.setdefault(path if not path.is_file() else path.resolve(), path.as_posix())
+            # A pipe has no other path to resolve to.
+            names.setdefault(path.resolve() if path.is_file() else path, path.name)
             continue
         exports = [file for file in _exports_in(path) if file.resolve() not in others]
         if not exports:
             raise click.UsageError(f"The folder {path} holds no export.")
         for file in exports:
-            names.setdefault(file.resolve(), file.as_posix())
+            names.setdefault(file.resolve(), file.relative_to(path).as_posix())
+    if len(set(names.values())) < len(names):
+        common = os.path.commonpath(list(names))
+        return {path: path.relative_to(common).as_posix() for path in names}
     return names
 
 

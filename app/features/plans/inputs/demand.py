@@ -40,7 +40,7 @@ def _carrier_prbs(leases: list[Lease]) -> Floats:
 def _bps_per_prb(options: PlanOptions, files: Files) -> Floats | float:
     if options.rate_per_prb_bps:
         return options.rate_per_prb_bps
-    traffic, given = files.traffic, None
+    traffic, given = files.traffic, options.cell.cqi_samples
     if not (given or has_cqi(traffic)):
         raise ProblemError(
             "options.rate_per_prb_bps",

@@ -22,12 +22,14 @@ def shared_cell(options: PlanOptions, files: Files) -> solver.Cell:
     cell = options.cell if files.snr is None else _measured(options.cell, files.snr)
     if options.carrier and cell.subchannel_bandwidth_hz == Cell().subchannel_bandwidth_hz:
         cell = cell.model_copy(update={"subchannel_bandwidth_hz": options.carrier.prb_bandwidth_hz})
-    return cell.to_solver()
+    return cell.to_solver(options.user_mix)
 
 
 def users_have_the_exports_cqi(options: PlanOptions, files: Files) -> bool:
     """Conditions that the caller has given come before the export's."""
-    return False
+    is_given = files.snr or options.cell.cqi_samples or _places_users(options.cell)
+    can_use_it = options.cell.radio and not options.is_demand and has_cqi(files.traffic)
+    return bool(can_use_it and not is_given)
 
 
 def cells_of(options: PlanOptions, files: Files) -> list[solver.Cell]:
@@ -72,7 +74,7 @@ def _places_users(cell: Cell) -> bool:
 
 
 def _measured(cell: Cell, snr: SnrSamples) -> Cell:
-    if _places_users(cell):
+    if cell.cqi_samples or _places_users(cell):
         raise ProblemError(
             "options.cell",
             "It describes the users' SNRs, and so does the `snr` file.",

@@ -70,7 +70,7 @@ def _about_users(inputs: Inputs) -> Iterator[str]:
     if users_have_the_exports_cqi(options, files):
         cqis = _span(cqi for lease in inputs.leases for cqi in lease.terms.cell.cqi_samples or ())
         yield f"Users get the 3GPP rate for their cell's mean CQI in the history, {cqis}."
-    elif hasattr(options.cell, "radio"):
+    elif options.cell.radio:
         yield "Users get 3GPP rates, under the same radio conditions in every cell."
     else:
         cqi = ", at the history's CQI" if has_cqi(files.traffic) else ""
@@ -78,7 +78,7 @@ def _about_users(inputs: Inputs) -> Iterator[str]:
             "Users get the rates of an ideal radio, which are above a real one's. Set "
             f"`cell.radio` for those of LTE or NR{cqi}."
         )
-    if not hasattr(options, "user_mix"):
+    if not options.user_mix:
         yield "Every user is taken to want as much throughput as there is to be had."
 
 
@@ -94,7 +94,7 @@ def _about_cells(inputs: Inputs) -> Iterator[str]:
         whose = "A cell" if len(sizes) == len(terms) else "A cell whose size was given"
         yield f"{whose} can have at most {_span(sizes)} PRBs, reserved and on demand together."
     if held := sum(each.held for each in terms):
-        yield f"What you hold, {counted(held, 'PRB')}, is in the schedule and in no bill: it is paid for."
+        yield f"What you hold, {counted(held, 'PRB')}, is paid for: it is not in the bill."
 
 
 def _about_money(inputs: Inputs, plan: NetworkPlan) -> Iterator[str]:

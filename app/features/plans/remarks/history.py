@@ -51,7 +51,7 @@ def _about_full_cells(inputs: Inputs) -> Iterator[str]:
 
 def _about_missing_cqi(inputs: Inputs) -> Iterator[str]:
     options, traffic = inputs.options, inputs.files.traffic
-    rate_is_given = options.rate_per_prb_bps
+    rate_is_given = options.rate_per_prb_bps or options.cell.cqi_samples
     for_volume = options.measure == "volume" and not rate_is_given and has_cqi(traffic)
     if for_volume or users_have_the_exports_cqi(options, inputs.files):
         reports = np.bincount(traffic.cell_index, ~np.isnan(reported_cqi(traffic)))

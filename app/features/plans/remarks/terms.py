@@ -7,6 +7,7 @@ import numpy as np
 
 from app.features.plans.inputs import Inputs
 from app.features.plans.wording import NAMES_SHOWN, listed
+from app.schemas.cell import population_warnings
 
 
 def about_terms(inputs: Inputs) -> Iterator[str]:
@@ -14,6 +15,8 @@ def about_terms(inputs: Inputs) -> Iterator[str]:
     yield from _about_sizes(inputs)
     yield from _about_unused(inputs)
     yield from _about_prices(inputs)
+    if not inputs.options.is_demand:
+        yield from population_warnings(inputs.leases[0].terms.cell)
 
 
 def _about_names(inputs: Inputs) -> Iterator[str]:

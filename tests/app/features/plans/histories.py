@@ -68,3 +68,14 @@ def steady(days=2, column=PRBS, **cells):
 
 def saying(texts, *words):
     return [text for text in texts if all(word in text for word in words)]
+
+
+def levels(result):
+    """Each cell's one reservation."""
+    return [np.unique(cell.schedule).item() for cell in result.cells]
+
+
+def hourly(header, *rows):
+    """The same rows in every hour of a day."""
+    times = (MONDAY.replace(hour=hour) for hour in range(24))
+    return table(("time", *header), [(time, *row) for time in times for row in rows])

@@ -112,12 +112,12 @@ def test_the_recommendation_works_as_printed(run):
 @pytest.mark.parametrize(
     ("export", "arguments", "means"),
     [
-        (b"time,users a,users 'b'\n2025-03-03 10:00,1,2\n", "", {1, 2}),
+        (b"time,users a,users 'b'\n2025-03-03 10:00,1,2\n", "", {1, 2, 3}),
         (b"time,users\n03/04/2025 10:00,1\n", "", {1}),
         (TWO_TABLES, "", {1, 5}),
         (TWO_TABLES, """--options '{"user_scale": 2}'""", {2, 10}),
     ],
-    ids=["a column", "a date order", "an option without a flag", "beside other options"],
+    ids=["a column, or each a cell", "a date order", "an option without a flag", "beside other options"],
 )
 def test_each_choice_of_a_refusal_works_as_printed(run, export, arguments, means):
     advice = re.findall("^  (--.*)", run(export, arguments).stderr, re.MULTILINE)

@@ -6,28 +6,17 @@ from scipy import stats
 
 from app.schemas.errors import ProblemError
 from tests.app.features.plans.histories import (
-    MONDAY,
     PRBS,
     demand_plan,
     history,
+    hourly,
+    levels,
     plan,
     saying,
     steady,
-    table,
 )
 
 UTILISATION, VOLUME = "DL PRB utilisation (%)", "DL volume (GB)"
-
-
-def levels(result):
-    """Each cell's one reservation."""
-    return [np.unique(cell.schedule).item() for cell in result.cells]
-
-
-def hourly(header, *rows):
-    """The same rows in every hour of a day."""
-    times = (MONDAY.replace(hour=hour) for hour in range(24))
-    return table(("time", *header), [(time, *row) for time in times for row in rows])
 
 
 def test_the_newsvendor_in_every_hour():
