@@ -103,7 +103,7 @@ def test_the_summary_leads_with_the_month_and_the_files_are_written(run):
 
 
 def test_the_recommendation_works_as_printed(run):
-    export = table(("time", "users", "it's DL PRB utilisation (%)"), [("2025-03-03 10:00", 9, 40)])
+    export = table(("time", "users", "DL PRB utilisation (%)"), [("2025-03-03 10:00", 9, 40)])
     [flags] = re.findall("^Recommended.*?: (.*)", run(export).stdout, re.MULTILINE)
     result = json.loads(run(export, f"{flags} --capacity 50 --json").stdout)
     assert result["totals"]["mean_demand"] == 20
