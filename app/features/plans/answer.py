@@ -23,7 +23,7 @@ def answer(inputs: Inputs, plan: planning.NetworkPlan) -> results.PlanResult:
         _cell(lease, cell, options, with_week=index in with_week)
         for index, (lease, cell) in enumerate(zip(inputs.leases, plan.cells, strict=True))
     ]
-    read.warnings += remarks.warnings(inputs, plan)
+    read.warnings = remarks.warnings(inputs, plan)
     return results.PlanResult(
         **dict(read),
         monthly=_monthly(plan, options),

@@ -3,16 +3,18 @@
 import json
 import re
 import shlex
+from collections import defaultdict
 from collections.abc import Iterator
+from itertools import chain
 
 import click
 
 from app.features.plans.command.flags import FLAG_AT, CommandLine, Options, merged, nested
 from app.features.plans.options import PlanOptions
 from app.features.plans.outputs.terminal import plain
-from app.schemas.errors import Fault
+from app.schemas.errors import Choice, Fault
 
-_CHOICES_SHOWN = 8
+_MOST_ALIKE, _SHOWN_OF_MORE = 24, 6
 _OPTION = re.compile(r"`([a-z_.]+)`")
 _FLAG_NAMES = {
     **{place: flag.opts[0] for place, flag in FLAG_AT.items()},
@@ -70,7 +72,17 @@ def _advice(fault: Fault, typed: CommandLine) -> Iterator[str]:
     yield f"{flag or place}: {text}" if place else text
     if fault.choices:
         yield "Add one of these to the command:" if fault.choices[1:] else "Add to the command:"
-        for choice in fault.choices[:_CHOICES_SHOWN]:
-            yield f"  {as_arguments(choice.options, typed)}"
-        if more := len(fault.choices[_CHOICES_SHOWN:]):
-            yield f"There are {more:,} more choices."
+        shown = _shortlist(fault.choices)
+        yield from (f"  {as_arguments(choice.options, typed)}" for choice in shown)
+        if more := len(fault.choices) - len(shown):
+            yield f"There are {more:,} more like the last."
+
+
+def _shortlist(choices: list[Choice]) -> list[Choice]:
+    """A long list of values for one option must not crowd out the other ways to answer."""
+    by_option = defaultdict(list)
+    for choice in choices:
+        by_option[tuple(place for place, _ in _by_flag(choice.options))].append(choice)
+    short = [each for alike in by_option.values() if len(alike) <= _MOST_ALIKE for each in alike]
+    long = [alike[:_SHOWN_OF_MORE] for alike in by_option.values() if len(alike) > _MOST_ALIKE]
+    return [*short, *chain(*long)]

@@ -160,8 +160,8 @@ def with_the_papers_values(options: Options, *, has_prices: bool) -> tuple[Optio
     has_budget = "budget" in options or "monthly_budget" in options
     needs_scale = options.get("measure", "users") == "users" and not has_budget
     if needs_scale and isinstance(utility, dict) and "scale" not in utility:
-        options["utility"] = utility | PAPER_OPTIONS["utility"]
-        assumed.append("--scale {scale}".format_map(options["utility"]))
+        options["utility"] = utility | {"scale": _papers_scale(options)}
+        assumed.append("--scale {scale:g}".format_map(options["utility"]))
     if "reservation_price" not in options:
         options["reservation_price"] = PAPER_OPTIONS["reservation_price"]
         assumed.append("--reservation-price {reservation_price}".format_map(options))
@@ -170,3 +170,12 @@ def with_the_papers_values(options: Options, *, has_prices: bool) -> tuple[Optio
         assumed.append("--on-demand-price {low}:{high}".format_map(options["on_demand_price"]))
     warning = f"The paper's values were assumed: {' '.join(assumed)}. Give your own before you buy."
     return options, [warning] if assumed else []
+
+
+def _papers_scale(options: Options) -> float:
+    """The paper's is money per session. For other times, it keeps its ratio to the price."""
+    scale: float = PAPER_OPTIONS["utility"]["scale"]
+    price = options.get("reservation_price")
+    if options.get("price_per", "session") == "session" or not isinstance(price, int | float):
+        return scale
+    return float(f"{scale * price:g}") if price > 0 else scale

@@ -10,6 +10,7 @@ from app.features.plans.inputs.files import Files
 from app.features.plans.inputs.radio import has_cqi, mean_cqis, reported_cqi, shared_cell
 from app.features.plans.options import PlanOptions
 from app.features.plans.wording import listed
+from app.schemas.carrier import LTE
 from app.schemas.errors import Choice, ProblemError
 from solver.model import Floats
 
@@ -33,6 +34,10 @@ def _carrier_prbs(leases: list[Lease]) -> Floats:
             f"A utilisation is a share of the carrier's PRBs, and nothing gives {whose}.",
             "Give `carrier`, or its PRBs as `capacity`: 100 for LTE at 20 MHz, 50 at 10 MHz. For "
             "cells of different sizes, send a `cells` file.",
+            choices=[
+                Choice(label=f"LTE, {mhz:g} MHz", options={"capacity": LTE[mhz]})
+                for mhz in (20, 15, 10, 5)
+            ],
         )
     return np.array([lease.carrier_prbs for lease in leases], float)
 

@@ -96,6 +96,8 @@ def risks_table(bill: Bill) -> Table | None:
         if case := getattr(risks, name):
             rows.append(row(label, bill.pick(case.monthly_cost, case.cost), case.unserved))
     caption = f"The bill if you keep this schedule and things change, in {bill.unit}."
+    if bill.result.measure == "users":
+        caption += " Users' service changes too: at higher prices, less is bought for them."
     headings = ["Case", "Bill", "Change", "Unserved PRBs"]
     return Table("Risks", caption, headings, rows, 0).without_unknown_columns()
 

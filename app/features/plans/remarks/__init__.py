@@ -11,4 +11,9 @@ __all__ = ["assumptions", "warnings"]
 
 
 def warnings(inputs: Inputs, plan: NetworkPlan) -> list[str]:
-    return [*about_outcome(inputs, plan), *about_terms(inputs), *about_history(inputs, plan)]
+    return [
+        *about_outcome(inputs, plan),
+        *inputs.files.report(inputs.options).warnings,
+        *about_terms(inputs),
+        *about_history(inputs, plan),
+    ]

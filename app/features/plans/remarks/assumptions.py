@@ -30,8 +30,8 @@ def _about_demand(inputs: Inputs) -> Iterator[str]:
         carried = inputs.network.load.sum()
         rate = f": {traffic.values.sum() / carried / 1e3:,.0f} kbit/s on average" if carried else ""
         yield (
-            f"Demand is the volume at a PRB's 3GPP rate for {cqi}{rate}. More MIMO layers than "
-            "`cell.radio` says, by default one, would need fewer PRBs."
+            f"Demand is the volume at a PRB's 3GPP rate for {cqi}{rate}. This is rough: more "
+            "MIMO layers need fewer PRBs, and small packets more. Plan from PRBs if you can."
         )
     if not inputs.averages:
         yield (
@@ -105,7 +105,7 @@ def _about_money(inputs: Inputs, plan: NetworkPlan) -> Iterator[str]:
     on_demand = [f"{_span(means)} on average"] if means else []
     if len(means) < len(terms):
         on_demand.append("what the price file says")
-    yield f"A PRB costs {reserved} {unit} reserved, and on demand {', or '.join(on_demand)}."
+    yield f"A reserved PRB costs {reserved} {unit}, and one on demand {', or '.join(on_demand)}."
     if len(means) < len(terms):
         yield _pairing_of_prices(inputs)
     if options.per_month:

@@ -117,7 +117,7 @@ def test_the_recommendation_works_as_printed(run):
         (TWO_TABLES, "", {1, 5}),
         (TWO_TABLES, """--options '{"user_scale": 2}'""", {2, 10}),
     ],
-    ids=["a column, or each a cell", "a date order", "an option without a flag", "beside other options"],
+    ids=["columns", "a date order", "an option without a flag", "beside other options"],
 )
 def test_each_choice_of_a_refusal_works_as_printed(run, export, arguments, means):
     advice = re.findall("^  (--.*)", run(export, arguments).stderr, re.MULTILINE)
@@ -151,3 +151,19 @@ def test_the_size_limit_is_of_all_the_paths_together(run, monkeypatch):
     monkeypatch.setattr(limits, "UNPACKED_BYTES", len(export) + 1)
     assert run(export).exit_code == 0
     assert "bytes in all" in run(export, "more.csv").stderr
+
+
+def test_an_assumed_scale_suits_prices_by_the_hour(run):
+    flags = "--reservation-price 0.02 --on-demand-price 0.016:0.036 --price-per hour --json"
+    export = history({"a": [8] * 24})
+    result = json.loads(run(export, flags).stdout)
+    assert result["cells"][0]["schedule"] == plan(export).cells[0].schedule
+    assert "--scale 0.1." in result["warnings"][0]
+
+
+def test_many_columns_do_not_crowd_out_the_better_advice(run):
+    header = ("time", "DL PRB utilisation (%)", *(f"counter {n}" for n in range(30)))
+    export = table(header, [("2025-03-03 10:00", *range(40, 71))])
+    advice = re.findall("^  (--.*)", run(export, "--measure prbs").stderr, re.MULTILINE)
+    assert "--measure prb_utilisation" in advice
+    assert len(advice) < 12
