@@ -172,13 +172,20 @@ class Reserver:
         if sgd := self._sgd:
             sgd.check_fits(scenario)
         sampled, descended = (0.1, 0.95) if sgd else (0.8, 0.8)
-        unscaled = Market.of(scenario, self._sample(scenario, part_of(progress, 0, sampled)))
+        sample = self._sample(scenario, part_of(progress, 0, sampled))
+        unscaled = Market.of(scenario, sample)
         terms = spending(scenario, unscaled)
         market, scale, descent = terms.market, terms.scale, None
         if sgd:
-            report = part_of(progress, sampled, descended)
             descent = descend(
-                scenario, scale, sgd, seed=self._seed, progress=report, checkpoint=checkpoint
+                scenario,
+                sample,
+                scale,
+                sgd,
+                seed=self._seed,
+                effort=self._effort,
+                progress=part_of(progress, sampled, descended),
+                checkpoint=checkpoint,
             )
             continuous, (low, high) = descent.average, descent.interval
         elif terms.reserved is None:

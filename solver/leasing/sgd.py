@@ -1,44 +1,53 @@
-"""The paper's Algorithm 1: stochastic gradient ascent on the reservation.
+"""The paper's Algorithm 1: stochastic gradient ascent on the reservation, and when to stop it.
 
-It runs in legs. Each has its own random stream and a small JSON summary, so a run can resume
-after any leg, and the legs are independent estimates for the stopping rule.
+A run cannot judge itself: its draws miss rare sessions, and stopping when they happen to agree
+makes any interval too narrow. So it is judged by a sample of its own, whose size is fixed before
+it is drawn, and which has every user count at its exact probability.
 """
 
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from functools import partial
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
-from solver.leasing.expectations import marginal_saving
 from solver.leasing.market import Market
 from solver.leasing.scenario import Scenario
-from solver.model.arrays import Floats, check_range, check_whole
+from solver.leasing.sgd_legs import BATCH, SLACK, Leg, Stepper
+from solver.model.arrays import check_range, check_whole
 from solver.model.errors import ConvergenceError, InputError
-from solver.model.limits import MAX_SGD_ITERATIONS, MAX_SGD_USERS, MAX_SUBCHANNELS
+from solver.model.limits import MAX_EFFORT, MAX_SGD_ITERATIONS, MAX_SGD_USERS, MAX_SUBCHANNELS
 from solver.model.progress import Checkpoint, Progress
-from solver.model.utility import AlphaFair
-from solver.valuation.drops import REPLICATES, drop_users, equivalent_log_rates, latin_levels
-from solver.valuation.sessions import Sessions
-from solver.valuation.worth import PowerWorth
+from solver.valuation.sampling import SessionsByCount
 
-Leg = dict[str, Any]
-
-_BATCH = 16
 _LEG_STEPS = 32
+_FEWEST_LEGS = 8
+_USUAL_LEGS = 64  # For sharing out the limit on work, where the number of steps is not known.
 _MAX_LEGS = 1000
+_FIXED_LEG_DRAWS = 2000  # With a fixed number of steps, what a crash can lose,
+_MAX_FIXED_LEGS = 200  # unless that would store more legs than this.
 _PAPER_ITERATIONS = 10_000
-_SLACK = 0.01  # Sub-channels. Lets the stopping rule end at a reservation of zero.
-_TRACE_POINTS_A_DECADE = 50
+_AIMED_WIDTH = 0.8  # Of the interval, in tolerances. At 2, no average could be near both ends.
+_NUMERICAL_ERROR = 1e-4  # Of an optimum, from the accuracy of the sampled policies.
 
 
 @dataclass(frozen=True, kw_only=True)
 class SgdOptions:
-    """`step="paper"` is the literal algorithm: 1 / sqrt(l), one user set a step, all averaged.
+    """How to run the paper's Algorithm 1.
 
-    With no `iterations`, the adaptive step runs until the 95% interval lies within `tolerance`
-    of the average, and the paper's step runs 10,000 times.
+    Parameters
+    ----------
+    step : {"adaptive", "paper"}
+        The step size eta[l] of equation (31). "paper" is the literal algorithm: 1 / sqrt(l), one
+        user set a step, and all iterates averaged. "adaptive" does not depend on the currency.
+    start : float, optional
+        The first iterate, n_r[1]. By default 1 for "paper", else a guess.
+    iterations : int, optional
+        L. By default the adaptive step runs until it has converged, and the paper's 10,000 times.
+    tolerance : float
+        Converged means that the 95% interval lies within this share of the answer.
     """
 
     step: Literal["adaptive", "paper"] = "adaptive"
@@ -57,7 +66,7 @@ class SgdOptions:
 
     @property
     def batch(self) -> int:
-        return 1 if self.step == "paper" else _BATCH
+        return 1 if self.step == "paper" else BATCH
 
     @property
     def fixed_iterations(self) -> int | None:
@@ -71,7 +80,7 @@ class SgdOptions:
         ):
             if unsupported:
                 raise InputError("sgd", f"sgd does not support {name}.", "Leave out `sgd`.")
-        if (self.fixed_iterations or REPLICATES * _LEG_STEPS) > self.most_steps(scenario):
+        if (self.fixed_iterations or _FEWEST_LEGS * _LEG_STEPS) > self.most_steps(scenario):
             raise InputError(
                 "sgd.iterations" if self.iterations else "sgd",
                 f"The run would schedule more than {MAX_SGD_USERS:,} users in all.",
@@ -92,7 +101,7 @@ class TracePoint:
 
 @dataclass(frozen=True, kw_only=True)
 class Descent:
-    """`interval` covers the optimum, by the run's own draws, and is widened to hold `average`."""
+    """`interval` covers the optimum at 95% or more, and holds `average`."""
 
     average: float
     interval: tuple[float, float]
@@ -103,171 +112,129 @@ class Descent:
 
 def descend(
     scenario: Scenario,
+    sample: SessionsByCount,
     scale: float,
     options: SgdOptions,
     *,
     seed: int,
+    effort: float,
     progress: Progress,
     checkpoint: Checkpoint,
 ) -> Descent:
-    run = _Run(scenario, scale, options, seed, progress)
-    if fixed := options.fixed_iterations:
-        legs = min(fixed, max(REPLICATES, min(200, fixed * options.batch // 2000)))
-        for leg, steps in enumerate(np.diff(np.linspace(0, fixed, legs + 1).astype(int)).tolist()):
-            run.legs.append(checkpoint(partial(run.next_leg, steps)))
-            run.advance((leg + 1) / legs)
-        return run.descent()
+    """`sample` is the scenario's at this `effort`, and `checkpoint` wraps each leg."""
+    fixed = options.fixed_iterations
+    draws = (fixed or _USUAL_LEGS * _LEG_STEPS) * options.batch
+    most_users = math.inf if scenario.alpha == 1 else MAX_SGD_USERS
+    stepper = Stepper(
+        scenario=scenario,
+        scale=scale,
+        by_count=sample.by_count().scaled(scale),
+        is_literal=options.step == "paper",
+        start=options.start,
+        users_a_draw=most_users / draws,
+        seed=seed,
+    )
+    optimum = _locate_optimum(stepper, sample, effort, options.tolerance, partial(progress, 0.0))
+    legs: list[Leg] = []
 
-    most_legs = int(min(_MAX_LEGS, options.most_steps(scenario) / _LEG_STEPS))
-    next_test = REPLICATES
-    while len(run.legs) < most_legs:
-        run.legs.append(checkpoint(partial(run.next_leg, _LEG_STEPS)))
-        run.advance(len(run.legs) / (len(run.legs) + 2 * REPLICATES))
-        if len(run.legs) in (next_test, most_legs):
-            if (descent := run.descent()).converged:
-                return descent
-            next_test = math.ceil(next_test * 1.25)
+    def add_leg(steps: int, fraction_before: float) -> None:
+        tick = partial(progress, fraction_before)
+        legs.append(checkpoint(partial(stepper.leg_after, legs, steps, tick)))
+        tick()
+
+    if fixed:
+        count = min(fixed, max(_FEWEST_LEGS, min(_MAX_FIXED_LEGS, draws // _FIXED_LEG_DRAWS)))
+        for steps in np.diff(np.linspace(0, fixed, count + 1).astype(int)).tolist():
+            add_leg(steps, len(legs) / count)
+        return _descent(stepper, legs, optimum, options.tolerance)
+
+    low, high = optimum
+    is_in_reach = high - low <= 2 * _reach(high, options.tolerance)
+    while is_in_reach and len(legs) < _MAX_LEGS and (not legs or legs[-1]["users"] < most_users):
+        add_leg(_LEG_STEPS, len(legs) / (len(legs) + 2 * _FEWEST_LEGS))
+        if len(legs) >= _FEWEST_LEGS and _is_within(
+            _average(stepper, legs), optimum, options.tolerance
+        ):
+            return _descent(stepper, legs, optimum, options.tolerance)
+    where = f"at {low:.5g}" if low == high else f"between {low:.5g} and {high:.5g}"
     raise ConvergenceError(
         "sgd.tolerance",
-        f"SGD was not within {options.tolerance:.2%} after {most_legs * _LEG_STEPS:,} steps.",
+        f"The optimum lies {where}, and within the limit on its work SGD cannot be shown to be "
+        f"within {options.tolerance:.2%} of it.",
         "Raise the tolerance, or leave out `sgd`.",
     )
 
 
-class _Run:
-    def __init__(
-        self, scenario: Scenario, scale: float, options: SgdOptions, seed: int, progress: Progress
-    ) -> None:
-        assert isinstance(scenario.utility, AlphaFair)
-        self.legs: list[Leg] = []
-        self._scenario, self._utility, self._scale = scenario, scenario.utility, scale
-        self._options, self._seed, self._progress, self._fraction = options, seed, progress, 0.0
-        self._most = min(scenario.limits.most_in_total, MAX_SUBCHANNELS)
-
-    def advance(self, fraction: float) -> None:
-        self._fraction = fraction
-        self._progress(fraction)
-
-    def next_leg(self, steps: int) -> Leg:
-        scenario, batch = self._scenario, self._options.batch
-        sessions, step_of = self._draw(steps)
-        bounds = np.searchsorted(step_of, np.arange(steps + 1)).tolist()
-        last = self.legs[-1] if self.legs else self._start(sessions)
-        reserved, squares, done = last["reserved"], last["squares"], last["done"]
-        # Steps are in proportion to the reservation itself, and gradients to their own history.
-        reach = max(last["mean"], _SLACK) / (2 * (len(self.legs) + 1) ** 0.25)
-        iterates = np.empty(steps)
-        for step in range(steps):
-            iterates[step] = reserved
-            drawn = sessions.take(slice(bounds[step], bounds[step + 1]))
-            saving = marginal_saving(
-                drawn, scenario.price, scenario.limits, [reserved], whole=False
-            )
-            # With no on-demand supply the gradient at zero is infinite.
-            ceiling = 1e3 * max(scenario.reservation_price, scenario.price.knots[-1], 1e-100)
-            gradient = min(saving.item() * steps, ceiling) - scenario.reservation_price
-            squares += gradient * gradient
-            if batch == 1:
-                reserved += gradient / math.sqrt(done + step + 1)
-            elif squares:
-                reserved = max(reserved + reach * gradient / math.sqrt(squares), reserved / 2)
-            reserved = min(max(reserved, scenario.held), self._most)
-            if step % 1024 == 0:
-                self._progress(self._fraction)
-
-        merged = sessions.merged()
-        assert isinstance(merged.worth, PowerWorth)
-        return {
-            "reserved": reserved,
-            "squares": squares,
-            "done": done + steps,
-            "steps": steps,
-            "mean": float(iterates.mean()),
-            "final": float(iterates[-1]),
-            "theta": merged.worth.theta.tolist(),
-            "probability": merged.probability.tolist(),
-            "trace": _thinned(iterates, done),
-        }
-
-    def descent(self) -> Descent:
-        scenario, legs = self._scenario, self.legs
-        theta = np.concatenate([leg["theta"] for leg in legs])
-        sessions = Sessions(
-            PowerWorth(self._utility.alpha, theta, np.zeros(theta.size)),
-            np.concatenate([leg["probability"] for leg in legs]),
-            np.repeat(np.arange(len(legs)), [len(leg["theta"]) for leg in legs]),
-            len(legs),
-        )
-        market = Market([(sessions, scenario.price)], scenario.reservation_price, scenario.limits)
-        low, high = replace(market, held=scenario.held).interval()
-        total, steps = self._averaged(len(legs))
-        average = total / steps
-        slack = max(self._options.tolerance * average, _SLACK)
-        converged = average - slack <= low and high <= average + slack
-        if converged and low == high and low in (scenario.held, self._most):
-            average = low  # Iterates bounce off a bound, so their average never quite reaches it.
-
-        trace = []
-        for index, leg in enumerate(legs):
-            total, steps = self._averaged(index)
-            for step, reserved, total_in_leg in leg["trace"]:
-                iteration = leg["done"] - leg["steps"] + step
-                mean = (total + total_in_leg) / (steps + step)
-                trace.append(TracePoint(iteration=iteration, reserved=reserved, average=mean))
-        trace = [point for point in trace if point.iteration < legs[-1]["done"]]
-        final = legs[-1]["final"]
-        trace.append(TracePoint(iteration=legs[-1]["done"], reserved=final, average=average))
-        return Descent(
-            average=average,
-            interval=(min(low, average), max(high, average)),
-            converged=converged,
-            iterations=legs[-1]["done"],
-            trace=trace,
-        )
-
-    def _averaged(self, legs: int) -> tuple[float, int]:
-        """Sum and number of the iterates that count. The adaptive run forgets its first third."""
-        counted = self.legs[0 if self._options.step == "paper" else legs // 3 : legs]
-        return sum(leg["mean"] * leg["steps"] for leg in counted), sum(
-            leg["steps"] for leg in counted
-        )
-
-    def _start(self, sessions: Sessions) -> Leg:
-        start = self._options.start
-        prices = np.array([self._scenario.reservation_price])
-        demands = sessions.worth.demand(prices)
-        typical = min(float(np.median(demands)) if demands.size else 1.0, self._most)
-        if start is None:
-            start = 1.0 if self._options.step == "paper" else typical / 2
-        start = min(max(start, self._scenario.held), self._most)
-        return {"reserved": start, "squares": 0.0, "done": 0, "mean": max(start, typical, 1.0)}
-
-    def _draw(self, steps: int) -> tuple[Sessions, Floats]:
-        """The busy sessions of one leg, and the step that each belongs to."""
-        rng = np.random.default_rng([self._seed, 0, len(self.legs) + 1])
-        batch, cell = self._options.batch, self._scenario.cell
-        if batch == 1:
-            levels = rng.random(steps)
+def _locate_optimum(
+    stepper: Stepper,
+    sample: SessionsByCount,
+    effort: float,
+    tolerance: float,
+    tick: Callable[[], None],
+) -> tuple[float, float]:
+    """A 95% interval. If `sample` is too coarse, it says how large a second one must be."""
+    scenario = stepper.scenario
+    low, high = Market.of(scenario, sample).scaled(stepper.scale).interval()
+    too_wide_by = (high - low) / (_AIMED_WIDTH * _reach(high, tolerance))
+    needed = min(effort * too_wide_by**2, MAX_EFFORT)
+    while needed > effort:
+        try:
+            scenario.check_effort(needed)
+        except InputError:
+            needed /= 2
         else:
-            levels = ((np.arange(batch) + latin_levels(rng, steps, batch)) / batch).ravel()
-        counts = self._scenario.traffic_distribution.quantile(levels)
-        busy = np.flatnonzero(counts)
-        users, log_rate = counts[busy], np.zeros(busy.size)
-        for size in np.unique(users).tolist() if self._utility.alpha != 1 else []:
-            rows = np.flatnonzero(users == size)
-            snr = drop_users(cell, rng, rows.size, size)
-            log_rate[rows] = equivalent_log_rates(
-                snr, self._utility, cell, lambda _: self._progress(self._fraction)
+            larger = scenario.sessions(stepper.seed + 1, needed, lambda _: tick())
+            return Market.of(scenario, larger).scaled(stepper.scale).interval()
+    return low, high
+
+
+def _reach(reserved: float, tolerance: float) -> float:
+    return max(tolerance * reserved, SLACK)
+
+
+def _is_within(average: float, optimum: tuple[float, float], tolerance: float) -> bool:
+    return all(abs(end - average) <= _reach(average, tolerance) for end in optimum)
+
+
+def _counted(stepper: Stepper, legs: list[Leg]) -> tuple[float, int]:
+    """Sum and number of the iterates that count. The adaptive run forgets its first third."""
+    counted = legs if stepper.is_literal else legs[len(legs) // 3 :]
+    return sum(leg["mean"] * leg["steps"] for leg in counted), sum(leg["steps"] for leg in counted)
+
+
+def _average(stepper: Stepper, legs: list[Leg]) -> float:
+    total, steps = _counted(stepper, legs)
+    return total / steps
+
+
+def _descent(
+    stepper: Stepper, legs: list[Leg], optimum: tuple[float, float], tolerance: float
+) -> Descent:
+    average, (low, high), held = _average(stepper, legs), optimum, stepper.scenario.held
+    converged = _is_within(average, optimum, tolerance)
+    if converged and low == high and low in (held, stepper.most):
+        average = low  # Iterates bounce off a bound, so their average never quite reaches it.
+    elif converged:
+        error, reach = _NUMERICAL_ERROR * average, _reach(average, tolerance)
+        low = max(low - error, average - reach, held)
+        high = min(high + error, average + reach, stepper.most)
+    last = TracePoint(iteration=legs[-1]["done"], reserved=legs[-1]["final"], average=average)
+    return Descent(
+        average=average,
+        interval=(min(low, average), max(high, average)),
+        converged=converged,
+        iterations=last.iteration,
+        trace=[point for point in _trace(stepper, legs) if point.iteration < last.iteration]
+        + [last],
+    )
+
+
+def _trace(stepper: Stepper, legs: list[Leg]) -> Iterator[TracePoint]:
+    for index, leg in enumerate(legs):
+        total, steps = _counted(stepper, legs[:index])
+        for step, reserved, total_in_leg in leg["trace"]:
+            iteration, average = (
+                leg["done"] - leg["steps"] + step,
+                (total + total_in_leg) / (steps + step),
             )
-        worth = PowerWorth.of(self._utility.alpha, users.astype(np.float64), log_rate)
-        probability = np.full(busy.size, 1 / counts.size)
-        sessions = Sessions(worth, probability, np.zeros(busy.size, np.intp), 1)
-        return sessions.scaled(self._scale), (busy // batch).astype(np.float64)
-
-
-def _thinned(iterates: Floats, done: int) -> list[tuple[int, float, float]]:
-    """Step, iterate and running sum at points that are evenly spaced on a logarithmic axis."""
-    marks = np.floor(_TRACE_POINTS_A_DECADE * np.log10(done + 0.5 + np.arange(iterates.size + 1)))
-    totals = np.cumsum(iterates)
-    kept = np.flatnonzero(np.diff(marks)).tolist()
-    return [(step + 1, float(iterates[step]), float(totals[step])) for step in kept]
+            yield TracePoint(iteration=iteration, reserved=reserved, average=average)

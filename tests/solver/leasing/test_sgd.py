@@ -1,8 +1,10 @@
 import json
+from dataclasses import replace
 
 import pytest
 
 from solver import (
+    Cell,
     ConstantPrice,
     ConstantTraffic,
     ConvergenceError,
@@ -22,13 +24,14 @@ from tests.solver.scenarios import paper
 @pytest.mark.parametrize("alpha", [0.8, 1, 2])
 def test_default_sgd_is_within_one_percent_of_auto_in_any_currency(alpha):
     auto = solve_reservation(paper(alpha))
-    plain, *converted = (
-        solve_reservation(paper(alpha, m), sgd=SgdOptions()) for m in (1, 0.01, 1e3)
-    )
+    plain = solve_reservation(paper(alpha), sgd=SgdOptions())
     assert plain.reserved == auto.reserved
     assert plain.reserved_continuous == pytest.approx(auto.reserved_continuous, rel=0.01)
-    for other in converted:
-        assert other.reserved_continuous == pytest.approx(plain.reserved_continuous, rel=1e-9)
+
+    few = [paper(alpha, money, traffic=UniformTraffic(0, 2)) for money in (1, 0.01, 1e3)]
+    found = [solve_reservation(each, sgd=SgdOptions(tolerance=0.02)) for each in few]
+    optima = [each.reserved_continuous for each in found]
+    assert optima == pytest.approx([optima[0]] * 3, rel=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -80,7 +83,16 @@ def test_literal_step_against_a_plain_loop():
 def test_a_run_that_cannot_reach_its_tolerance_is_an_error(monkeypatch):
     monkeypatch.setattr("solver.leasing.sgd._MAX_LEGS", 10)
     with pytest.raises(ConvergenceError, match="tolerance"):
-        solve_reservation(paper(), sgd=SgdOptions(tolerance=1e-4))
+        solve_reservation(paper(), sgd=SgdOptions(start=10**6, tolerance=1e-4))
+
+
+def test_a_tolerance_that_no_sample_can_show_is_an_error_before_any_step():
+    few_weak_users = Cell(snr_db_samples=(-30.0,) + (10.0,) * 9_999)
+    scenario = paper(2, traffic=ConstantTraffic(1), scale=1e4, cell=few_weak_users)
+    scenario, legs = replace(scenario, limits=SupplyLimits(max_on_demand=0)), []
+    with pytest.raises(ConvergenceError, match="tolerance"):
+        solve_reservation(scenario, sgd=SgdOptions(tolerance=1e-4), checkpoint=legs.append)
+    assert not legs
 
 
 def test_resuming_from_stored_legs_gives_the_same_result():
