@@ -172,22 +172,17 @@ class TabulatedWorth(Worth):
         return 3.0  # That of the exponential utility where it has all but saturated.
 
     def value(self, subchannels: Floats) -> Floats:
-        curves = self.curves
-        node, beyond, log_slope, power = self._locate(subchannels)
-        area = np.exp(log_slope + curves.first + curves.spacing * node)
-        per_user = curves.value[self.row[:, None], node] + area * beyond * exprel(
-            (1 + power) * beyond
-        )
-        return np.where(subchannels > 0, self.scale * self.users[:, None] * per_user, 0.0)
+        return self._value_and_slope(subchannels)[0]
 
     def slope(self, subchannels: Floats) -> Floats:
         _, beyond, log_slope, power = self._locate(subchannels)
         return self.scale * np.exp(log_slope + power * beyond)
 
     def gain(self, subchannels: Floats) -> Floats:
+        value, slope = self._value_and_slope(subchannels)
+        next_value, next_slope = self._value_and_slope(subchannels + 1)
         # The difference alone cancels to noise once the utility has saturated.
-        difference = self.value(subchannels + 1) - self.value(subchannels)
-        return np.clip(difference, self.slope(subchannels + 1), self.slope(subchannels))
+        return np.clip(next_value - value, next_slope, slope)
 
     def demand(self, price: Floats) -> Floats:
         curves, row = self.curves, self.row[:, None]
@@ -209,6 +204,15 @@ class TabulatedWorth(Worth):
 
     def scaled(self, scale: float) -> Self:
         return replace(self, scale=self.scale * scale)
+
+    def _value_and_slope(self, subchannels: Floats) -> tuple[Floats, Floats]:
+        curves = self.curves
+        node, beyond, log_slope, power = self._locate(subchannels)
+        area = np.exp(log_slope + curves.first + curves.spacing * node)
+        since_node = area * beyond * exprel((1 + power) * beyond)
+        per_user = curves.value[self.row[:, None], node] + since_node
+        value = np.where(subchannels > 0, self.scale * self.users[:, None] * per_user, 0.0)
+        return value, self.scale * np.exp(log_slope + power * beyond)
 
     def _locate(self, subchannels: Floats) -> tuple[Integers, Floats, Floats, Floats]:
         """The node below, the distance past it, the log slope there and its rate of change."""

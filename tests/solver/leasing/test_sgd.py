@@ -1,10 +1,8 @@
 import json
-from dataclasses import replace
 
 import pytest
 
 from solver import (
-    Cell,
     ConstantPrice,
     ConstantTraffic,
     ConvergenceError,
@@ -86,10 +84,9 @@ def test_a_run_that_cannot_reach_its_tolerance_is_an_error(monkeypatch):
         solve_reservation(paper(), sgd=SgdOptions(start=10**6, tolerance=1e-4))
 
 
-def test_a_tolerance_that_no_sample_can_show_is_an_error_before_any_step():
-    few_weak_users = Cell(snr_db_samples=(-30.0,) + (10.0,) * 9_999)
-    scenario = paper(2, traffic=ConstantTraffic(1), scale=1e4, cell=few_weak_users)
-    scenario, legs = replace(scenario, limits=SupplyLimits(max_on_demand=0)), []
+def test_a_tolerance_that_no_sample_can_show_is_an_error_before_any_step(monkeypatch):
+    monkeypatch.setattr("solver.leasing.sgd.MAX_EFFORT", 1)
+    scenario, legs = paper(2, traffic=ConstantTraffic(3), scale=1e4), []
     with pytest.raises(ConvergenceError, match="tolerance"):
         solve_reservation(scenario, sgd=SgdOptions(tolerance=1e-4), checkpoint=legs.append)
     assert not legs
