@@ -5,6 +5,7 @@ from typing import Self
 from pydantic import Field
 
 from app.schemas.base import Schema
+from solver import valuation
 
 _BPS_PER_MBPS = 1e6
 
@@ -16,5 +17,10 @@ class Throughput(Schema):
     p5_mbps: float = Field(description="What 19 users in 20 get at least, in Mbit/s.")
 
     @classmethod
-    def of(cls, mean_bps: float, fifth_percentile_bps: float) -> Self:
-        return cls(mean_mbps=mean_bps / _BPS_PER_MBPS, p5_mbps=fifth_percentile_bps / _BPS_PER_MBPS)
+    def of(cls, found: valuation.Throughput | None) -> Self | None:
+        if found is None:
+            return None
+        return cls(
+            mean_mbps=found.mean_bps / _BPS_PER_MBPS,
+            p5_mbps=found.fifth_percentile_bps / _BPS_PER_MBPS,
+        )

@@ -15,13 +15,17 @@ from solver.model.arrays import Floats, group_sums
 from solver.model.limits import MAX_SUBCHANNELS, SupplyLimits, beyond_any_carrier, unbounded
 from solver.model.prices import Price
 from solver.model.progress import Progress, ignore_progress
+from solver.model.search import TIE
 from solver.valuation.sessions import Sessions
 from solver.valuation.worth import ENDLESS
 
-_BLOCK_GROWTH = 0.08
+_BLOCK_GROWTH = 0.08  # The most by which the worth of a sub-channel changes within a block.
+_EXACT_REFINEMENT = 4  # An exact answer has no sampling error to hide in, so its blocks are finer.
 _CHUNK_ELEMENTS = 60_000
 _KNOT_BUDGET = 20_000_000  # Sessions times knots. Past it, a CDF's steps are too fine to matter.
-_FAR_TAIL = 1e12
+_FEWEST_KNOTS = 256
+_FAR_TAIL = 1e12  # Sub-channels. If purchases past it still count, their mean has no bound.
+_NEGLIGIBLE_PURCHASES = 1e-6
 
 
 @dataclass(frozen=True)
@@ -52,7 +56,8 @@ def marginal_saving(
 ) -> Floats:
     """What one more reserved sub-channel brings, before its own price: [group, reservation].
 
-    E[clip(c, Delta(n + M), Delta(n))], with V' in place of Delta unless `whole`.
+    E[clip(c_s, Delta(n + M), Delta(n))], with V' in place of Delta unless `whole`. It saves a
+    purchase or adds its own worth, as in equation (26), or brings one more within reach of M.
     """
     held = np.asarray(reserved, dtype=np.float64)
     worth_of_next = sessions.worth.gain if whole else sessions.worth.slope
@@ -71,6 +76,11 @@ def expect(
     reserved: ArrayLike,
     progress: Progress = ignore_progress,
 ) -> Expectations:
+    """The means of the optimal purchases of equation (3), for each of the `reserved`.
+
+    Each is a sum over the sub-channels from the reservation to the most that it allows. These
+    ends are the `stops`: one pass sums between neighbouring stops, and serves every reservation.
+    """
     if limits.unlimited and price.knots[0] == 0 and (sessions.worth.usable() == ENDLESS).any():
         raise unbounded("on_demand_price", "the price can be zero")
     held = np.asarray(reserved, dtype=np.float64)
@@ -98,11 +108,14 @@ def expect(
         unserved += group_sums(weight * short, part.group, part.groups)
         progress(min(1.0, (start + chunk) / count))
 
-    below = np.cumsum(sums, axis=2) - sums
-    before, after = (below[:, :, np.searchsorted(stops, stop)] for stop in (held, top))
+    up_to_stop = np.cumsum(sums, axis=2) - sums
+    before, after = (up_to_stop[:, :, np.searchsorted(stops, stop)] for stop in (held, top))
     far = sums[0][:, stops >= _FAR_TAIL].sum(axis=1)
     bought, cost, gain = np.maximum(after - before, 0)
-    if bought.max(initial=0) > MAX_SUBCHANNELS * (1 + 1e-9) or far.max(initial=0) > 1e-6:
+    if (
+        bought.max(initial=0) > MAX_SUBCHANNELS * (1 + TIE)
+        or far.max(initial=0) > _NEGLIGIBLE_PURCHASES
+    ):
         raise beyond_any_carrier()
     buying = np.minimum(buying, 1)
     return Expectations(bought, cost, value + gain, buying, before[0], used, unserved)
@@ -114,10 +127,10 @@ def _block_edges(sessions: Sessions, price: Price, stops: Floats) -> tuple[Float
     most = min(float(sessions.worth.whole_demand(knots[:1]).max(initial=1)), stops[-1])
     if most <= knots.size:
         return np.union1d(np.arange(0, most + 1), stops), knots[:0]
-    finer = 4 if sessions.groups == 1 else 1  # An exact answer has no sampling error to hide in.
+    finer = _EXACT_REFINEMENT if sessions.groups == 1 else 1
     growth = math.log1p(_BLOCK_GROWTH / finer / max(1.0, sessions.worth.curvature))
     ladder = np.floor(np.exp(np.arange(0, math.log(most), growth)))
-    kept = min(knots.size, max(256, _KNOT_BUDGET // max(1, sessions.probability.size)))
+    kept = min(knots.size, max(_FEWEST_KNOTS, _KNOT_BUDGET // max(1, sessions.probability.size)))
     chosen = np.linspace(0, knots.size - 1, kept).round().astype(np.intp)
     return np.union1d(np.append(ladder, most), stops), knots[chosen]
 
@@ -128,8 +141,13 @@ def _sums_between(
     """Chance, cost and gain of the purchases from each stop to the next: [3, group, stop]."""
     worth = sessions.worth
     own = np.minimum(np.hstack([certain, worth.whole_demand(knots)]), stops[-1])
+    if knots.size:
+        # Below these edges every session buys, and above them none: one block will do for each.
+        is_in_doubt = (shared >= own.min()) & (shared <= own.max())
+        shared = np.union1d(shared[is_in_doubt], stops)
     edges = np.sort(np.hstack([np.broadcast_to(shared, (len(own), shared.size)), own]), axis=1)
     first, length = edges[:, :-1], np.diff(edges, axis=1)
+    # These two nodes give the mean of any cubic over the whole numbers of a block.
     middle = first + np.maximum(length - 1, 0) / 2
     reach = np.sqrt(np.maximum(length * length - 1, 0) / 12)
 

@@ -10,12 +10,13 @@ from solver.leasing.budget import BudgetFit
 from solver.leasing.market import Market, half_width
 from solver.leasing.saving import on_demand_only_cost
 from solver.leasing.scenario import Scenario
-from solver.leasing.scores import Score, scores
+from solver.leasing.scores import Score, score, scores, throughput_of
 from solver.leasing.sgd import Descent, SgdOptions, descend
 from solver.leasing.spending import Rationing, spending
 from solver.model.progress import Checkpoint, Progress, ignore_progress, no_checkpoint, part_of
 from solver.valuation.by_count import SessionsByCount, exact_sample
 from solver.valuation.sampling import theta_is_count
+from solver.valuation.throughput import Throughput
 
 Rng = int | np.random.Generator
 
@@ -49,6 +50,8 @@ class Reservation:
     on_demand_only_cost : float
         What the same service costs with nothing reserved beyond what is held, if as many
         sub-channels can be had that way. `saving` is that less the expected cost.
+    throughput : Throughput or None
+        The mean and 5th percentile of users' r_k; None for a demand, or with no users.
     budget : BudgetFit or None
         Whether a budget binds, and why any of it is left.
     rationing : Rationing or None
@@ -67,6 +70,7 @@ class Reservation:
     evaluated: list[Score]
     descent: Descent | None
     on_demand_only_cost: float = math.inf
+    throughput: Throughput | None = None
     budget: BudgetFit | None = None
     rationing: Rationing | None = None
 
@@ -195,11 +199,14 @@ class Reserver:
         reserved = market.whole_near(continuous) if terms.reserved is None else terms.reserved
 
         alone = market.without_on_demand()
-        best_alone = [alone.best()]
-        curve = _curve_points(scenario, reserved, *best_alone)
+        best_alone = alone.best()
+        curve = _curve_points(scenario, reserved, best_alone)
         points = sorted({*curve, *self._evaluate})
         expectations = market.expectations(points, part_of(progress, descended, 1))
         score_of = dict(zip(points, scores(market, points, expectations), strict=True))
+        if scenario.budget and score_of[reserved].cost > scenario.budget:
+            # Sums over many reservations round differently from the budget search's own.
+            score_of[reserved] = score(market, reserved)
         surpluses = (expectations.value - expectations.on_demand_cost)[:, points.index(reserved)]
         return Reservation(
             reserved=reserved,
@@ -208,12 +215,13 @@ class Reserver:
             scale=scale,
             expected=score_of[reserved],
             surplus_error=half_width(surpluses) if np.isfinite(surpluses).all() else 0.0,
-            reservation_only=scores(alone, best_alone, alone.expectations(best_alone))[0],
+            reservation_only=score(alone, best_alone),
             on_demand_only=score_of[scenario.held],
             curve=[score_of[point] for point in curve],
             evaluated=[score_of[point] for point in self._evaluate],
             descent=descent,
             on_demand_only_cost=on_demand_only_cost(unscaled, scale, score_of[reserved]),
+            throughput=throughput_of(scenario, sample, scale, reserved),
             budget=terms.budget,
             rationing=terms.rationing,
         )

@@ -8,7 +8,14 @@ import numpy as np
 
 from solver.leasing.expectations import Expectations, coverage, utilisation
 from solver.leasing.market import Market
+from solver.leasing.scenario import Scenario
+from solver.model.arrays import Floats
 from solver.model.search import TIE
+from solver.valuation.by_count import SessionsByCount
+from solver.valuation.throughput import Throughput
+
+_PRICE_LEVELS = 64
+_PAIR_LEVELS = 4096
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -83,3 +90,28 @@ def scores(market: Market, points: Sequence[int], expectations: Expectations) ->
             )
         )
     return found
+
+
+def score(market: Market, reserved: int) -> Score:
+    return scores(market, [reserved], market.expectations([reserved]))[0]
+
+
+def throughput_of(
+    scenario: Scenario, sample: SessionsByCount, scale: float, reserved: int
+) -> Throughput | None:
+    """What the users of the scenario's `sample` get, over every load and price."""
+    if scenario.observations:
+        users, price = scenario.observations.quantile(_even_levels(_PAIR_LEVELS))
+        weight = np.ones(1)
+    else:
+        traffic = scenario.traffic_distribution
+        users, weight = traffic.counts[:, None], traffic.probability[:, None]
+        price = scenario.price.quantile(_even_levels(_PRICE_LEVELS))
+    most = scenario.limits.most_with(reserved)
+    return sample.throughput(
+        scale=scale, users=users, price=price, fewest=reserved, most=most, weight=weight
+    )
+
+
+def _even_levels(count: int) -> Floats:
+    return np.arange(0.5, count) / count

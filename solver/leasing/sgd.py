@@ -20,7 +20,8 @@ from solver.model.arrays import check_range, check_whole
 from solver.model.errors import ConvergenceError, InputError
 from solver.model.limits import MAX_EFFORT, MAX_SGD_ITERATIONS, MAX_SGD_USERS, MAX_SUBCHANNELS
 from solver.model.progress import Checkpoint, Progress
-from solver.valuation.sampling import SessionsByCount
+from solver.valuation.by_count import SessionsByCount
+from solver.valuation.sampling import theta_is_count
 
 _LEG_STEPS = 32
 _FEWEST_LEGS = 8
@@ -73,9 +74,14 @@ class SgdOptions:
         return self.iterations or (_PAPER_ITERATIONS if self.step == "paper" else None)
 
     def check_fits(self, scenario: Scenario) -> None:
+        cell = scenario.cell
         for name, unsupported in (
             ("a given demand, whose optimum is exact", scenario.demand is not None),
             ("a utility other than AlphaFair", scenario.alpha is None),
+            (
+                "users who want only so much",
+                bool(cell.radio and not cell.population.all_full_buffers),
+            ),
             ("paired observations", scenario.observations is not None),
         ):
             if unsupported:
@@ -88,8 +94,13 @@ class SgdOptions:
             )
 
     def most_steps(self, scenario: Scenario) -> float:
-        users = 0 if scenario.alpha == 1 else scenario.traffic_distribution.expected * self.batch
-        return MAX_SGD_USERS / users if users else math.inf
+        users = scenario.traffic_distribution.expected * self.batch
+        return _most_users(scenario) / users if users else math.inf
+
+
+def _most_users(scenario: Scenario) -> float:
+    """That a run may schedule. Where a count is enough, none is."""
+    return math.inf if theta_is_count(scenario.utility, scenario.cell) else MAX_SGD_USERS
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -124,7 +135,7 @@ def descend(
     """`sample` is the scenario's at this `effort`, and `checkpoint` wraps each leg."""
     fixed = options.fixed_iterations
     draws = (fixed or _USUAL_LEGS * _LEG_STEPS) * options.batch
-    most_users = math.inf if scenario.alpha == 1 else MAX_SGD_USERS
+    most_users = _most_users(scenario)
     stepper = Stepper(
         scenario=scenario,
         scale=scale,

@@ -15,7 +15,7 @@ from solver.leasing.expectations import marginal_saving
 from solver.leasing.scenario import Scenario
 from solver.model.arrays import Floats, pick
 from solver.model.limits import MAX_SUBCHANNELS
-from solver.valuation.drops import latin_levels
+from solver.valuation.by_count import latin_levels
 from solver.valuation.fresh import fresh_worth
 from solver.valuation.sessions import Sessions
 
@@ -125,9 +125,8 @@ class Stepper:
             batch, chances = BATCH, self._tilted_chances(reserved)
             levels = ((np.arange(batch) + latin_levels(rng, steps, batch)) / batch).ravel()
         drawn = pick(chances, levels)
-        busy = np.flatnonzero(traffic.counts[drawn])
-        users = traffic.counts[drawn[busy]]
-        worth = fresh_worth(users, scenario.utility, scenario.cell, rng, lambda _: tick())
+        users = traffic.counts[drawn]
+        busy, worth = fresh_worth(users, scenario.utility, scenario.cell, rng, lambda _: tick())
         weight = (traffic.probability / chances)[drawn[busy]] / batch
         sessions = Sessions(worth.scaled(self.scale), weight, np.zeros(busy.size, np.intp), 1)
         bounds = np.searchsorted(busy, np.arange(steps + 1) * batch).tolist()

@@ -5,21 +5,16 @@ import numpy as np
 from solver.model.arrays import Integers
 from solver.model.cell import Cell
 from solver.model.utility import AlphaFair, Utility
-from solver.valuation.drops import Tick, drop_users, equivalent_log_rates
+from solver.valuation.drops import Tick
+from solver.valuation.sampling import draw_thetas
 from solver.valuation.worth import PowerWorth, Worth
 
 
 def fresh_worth(
-    users: Integers, utility: Utility, cell: Cell, rng: np.random.Generator, tick: Tick
-) -> Worth:
-    """At scale 1, for an alpha-fair utility: Theta of equation (23) for one drop of each size.
-
-    With alpha = 1 no gain depends on where the users are, so none is drawn.
-    """
+    counts: Integers, utility: Utility, cell: Cell, rng: np.random.Generator, tick: Tick
+) -> tuple[Integers, Worth]:
+    """Which sessions have a user to serve, and their gains at scale 1, from one drop each."""
     assert isinstance(utility, AlphaFair)
-    log_rate = np.zeros(users.size)
-    for size in np.unique(users).tolist() if utility.alpha != 1 else []:
-        rows = np.flatnonzero(users == size)
-        snr = drop_users(cell, rng, rows.size, size)
-        log_rate[rows] = equivalent_log_rates(snr, utility, cell, tick)
-    return PowerWorth.of(utility.alpha, users.astype(np.float64), log_rate)
+    theta = draw_thetas(counts, utility, cell, rng, tick)
+    busy = np.flatnonzero(theta)
+    return busy, PowerWorth(utility.alpha, theta[busy], np.zeros(busy.size))

@@ -8,6 +8,7 @@ import solver
 from app.features.reservations.request import ReservationRequest
 from app.schemas.base import Result, Schema, finite_or_none
 from app.schemas.money import Monthly
+from app.schemas.throughput import Throughput
 
 
 class Score(Schema):
@@ -73,6 +74,9 @@ class Headline(Schema):
         description="The expected saving over buying the same service on demand only, in money "
         "per `price_per`.",
     )
+    throughput: Throughput | None = Field(
+        default=None, description="What users can expect. Null for a `demand`, or with no users."
+    )
     scale: float | None = Field(
         description="Money per unit of utility: as given, or found from the budget. Use it in "
         "on-demand calls. Null for a `demand`."
@@ -89,6 +93,7 @@ def headline(request: ReservationRequest, best: solver.Reservation) -> dict[str,
     return {
         "monthly": request.monthly(best.expected.cost, best.on_demand_only_cost),
         "saving": best.saving,
+        "throughput": Throughput.of(best.throughput),
         "scale": None if request.demand else best.scale,
         "unserved_price": finite_or_none(best.scale) if request.demand else None,
     }

@@ -95,6 +95,8 @@ class SweepPoint(Headline):
             **{name: getattr(self, name) for name in _LAST_COLUMNS},
             "monthly_cost": self.monthly.cost if self.monthly else None,
             "monthly_saving": self.monthly.saving if self.monthly else None,
+            "mean_mbps": self.throughput.mean_mbps if self.throughput else None,
+            "p5_mbps": self.throughput.p5_mbps if self.throughput else None,
         }
 
 

@@ -33,6 +33,7 @@ from tests.solver.scenarios import paper
 solve_reservation = partial(solver.solve_reservation, sampling_effort=0.1)
 # With one SNR for everybody, a session is fixed by its count, and brute force is exact.
 ALIKE = Cell(snr_db_samples=(7.0,))
+FEW = UniformTraffic(2, 3)
 UTILITIES = [*map(AlphaFair, (0, 0.5, 1, 2, 6)), Log1p(), Exponential()]
 
 
@@ -211,3 +212,28 @@ def test_without_on_demand_supply_reserving_nothing_is_infinitely_bad():
     best = solve_reservation(paper(limits=SupplyLimits(max_on_demand=0)))
     assert best.reserved == best.reservation_only.reserved == 40
     assert best.on_demand_only.surplus == -math.inf
+
+
+def test_a_budget_is_never_passed_even_by_rounding():
+    terms = {"scale": None, "on_demand_price": LognormalPrice(1.3, 0.8), "traffic": FEW}
+    for budget in 300, 700, 1500, 4000:
+        assert solve_reservation(paper(2, budget=budget, **terms)).expected.cost <= budget
+
+
+@pytest.mark.parametrize("paired", [False, True])
+def test_throughput_against_enumerating_sessions(paired):
+    counts, prices = np.array([1, 1, 4, 4]), np.array([0.7, 2.2, 0.7, 2.2])
+    terms = {"traffic": EmpiricalTraffic(counts), "on_demand_price": EmpiricalPrice(prices)}
+    if paired:
+        terms = dict.fromkeys(terms) | {"observations": Observations(counts, prices)}
+    best = solve_reservation(paper(cell=ALIKE, **terms))
+    rates = np.concatenate(
+        [
+            solve_on_demand(
+                [7.0] * k, reserved=best.reserved, price=c, scale=5
+            ).policy.throughput_bps
+            for k, c in zip(counts, prices, strict=True)
+        ]
+    )
+    found = best.throughput.mean_bps, best.throughput.fifth_percentile_bps
+    assert found == pytest.approx((rates.mean(), rates.min()), rel=2e-3)

@@ -93,6 +93,7 @@ def test_the_csv_holds_the_points_and_missed_values_are_reported(client):
     for row, point in zip(rows, job["result"]["points"], strict=True):
         point["surplus_reserving_4"] = point.pop("evaluated")[0]["surplus"]
         monthly = point.pop("monthly")
+        point |= point.pop("throughput")
         point |= {"monthly_cost": monthly["cost"], "monthly_saving": monthly["saving"]}
         assert point["on_demand_only_surplus"] is None
         assert {name: float(text) if text else None for name, text in row.items()} == point
