@@ -3,9 +3,16 @@
 from solver.planning.arguments import LEAST_TARGET
 from solver.planning.batching import CELLS_PER_BATCH
 from solver.planning.fitting import BUDGET_TOLERANCE
+from solver.planning.guides import Guides
 from solver.planning.history import MAX_DAYS
 from solver.planning.levels import DEFAULT_BURSTINESS, most_in_a_session
 from solver.planning.network import Network
+from solver.planning.next_period.deciding import (
+    IMPLAUSIBLE_PEAKS,
+    RECENT_HOURS,
+    NextPeriod,
+    reserve_next,
+)
 from solver.planning.outages import Availability
 from solver.planning.plan import plan_network
 from solver.planning.planner import Setting
@@ -23,7 +30,15 @@ from solver.planning.results import (
 from solver.planning.tariff import DatedPrices, Tariff
 from solver.planning.tasks import Output, Spread, Task
 from solver.planning.terms import MAX_BURSTINESS, Terms
-from solver.planning.week import DAY_HOURS, DAY_S, HOUR_S, periods_with, weekday_of
+from solver.planning.week import (
+    DAY_HOURS,
+    DAY_S,
+    HOUR_S,
+    period_start,
+    periods_with,
+    slot_of,
+    weekday_of,
+)
 from solver.planning.work import BUDGET_WORK, check_network
 
 __all__ = [
@@ -34,9 +49,11 @@ __all__ = [
     "DAY_S",
     "DEFAULT_BURSTINESS",
     "HOUR_S",
+    "IMPLAUSIBLE_PEAKS",
     "LEAST_TARGET",
     "MAX_BURSTINESS",
     "MAX_DAYS",
+    "RECENT_HOURS",
     "Availability",
     "Backtest",
     "Bill",
@@ -44,9 +61,11 @@ __all__ = [
     "CellPlan",
     "DatedPrices",
     "Forecast",
+    "Guides",
     "Means",
     "Network",
     "NetworkPlan",
+    "NextPeriod",
     "Output",
     "SchemeScore",
     "Setting",
@@ -57,7 +76,10 @@ __all__ = [
     "WeekOfDemand",
     "check_network",
     "most_in_a_session",
+    "period_start",
     "periods_with",
     "plan_network",
+    "reserve_next",
+    "slot_of",
     "weekday_of",
 ]

@@ -9,6 +9,8 @@ import numpy as np
 from solver.model.arrays import Integers
 from solver.model.search import TIE
 from solver.planning.history import CellHistory
+from solver.planning.next_period.deciding import replay
+from solver.planning.next_period.learning import Learner
 from solver.planning.outages import chance_of_being_on
 from solver.planning.planner import Planner
 from solver.planning.pooling import Pooling
@@ -51,8 +53,11 @@ def score_cell(
     if not counted.any():
         return None
     actual, slot, tables = later.actual.only(counted.ravel()), later.slot[counted], scorer.tables
+    hours = (later.day[:, None] * DAY_HOURS + np.arange(DAY_HOURS))[counted]
+    guide = Learner.of(planner).guide(earlier, pooling, outlook, schedule)
     reservations = {
         "plan": schedule[slot],
+        "next_period": replay(guide, samples, hours, planner.setting.rules.period_hours),
         "flat": np.full_like(slot, flat),
         "on_demand_only": np.full_like(slot, tables.held),
         "hindsight": tables.best(actual.as_mixtures(len(scorer.states.prices), later.span)),
@@ -61,7 +66,6 @@ def score_cell(
     means["reservation_only"] = scorer.tables_without_on_demand.outcome(
         planner.without_on_demand(outlook)[slot], actual.whatever_the_price()
     )
-    hours = (later.day[:, None] * DAY_HOURS + np.arange(DAY_HOURS))[counted]
     return CellScore(hours, schedule.reshape(7, DAY_HOURS), means)
 
 

@@ -9,8 +9,10 @@ from solver.model.arrays import Flags, Floats, Integers, group_sums
 from solver.model.errors import UnboundedError
 from solver.model.limits import MAX_SUBCHANNELS, SupplyLimits
 from solver.planning.equal_service import OnDemandOnly
+from solver.planning.guides import Guides
 from solver.planning.history import CellHistory, Hours
 from solver.planning.levels import ladder
+from solver.planning.next_period.learning import Learner
 from solver.planning.planner import Planner
 from solver.planning.pooling import Pooling
 from solver.planning.results import Bill, CellPlan, Means, WeekOfDemand
@@ -25,9 +27,10 @@ _BUSY = 0.95
 
 @dataclass(frozen=True, eq=False)
 class CellForecast:
-    """A cell's plan, with what only the whole network's risk is worked out from."""
+    """A cell's plan, with its guide and what the whole network's risk is worked out from."""
 
     plan: CellPlan
+    guide: Guides
     surprises: Surprises
 
 
@@ -81,7 +84,8 @@ class Forecaster:
                 np.flatnonzero(~hours.observed.any(axis=0) & ~off.all(axis=0)).tolist()
             ),
         )
-        return CellForecast(plan, self._surprises(schedule, foreseen, hours, outlook.off))
+        guide = Learner.of(planner).guide(hours, pooling, outlook, schedule)
+        return CellForecast(plan, guide, self._surprises(schedule, foreseen, hours, outlook.off))
 
     def _bill(self, ours: Means, week: Mixtures) -> Bill:
         cost = self._on_demand_only.cost_to_match(ours, week)

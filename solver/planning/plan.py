@@ -14,6 +14,7 @@ from solver.planning.backtest import summarise
 from solver.planning.batching import Batches
 from solver.planning.fitting import Fitting
 from solver.planning.forecast import CellForecast
+from solver.planning.guides import Guides
 from solver.planning.levels import DEFAULT_BURSTINESS
 from solver.planning.network import Network
 from solver.planning.outages import Availability, with_outages
@@ -200,6 +201,7 @@ def plan_network(
         cost_p95=cost_p95(expected.cost, surprises, seed) if network.dated else None,
         backtest=backtest,
         no_backtest=no_backtest,
+        guides=Guides.joined([forecast.guide for forecast in forecasts]),
     )
 
 

@@ -7,6 +7,7 @@ from typing import Literal, Self
 
 from solver.leasing.expectations import coverage, utilisation
 from solver.model.arrays import Flags, Floats, Integers
+from solver.planning.guides import Guides
 from solver.planning.pooling import Pooling
 
 Fit = Literal["underused", "too_small", "about_right"]
@@ -180,8 +181,8 @@ class Backtest:
     scale : float or None
         As given, or as a budget sets it on the earlier days.
     schemes : dict of SchemeScore
-        `plan`, `flat`, `reservation_only`, `on_demand_only`, `hindsight` and, if it was given,
-        `current`.
+        `plan`, `next_period`, `flat`, `reservation_only`, `on_demand_only`, `hindsight` and, if it
+        was given, `current`.
     cells : list of CellBacktest
         Those with samples both before and after `start`.
     beaten_by : tuple of str
@@ -220,6 +221,8 @@ class NetworkPlan(Forecast):
         short to tell.
     backtest, no_backtest
         The backtest, or why there is none although one was due.
+    guides : Guides
+        What the service keeps to correct the schedules by. Its contents are not public.
     """
 
     cells: list[CellPlan]
@@ -231,3 +234,4 @@ class NetworkPlan(Forecast):
     cost_p95: float | None
     backtest: Backtest | None
     no_backtest: str | None
+    guides: Guides

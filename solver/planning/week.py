@@ -19,6 +19,16 @@ def weekday_of(day: Integers) -> Integers:
     return (day + 3) % 7
 
 
+def slot_of(hour: Integers) -> Integers:
+    """The hour of the week; Monday 00:00 is 0."""
+    return weekday_of(hour // DAY_HOURS) * DAY_HOURS + hour % DAY_HOURS
+
+
+def period_start(hour: int, period_hours: int) -> int:
+    """The first hour of the reservation period that holds this one."""
+    return hour - int(slot_of(np.array(hour))) % period_hours
+
+
 def periods_with(second: Integers, length_s: int) -> Integers:
     """The hours or days in which these times fall. Sorting beats `np.unique` tenfold here."""
     period = np.sort(second // length_s)

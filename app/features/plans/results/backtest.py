@@ -32,6 +32,11 @@ class SchemeScore(Schema):
 
 class SchemeScores(Schema):
     plan: SchemeScore = Field(description="A plan made from the earlier days alone.")
+    next_period: SchemeScore | None = Field(
+        default=None,
+        description="That plan, corrected before each period by the rows so far, as POST "
+        "/v1/plans/{id}/next does. Its gain less the plan's is what that call is worth.",
+    )
     flat: SchemeScore = Field(description="Each cell's best constant reservation on those days.")
     reservation_only: SchemeScore = Field(description="The best schedule with no on-demand stage.")
     on_demand_only: SchemeScore = Field(description="Nothing reserved.")
