@@ -37,6 +37,9 @@ class JobContext(Protocol):
     def file(self, name: str) -> bytes | None:
         """A file that was submitted with the job."""
 
+    def keep(self, name: str, content: bytes) -> None:
+        """Store this beside the result, if the job succeeds. Not from a checkpoint or a part."""
+
 
 def _always(_: object) -> bool:
     return True
@@ -62,6 +65,7 @@ class LocalContext:
 
     files: Mapping[str, bytes] = field(default_factory=dict)
     on_progress: Callable[[float], None] = lambda _: None
+    kept: dict[str, bytes] = field(default_factory=dict)
 
     def progress(self, fraction: float) -> None:
         self.on_progress(fraction)
@@ -81,3 +85,6 @@ class LocalContext:
 
     def file(self, name: str) -> bytes | None:
         return self.files.get(name)
+
+    def keep(self, name: str, content: bytes) -> None:
+        self.kept[name] = content

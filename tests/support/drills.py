@@ -62,6 +62,8 @@ def perform_part(item, context):
 
 def run(drill, context):
     units = []
+    if drill.label:
+        context.keep("label", drill.label.encode())
     for step in range(drill.steps):
         context.progress(step / drill.steps / 2)
         units.append(context.checkpoint(lambda step=step: perform(drill, f"step-{step}")))
@@ -98,14 +100,25 @@ async def get_units(job_id: str, results: Results) -> list[str]:
     return await results.render(DRILL, job_id, attrgetter("units"))
 
 
+@router.get("/v1/drills/{job_id}/label")
+async def get_label(job_id: str, results: Results) -> bytes | None:
+    return await results.kept(DRILL, job_id, "label")
+
+
 @router.post("/v1/drills/apart")
 async def drill_apart(body: JsonBody[Drill], work: str = "LARGE") -> str:
     return await body.run(perform, "solve", work=Work[work])
 
 
-# At import, because every child process imports the main module again.
+def dying_while(poison, nice=os.nice):
+    """An `os.nice`, which every job process calls as it starts."""
+    return lambda increment: os._exit(1) if Path(poison).exists() else nice(increment)
+
+
 catalogue.ROUTERS.append(router)
 catalogue.JOB_KINDS.append(DRILL)
 
 if __name__ == "__main__":
+    if poison := os.environ.get("DRILL_POISON"):
+        os.nice = dying_while(poison)
     cli.main()

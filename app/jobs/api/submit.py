@@ -19,7 +19,7 @@ from app.http.json_body import JsonBody
 from app.jobs.api.retries import IdempotencyKey, digests_of, fingerprint_of, repeated_job, spellings
 from app.jobs.contract import JobKind, RequestT, ResultT
 from app.jobs.lanes import LONG, SHORT, SHORT_SECONDS
-from app.jobs.schemas import UNFINISHED, JobStatus, job_schema
+from app.jobs.schemas import UNFINISHED, JobStatus, JobSummary, job_schema
 from app.jobs.store.records import KeyInUseError, StoredJob, Submission
 from app.runtime.offload import run_apart
 from app.schemas.errors import ProblemError
@@ -132,14 +132,24 @@ class ResultReader:
     async def text_of(self, kind: JobKind[Any, Any], job_id: str) -> str:
         """The result of one of the caller's own jobs: 404 if not theirs, 409 if there is none."""
         job = await self.jobs.get(self.caller, job_id)
-        status = job.summary.status
-        if job.summary.kind != kind.name:
-            cause = f"This job's kind is {job.summary.kind}."
-            raise ProblemError("id", cause, f"Give the id of a {kind.name} job.", 404)
-        if status is not JobStatus.SUCCEEDED or job.result is None:
-            remedy = "Wait until it has succeeded." if status in UNFINISHED else "Submit it again."
-            raise ProblemError("id", f"The job has no result: its status is {status}.", remedy, 409)
+        _require_success(kind, job.summary)
+        assert job.result is not None
         return job.result
+
+    async def kept(self, kind: JobKind[Any, Any], job_id: str, name: str) -> bytes | None:
+        """What the job passed to `keep` under this name, if anything. Refuses as `text_of` does."""
+        job, content = await self.jobs.call(self.jobs.store.kept, self.caller, job_id, name)
+        _require_success(kind, job)
+        return content
+
+
+def _require_success(kind: JobKind[Any, Any], job: JobSummary) -> None:
+    if job.kind != kind.name:
+        cause = f"This job's kind is {job.kind}."
+        raise ProblemError("id", cause, f"Give the id of a {kind.name} job.", 404)
+    if job.status is not JobStatus.SUCCEEDED:
+        remedy = "Wait until it has succeeded." if job.status in UNFINISHED else "Submit it again."
+        raise ProblemError("id", f"The job has no result: its status is {job.status}.", remedy, 409)
 
 
 def _rendered(function: Callable[[ResultT], T], kind: JobKind[Any, ResultT], result: str) -> T:

@@ -1,7 +1,7 @@
 """Jobs in the database: what the routes and the workers read and write."""
 
 import json
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from datetime import UTC, datetime
 from typing import Any
 
@@ -11,7 +11,7 @@ from app.jobs.schemas import UNFINISHED, JobPage, JobQuery, JobStatus, JobSummar
 from app.jobs.store.database import Database
 from app.jobs.store.outlook import Outlook, outlooks
 from app.jobs.store.records import StoredJob
-from app.jobs.store.tables import Now, documents, files, is_unfinished, jobs
+from app.jobs.store.tables import Now, attachments, documents, files, is_unfinished, jobs
 from app.schemas.errors import Problem, ProblemError
 
 
@@ -26,6 +26,14 @@ class JobStore:
         if not rows:
             raise _no_such_job()
         return StoredJob(self._summaries(rows)[0], rows[0].request, rows[0].result)
+
+    def kept(self, owner: str, job_id: str, name: str) -> tuple[JobSummary, bytes | None]:
+        """The job, and what it kept under this name, without reading its result."""
+        is_wanted = (attachments.c.job_id == jobs.c.id) & (attachments.c.name == name)
+        query = sa.select(jobs, attachments.c.content).outerjoin(attachments, is_wanted)
+        if not (rows := self._rows(query.where(_is_theirs(owner, job_id)))):
+            raise _no_such_job()
+        return _summary(rows[0], Outlook()), rows[0].content
 
     def page(self, owner: str, query: JobQuery) -> JobPage:
         filters = query.model_dump(include={"status", "kind"}, exclude_none=True)
@@ -46,7 +54,8 @@ class JobStore:
         return [_summary(row, ahead.get(row.id, Outlook())) for row in rows]
 
     def cancel(self, owner: str, job_id: str) -> StoredJob:
-        self._end(_is_theirs(owner, job_id), None, status=JobStatus.CANCELLED)
+        with self._engine.begin() as connection:
+            _end(connection, _is_theirs(owner, job_id), status=JobStatus.CANCELLED)
         self._database.give_space_back()
         return self.get(owner, job_id)
 
@@ -100,28 +109,34 @@ class JobStore:
     def forgive_worker_deaths(self, job_id: str) -> None:
         self._write(_update_unfinished(job_id).values(worker_deaths=0))
 
-    def succeed(self, job_id: str, result: str) -> bool:
-        return self._end(jobs.c.id == job_id, result, status=JobStatus.SUCCEEDED, progress=1)
+    def succeed(self, job_id: str, result: str, kept: Mapping[str, bytes] | None = None) -> bool:
+        with self._engine.begin() as connection:
+            if not _end(connection, jobs.c.id == job_id, status=JobStatus.SUCCEEDED, progress=1):
+                return False
+            connection.execute(documents.update().filter_by(job_id=job_id), {"result": result})
+            for name, content in (kept or {}).items():
+                connection.execute(
+                    attachments.insert().values(job_id=job_id, name=name, content=content)
+                )
+        return True
 
     def fail(self, job_id: str, problem: Problem) -> bool:
         error = problem.model_dump_json()
-        return self._end(jobs.c.id == job_id, None, status=JobStatus.FAILED, error=error)
-
-    def _end(self, which: sa.ColumnElement[bool], result: str | None, **values: object) -> bool:
-        """The first ending stands. Uploads go with it, since nothing reads them afterwards."""
-        statement = jobs.update().where(which, is_unfinished).values(finished_at=Now(), **values)
         with self._engine.begin() as connection:
-            job_id = connection.execute(statement.returning(jobs.c.id)).scalar()
-            if job_id:
-                connection.execute(files.delete().filter_by(job_id=job_id))
-            if job_id and result:
-                connection.execute(documents.update().filter_by(job_id=job_id), {"result": result})
-        return job_id is not None
+            return _end(connection, jobs.c.id == job_id, status=JobStatus.FAILED, error=error)
 
     def delete_expired(self, retention_seconds: float, most: int) -> int:
         expired = sa.select(jobs.c.id).where(jobs.c.finished_at < Now() - retention_seconds)
         job_ids = [row.id for row in self._rows(expired.limit(most))]
         return self._write(jobs.delete().where(jobs.c.id.in_(job_ids))) if job_ids else 0
+
+
+def _end(connection: sa.Connection, which: sa.ColumnElement[bool], **values: object) -> bool:
+    """The first ending stands. Uploads go with it, since nothing reads them afterwards."""
+    statement = jobs.update().where(which, is_unfinished).values(finished_at=Now(), **values)
+    if job_id := connection.scalar(statement.returning(jobs.c.id)):
+        connection.execute(files.delete().filter_by(job_id=job_id))
+    return job_id is not None
 
 
 def _update_unfinished(job_id: str) -> sa.Update:

@@ -15,7 +15,7 @@ _LOCK = int.from_bytes(b"sublease")
 
 
 def _to_format_2(connection: sa.Connection) -> None:
-    double = sa.Double().compile(connection.dialect)
+    double, binary = (each().compile(connection.dialect) for each in (sa.Double, sa.LargeBinary))
     for table, column in (
         ("jobs", "name TEXT"),
         ("jobs", "turn INTEGER DEFAULT '0' NOT NULL"),
@@ -30,6 +30,9 @@ def _to_format_2(connection: sa.Connection) -> None:
     for statement in (
         "CREATE INDEX ix_sublease_jobs_turn ON sublease_jobs (lane, turn)",
         "CREATE TABLE sublease_format (version INTEGER NOT NULL)",
+        "CREATE TABLE sublease_attachments (job_id TEXT NOT NULL, name TEXT NOT NULL, "
+        f"content {binary} NOT NULL, PRIMARY KEY (job_id, name), "
+        "FOREIGN KEY(job_id) REFERENCES sublease_jobs (id) ON DELETE CASCADE)",
     ):
         connection.exec_driver_sql(statement)
 

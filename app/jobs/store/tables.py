@@ -69,6 +69,15 @@ files = sa.Table(
     sa.Column("is_derived", sa.Boolean, nullable=False, server_default=sa.text("false")),
 )
 
+# What a job that has succeeded keeps beside its result, for routes that build on it.
+attachments = sa.Table(
+    "sublease_attachments",
+    metadata,
+    sa.Column("job_id", sa.ForeignKey(jobs.c.id, ondelete="CASCADE"), primary_key=True),
+    sa.Column("name", sa.Text, primary_key=True),
+    sa.Column("content", sa.LargeBinary, nullable=False),
+)
+
 workers = sa.Table(
     "sublease_workers",
     metadata,

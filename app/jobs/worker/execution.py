@@ -63,6 +63,7 @@ class Execution:
         on_crash: Callable[[], None],
     ) -> None:
         self.progress = 0.0
+        self.kept: dict[str, bytes] = {}
         self._store = store
         self._pool = pool
         self._job_id = job_id
@@ -133,6 +134,9 @@ class Execution:
                 self.progress = fraction
             case ("file", name, position):
                 self._tell(outlasting_outages(self._store.chunk, self._job_id, name, position))
+            case ("keep", name, content):
+                self.kept[name] = content
+                self._tell(None)
             case ("checkpoint" | "spread", *_) if self._answered < len(self._answers):
                 self._tell(self._answers[self._answered])
                 self._answered += 1

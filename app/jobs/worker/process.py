@@ -53,8 +53,9 @@ class Worker:
         self._stopping = threading.Event()
         self._has_joined = False
         self._log_level = settings.log_level
-        self._database = Database(settings.database_url, WORKER_CONNECTIONS)
-        self._roster = Roster(self._database)
+        self._database = Database(settings.database_url, WORKER_CONNECTIONS - 1)
+        # A connection of its own, so that queries stuck behind a lock do not cost it the lease.
+        self._roster = Roster(Database(settings.database_url, connections=1))
         self._upkeep = Upkeep(worker_id, self._database, settings.retention_days)
         self._slots = slots = dict.fromkeys((LONG, PARTS), settings.long_job_slots)
         slots[SHORT] = settings.short_job_slots

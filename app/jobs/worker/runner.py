@@ -86,6 +86,11 @@ class RunnerContext:
             contents.write(chunk)
         return contents.getvalue() if position else None
 
+    def keep(self, name: str, content: bytes) -> None:
+        if self._is_in_checkpoint:
+            raise RuntimeError("A resumed job skips its checkpoints, and would not keep this.")
+        self._ask("keep", name, content)
+
     def _ask(self, *message: object) -> Any:
         try:
             self._connection.send(message)

@@ -21,7 +21,7 @@ from app.settings import Settings
 log = logging.getLogger(__name__)
 
 RESTART_PAUSE_SECONDS = 0.5
-# For a worker that dies before it has started, since each try costs seconds of processor time.
+# For a worker that dies before it has started, and so is likely to again.
 LONGEST_PAUSE_SECONDS = 10.0
 POLL_SECONDS = 0.15
 # An embedded worker is told of its own server's jobs, and polls only to help with others'.

@@ -85,15 +85,15 @@ class Workflows:
         about = {"job_id": job_id, "kind": job.kind, "request_id": job.request_id}
         log.info("job started", extra=fields(**about))
         task = (runner.run_job, self._kinds, job_id, job.kind, request, job.lane == LONG)
-        result = self._execute(job, job.lane, task)
-        if outlasting_outages(self._store.succeed, job_id, result):
+        result, kept = self._execute(job, job.lane, task)
+        if outlasting_outages(self._store.succeed, job_id, result, kept):
             self._host.note_job_end()
             log.info("job succeeded", extra=fields(**about))
 
     def _run_part(self, job_id: str, kind: str, label: str, item: str) -> str | None:
         if (job := outlasting_outages(self._store.unfinished, job_id)) is None:
             return None
-        output = self._execute(
+        output, _ = self._execute(
             job, PARTS, (runner.run_part, self._kinds, job_id, kind, label, item)
         )
         self._gatherer.hand_over(job_id, DBOS.workflow_id or "", output)
@@ -117,7 +117,8 @@ class Workflows:
                 about = fields(job_id=job_id, status=problem.status)
                 log.warning("job failed", extra=about, exc_info=not is_expected)
 
-    def _execute(self, job: Any, lane: str, task: tuple[Any, ...]) -> str:
+    def _execute(self, job: Any, lane: str, task: tuple[Any, ...]) -> tuple[str, dict[str, bytes]]:
+        """The output, and what is to be kept beside it."""
         if job.worker_deaths >= self._max_crashes:
             raise too_many_crashes(job.worker_deaths)
         execution = Execution(
@@ -139,7 +140,7 @@ class Workflows:
                     case ("failed", problem):
                         raise JobFailedError(problem)
                     case ("done", output):
-                        return str(output)
+                        return output, execution.kept
         finally:
             execution.release_child()
 

@@ -7,6 +7,7 @@ import psutil
 import pytest
 
 from tests.support.jobs import Trail, ended, fault_of, submit, tables_mentioning
+from tests.support.kinds import request_of
 from tests.support.processes import until
 
 OTHER_KEY = {"Authorization": "Bearer second-secret"}
@@ -86,6 +87,18 @@ def test_a_full_long_queue_refuses_long_jobs_and_runs_short_ones(api, trail):
     trail.open()
     assert [ended(api, each)["status"] for each in job_ids] == ["succeeded"] * 5 + ["cancelled"]
     assert len(trail.units()) == 5
+
+
+def test_the_example_plan_does_not_wait_behind_long_jobs(api, trail):
+    job_ids = [submit(api, steps=1, **trail.holding_at("step-0")) for _ in range(2)]
+    trail.reached("step-0", times=2)
+    options = json.loads(request_of("plan", cells=1)["data"]["options"]) | {"example": True}
+    form = {"options": (None, json.dumps(options | {"name": "Café <b>1</b>"}))}
+    plan = api.post("/v1/plans?wait=60", files=form).json()
+    assert (plan["status"], plan["name"]) == ("succeeded", "Café <b>1</b>")
+    assert api.get("/v1/jobs?kind=plan").json()["jobs"][0]["name"] == plan["name"]
+    trail.open()
+    assert [ended(api, each)["name"] for each in job_ids] == [None, None]
 
 
 def test_keys_take_turns_in_the_order_that_their_jobs_are_told(api, trail, tmp_path):
@@ -197,6 +210,20 @@ def test_an_ended_job_keeps_neither_uploads_nor_checkpoints(api, drills):
     job_id = api.post("/v1/drills/upload?wait=60", **form).json()["id"]
     url = drills.settings["database_url"]
     until(lambda: tables_mentioning(url, job_id) == {"sublease_jobs", "sublease_documents"})
+
+
+def test_what_a_job_keeps_outlives_a_crash_and_goes_with_the_job(api, drills, trail):
+    job_id = submit(api, label="souvenir", steps=1, **trail.holding_at("step-0"))
+    path = f"/v1/drills/{job_id}/label"
+    psutil.Process(trail.reached("step-0")).kill()
+    fault_of(api.get(path), 409)
+    trail.open()
+    ended(api, job_id)
+    assert api.get(path).json() == "souvenir"
+    fault_of(api.get(path, headers=OTHER_KEY), 404)
+    api.delete(f"/v1/jobs/{job_id}")
+    assert tables_mentioning(drills.settings["database_url"], "souvenir") == set()
+    assert api.get(f"/v1/drills/{ended(api, submit(api))['id']}/label").json() is None
 
 
 def test_concurrent_submissions_with_one_key_make_one_job(api):
