@@ -1,8 +1,9 @@
 """Kills Sublease's processes at random while it works, and checks that no job suffers.
 
-    python -m benchmarks.faults [--database sqlite|postgresql] [--jobs 200] [--kills 24]
+    python -m benchmarks.faults [--database sqlite|postgresql] [--jobs 100] [--kills 20]
 
-The same requests first run undisturbed. Every result must then come out equal.
+The jobs are of every kind. Their requests first run undisturbed, and every result must then come
+out equal.
 """
 
 import json
@@ -12,54 +13,47 @@ import time
 from collections import Counter
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass
-from datetime import datetime, timedelta
 
 import click
 import psutil
 
-from solver.planning import CELLS_PER_BATCH
 from tests.support.jobs import ended
+from tests.support.kinds import KINDS, request_of
 from tests.support.postgres import Postgres
 from tests.support.processes import Server, Sublease, until
 
 TARGETS = ("computing process", "worker process", "command", "command and all its processes")
-LEASE_SECONDS = 3
+# Where the server runs no jobs.
+LONE_SERVER = "server"
+LEASE_SECONDS = 2
+# Different requests of each kind. Jobs go through them in turn.
+VARIANTS = 3
 
 
 @dataclass
 class FaultRun:
+    jobs: int
     kills: Counter
-    interrupted: int
+    # By kind: jobs that lost their computing process, and jobs that another worker resumed.
+    crashed: Counter
+    taken_over: Counter
     lost: int
     different: int
     seconds: float
 
 
-def make_request(number):
-    """The path and httpx arguments of a job. One in five is a plan that spreads into parts."""
-    terms = {
-        "utility": {"alpha": (1, 0.8, 2)[number % 3], "scale": 5},
-        "on_demand_price": {"kind": "uniform", "low": 0.8, "high": 1.8},
-        "reservation_price": 1,
-    }
-    if number % 5:
-        traffic = {"kind": "poisson", "mean": 4 + number % 11}
-        method = ("auto", "sgd")[number % 2]
-        request = {**terms, "traffic": traffic, "method": method, "seed": number}
-        return "/v1/reservations", {"json": request}
-    rng, monday = random.Random(number), datetime(2026, 1, 5)
-    rows = (
-        f"{monday + timedelta(hours=hour)},cell-{cell},{rng.randrange(1, 12)}\n"
-        for hour in range(24 * 7)
-        for cell in range(CELLS_PER_BATCH + 1)
-    )
-    history = "".join(["time,cell,users\n", *rows]).encode()
-    return "/v1/plans", {"files": {"history": history}, "data": {"options": json.dumps(terms)}}
+def make_requests(variants=VARIANTS):
+    """Each variant has a long job of every kind, and a short one."""
+    requests = []
+    for seed in range(variants):
+        short = request_of("reservation", seed)
+        short["json"] |= {"method": "auto", "sgd": None}
+        requests += [*(request_of(kind, seed) for kind in KINDS), short]
+    return requests
 
 
-def submit(client, number):
-    path, arguments = make_request(number)
-    response = client.post(path, **arguments)
+def submit(client, request):
+    response = client.post(**request)
     assert response.status_code == 202, response.text
     return response.json()["id"]
 
@@ -77,22 +71,40 @@ class Deployment:
             self.workers = [stack.push(Sublease(folder, "worker", **settings)) for _ in range(2)]
         self.server = stack.enter_context(Server(folder, *flags, **settings))
         self.client = self.server.client
+        self.targets = (*TARGETS, LONE_SERVER) if self.workers else TARGETS
+
+    def count(self, status):
+        return self.client.get("/v1/jobs", params={"status": status, "limit": 1}).json()["total"]
+
+    def unfinished(self):
+        return self.count("queued") + self.count("running")
 
     def wait_for_activity(self):
-        """Wait until the workers are going again, or a kill would find nothing under way."""
-
-        def unfinished():
-            jobs = self.client.get("/v1/jobs", params={"limit": 1000}).json()["jobs"]
-            return sum(job["finished_at"] is None for job in jobs)
-
-        before = unfinished()
-        until(lambda: unfinished() < max(before, 1))
+        """Until a job ends, so that no job meets enough kills in a row to be given up."""
+        before = self.count("succeeded")
+        until(lambda: self.count("succeeded") > before or not self.unfinished())
 
     def kill(self, target, rng):
-        """False if there is no such process just now."""
-        commands = self.workers or [self.server]
-        if target.startswith("command"):
-            command = rng.choice([self.server, *self.workers])
+        """Kill one that is computing a job, or is above one that is. False if none is."""
+        with suppress(psutil.NoSuchProcess):
+            busy = [
+                (command, process)
+                for command in self.workers or [self.server]
+                for process in command.computing()
+                if process.status() == psutil.STATUS_RUNNING
+            ]
+            if busy:
+                self._kill(target, *rng.choice(busy))
+                return True
+        return False
+
+    def _kill(self, target, command, process):
+        if target == "computing process":
+            process.kill()
+        elif target == "worker process":
+            command.worker().kill()
+        else:
+            command = self.server if target == LONE_SERVER else command
             if target == "command":
                 command.process.kill()
                 command.process.wait()
@@ -100,78 +112,80 @@ class Deployment:
                 command.kill()
             command.start()
             until(self.server.is_up)
-            return True
-        with suppress(psutil.NoSuchProcess):
-            victims = [worker for command in commands if (worker := command.worker())]
-            if target == "computing process":
-                children = [each for worker in victims for each in worker.children(recursive=True)]
-                victims = [each for each in children if each.status() == psutil.STATUS_RUNNING]
-            if victims:
-                rng.choice(victims).kill()
-                return True
-        return False
 
-    def starts(self):
-        """How often each job's workflow began, by the logs."""
+    def logged(self, message):
+        """How often, for each job."""
         logs = "".join(command.log for command in (self.server, *self.workers))
-        lines = (json.loads(line) for line in logs.splitlines() if '"job started"' in line)
+        lines = (json.loads(line) for line in logs.splitlines() if f'"{message}"' in line)
         return Counter(line["job_id"] for line in lines)
 
 
-def undisturbed(client, jobs):
-    job_ids = [submit(client, number) for number in range(jobs)]
+def undisturbed(client, requests):
+    job_ids = [submit(client, request) for request in requests]
     results = [ended(client, job_id)["result"] for job_id in job_ids]
     assert None not in results, "A job failed undisturbed."
     return results
 
 
-def run(database, expected, kills, seed=0):
-    rng, jobs = random.Random(seed), len(expected)
+def run(database, requests, results, *, jobs, kills, seed=0):
+    """There are more than `jobs` if a kill would otherwise find nothing under way."""
+    rng, expected = random.Random(seed), {}
     with ExitStack() as stack:
         deployment = Deployment(stack, database)
         client = deployment.client
-        began, job_ids, done = time.monotonic(), [], Counter()
+
+        def submit_next():
+            number = len(expected) % len(requests)
+            expected[submit(client, requests[number])] = results[number]
+
+        def strike(target):
+            time.sleep(rng.uniform(0, 0.4))
+            if not deployment.unfinished():
+                submit_next()
+            return deployment.kill(target, rng)
+
+        began, done = time.monotonic(), Counter()
         for turn in range(kills):
-            # Each kill has fresh jobs to hit.
-            for number in range(len(job_ids), jobs * (turn + 1) // kills):
-                job_ids.append(submit(client, number))
             deployment.wait_for_activity()
-            time.sleep(rng.uniform(0, 0.5))
-            target = TARGETS[turn % len(TARGETS)]
-            if not deployment.kill(target, rng):
-                target = TARGETS[-1]
-                deployment.kill(target, rng)
+            while len(expected) < jobs * (turn + 1) // kills:
+                submit_next()
+            target = deployment.targets[turn % len(deployment.targets)]
+            until(lambda target=target: strike(target))
             done[target] += 1
 
-        found = [job_id for job_id in job_ids if client.get(f"/v1/jobs/{job_id}").is_success]
-        results = {job_id: ended(client, job_id)["result"] for job_id in found}
-        got = [results.get(job_id) for job_id in job_ids]
+        found = [job_id for job_id in expected if client.get(f"/v1/jobs/{job_id}").is_success]
+        got = {job_id: ended(client, job_id) for job_id in found}
+        succeeded = {job_id: job["result"] for job_id, job in got.items() if job["result"]}
+        crashes, starts = deployment.logged("job process died"), deployment.logged("job started")
         return FaultRun(
+            jobs=len(expected),
             kills=done,
-            interrupted=sum(count > 1 for count in deployment.starts().values()),
-            lost=got.count(None),
-            different=sum(a is not None and a != b for a, b in zip(got, expected, strict=True)),
+            crashed=Counter(job["kind"] for job in got.values() if crashes[job["id"]]),
+            taken_over=Counter(job["kind"] for job in got.values() if starts[job["id"]] > 1),
+            lost=len(expected) - len(succeeded),
+            different=sum(result != expected[job_id] for job_id, result in succeeded.items()),
             seconds=time.monotonic() - began,
         )
 
 
 @click.command(help=__doc__)
 @click.option("--database", type=click.Choice(["sqlite", "postgresql"]), multiple=True)
-@click.option("--jobs", type=click.IntRange(1), default=200)
-@click.option("--kills", type=click.IntRange(1), default=24)
+@click.option("--jobs", type=click.IntRange(1), default=100)
+@click.option("--kills", type=click.IntRange(1), default=20)
 @click.option("--seed", default=0)
 def main(database, jobs, kills, seed):
+    requests = make_requests()
     with tempfile.TemporaryDirectory() as folder, Server(folder) as server:
-        expected = undisturbed(server.client, jobs)
+        results = undisturbed(server.client, requests)
     harmed = 0
     for name in database or ("sqlite", "postgresql"):
-        outcome = run(name, expected, kills, seed)
+        outcome = run(name, requests, results, jobs=jobs, kills=kills, seed=seed)
         harmed += outcome.lost + outcome.different
-        print(f"{name}: {jobs} jobs in {outcome.seconds:.0f} s; kills: {dict(outcome.kills)}")
-        print(
-            f"  {outcome.interrupted} resumed by another worker process, {outcome.lost} lost or "
-            f"failed, {outcome.different} different from the undisturbed result"
-        )
+        print(f"{name}: {outcome.jobs} jobs in {outcome.seconds:.0f} s")
+        print(f"  kills: {dict(outcome.kills)}")
+        print(f"  jobs that lost their process: {dict(outcome.crashed)}")
+        print(f"  jobs that another worker process resumed: {dict(outcome.taken_over)}")
+        print(f"  {outcome.lost} lost or failed, {outcome.different} with a different result")
     raise SystemExit(bool(harmed))
 
 

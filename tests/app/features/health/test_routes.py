@@ -4,6 +4,7 @@ from contextlib import closing, contextmanager
 import pytest
 import sqlalchemy as sa
 
+from app import main
 from app.jobs.api import service
 from tests.support.in_process import service_client
 from tests.support.jobs import fault_of
@@ -90,3 +91,11 @@ def test_a_newer_releases_database_is_named(start, tmp_path):
         database.execute("UPDATE sublease_format SET version = version + 1")
     with start() as client:
         assert_unready(client, "newer release")
+
+
+@pytest.mark.parametrize("kinds", ["no_such_module:KINDS", "app.catalogue:NO_SUCH_KINDS"])
+def test_a_worker_or_job_processes_that_die_at_the_start_are_named(kinds, tmp_path, monkeypatch):
+    monkeypatch.setattr(main, "JOB_KINDS_NAME", kinds)
+    with service_client(tmp_path) as client:
+        assert "die as they start" in fault_of(client.get("/readyz"), 503)["cause"]
+        assert client.post(**request_of("reservation")).json()["status"] == "queued"

@@ -17,6 +17,7 @@ from contextlib import ExitStack, closing, contextmanager
 from pathlib import Path
 
 import click
+import psutil
 import sqlalchemy as sa
 
 from app.settings import Settings
@@ -39,6 +40,12 @@ class Release(Server):
     def start(self):
         self.command = [*self._launcher, *self.command[self.command.index("serve") :]]
         super().start()
+
+    def worker(self):
+        # In dcca3b5 it is the command's own child.
+        children = psutil.Process(self.process.pid).children()
+        spawned = [each for each in children if "spawn_main" in " ".join(each.cmdline())]
+        return spawned[0] if spawned else super().worker()
 
 
 def record(url, folder, command=OWN_COMMAND, cells=MANY_CELLS):
@@ -73,7 +80,7 @@ def record(url, folder, command=OWN_COMMAND, cells=MANY_CELLS):
         with _tables(url) as engine:
             doomed = submit(client, requests["sweep"])
             _freeze_when(server, lambda: _is_half_done(engine, "sweep", doomed))
-            for process in _computing(server):
+            for process in server.computing():
                 process.kill()
             failed = ended(client, doomed)
             assert failed["status"] == "failed", failed
@@ -133,17 +140,12 @@ def _is_half_done(engine, kind, job_id):
         return connection.scalar(sa.text(f"SELECT count(*) FROM {query}"), {"id": job_id})
 
 
-def _computing(server):
-    """The processes that the worker has had forked."""
-    return [each for parent in server.worker().children() for each in parent.children()]
-
-
 def _freeze_when(server, condition):
     deadline = time.monotonic() + PATIENCE_SECONDS
     while not condition():
         assert time.monotonic() < deadline, "No checkpoint or part came. A plan may need --cells."
         time.sleep(0.002)
-    for process in _computing(server):
+    for process in server.computing():
         process.suspend()
 
 

@@ -3,14 +3,19 @@
 import hashlib
 import json
 import signal
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from types import SimpleNamespace
 
+import psycopg
 import pytest
 
+from app.jobs.store.database import SERVER_CONNECTIONS, WORKER_CONNECTIONS
 from tests.support.jobs import DRILLS, Trail, ended, fault_of, submit
 from tests.support.postgres import Postgres
 from tests.support.processes import Server, Sublease, until
+
+pytestmark = pytest.mark.drill
 
 
 @pytest.fixture(scope="module")
@@ -52,13 +57,13 @@ def worker_of(cluster, pid):
 def test_one_job_spreads_over_the_workers_and_any_replica_answers(cluster, tmp_path):
     first, second = cluster.apis
     trail = Trail(tmp_path)
-    options = json.dumps({"parts": 2, **trail.holding_at("part-0")})
+    options = json.dumps({"parts": 3, **trail.holding_at("part")})
     form = {"files": {"upload": b"\0\xff" * 2**20}, "data": {"options": options}}
     job_ids = {
         api.post("/v1/drills/upload", headers={"Idempotency-Key": "k"}, **form).json()["id"]
         for api in cluster.apis
     }
-    assert len({worker_of(cluster, trail.reached(f"part-{n}")) for n in (0, 1)}) == 2
+    assert len({worker_of(cluster, trail.reached(f"part-{n}")) for n in range(3)}) == 2
     trail.open()
     (job_id,) = job_ids
     digest = ended(second, job_id)["result"]["upload_sha256"]
@@ -83,6 +88,53 @@ def test_a_running_job_outlasts_an_outage(cluster, tmp_path):
     cluster.postgres.start()
     assert ended(api, job_id)["result"]["units"] == ["step-0", "step-1", "part-0", "part-1"]
     assert trail.units().count("step-0") == 1
+
+
+def test_a_long_lock_costs_no_worker_no_job_and_no_more_connections(cluster, tmp_path):
+    api, trail = cluster.apis[0], Trail(tmp_path)
+    job_id = submit(api, parts=3, **trail.holding_at("part"))
+    trail.reached("part-2")
+    processes = [each.worker() for each in cluster.workers]
+    with (
+        psycopg.connect(cluster.postgres.url, autocommit=True) as other,
+        ThreadPoolExecutor(30) as threads,
+    ):
+        with other.transaction():
+            other.execute("LOCK dbos.workflow_status")
+            # A dead worker to bury makes them read the locked table.
+            with psycopg.connect(cluster.postgres.url) as third:
+                third.execute("INSERT INTO sublease_workers VALUES ('dead', 0)")
+            trail.open()
+            posts = [
+                threads.submit(api.post, "/v1/drills", json={"long": False}) for _ in range(20)
+            ]
+            until(lambda: any("statement timeout" in each.log for each in cluster.workers))
+            fault_of(api.get("/readyz"), 503)
+            clients = (
+                "SELECT count(*) - 1 FROM pg_stat_activity WHERE backend_type = 'client backend'"
+            )
+            assert other.execute(clients).fetchone()[0] <= 2 * (
+                SERVER_CONNECTIONS + WORKER_CONNECTIONS
+            )
+        accepted = [post.result().json()["id"] for post in posts if post.result().is_success]
+    for each in job_id, *accepted:
+        assert ended(api, each)["status"] == "succeeded"
+    assert sorted(trail.units()) == ["part-0", "part-1", "part-2"]
+    assert [each.worker() for each in cluster.workers] == processes
+
+
+def test_an_unexpected_error_is_logged_and_ends_no_loop_of_a_worker(cluster):
+    api, processes = cluster.apis[0], [each.worker() for each in cluster.workers]
+    with psycopg.connect(cluster.postgres.url, autocommit=True) as other:
+        other.execute("ALTER TABLE sublease_workers RENAME TO hidden")
+        try:
+            for loop in "_keep_lease", "_keep_up":
+                until(lambda loop=loop: all(f"in {loop}" in each.log for each in cluster.workers))
+        finally:
+            other.execute("ALTER TABLE hidden RENAME TO sublease_workers")
+    assert ended(api, submit(api, parts=1))["status"] == "succeeded"
+    until(lambda: api.get("/readyz").json()["workers"] == 2)
+    assert [each.worker() for each in cluster.workers] == processes
 
 
 def test_a_frozen_worker_loses_its_job_and_rejoins(cluster, tmp_path):

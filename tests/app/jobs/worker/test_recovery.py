@@ -6,15 +6,25 @@ from concurrent.futures import ThreadPoolExecutor
 import psutil
 import pytest
 
-from tests.support.jobs import DRILLS, Trail, ended, submit
+from tests.support.jobs import DRILLS, Trail, ended, fault_of, submit
 from tests.support.processes import Server, is_alive, until
+
+pytestmark = pytest.mark.drill
 
 
 @pytest.fixture(scope="module")
-def shared(tmp_path_factory):
+def poison(tmp_path_factory):
+    """While this file exists, job processes die as they start."""
+    return tmp_path_factory.mktemp("poison") / "poison"
+
+
+@pytest.fixture(scope="module")
+def shared(tmp_path_factory, poison):
     settings = {"module": DRILLS, "worker_timeout_seconds": 2, "max_crashes": 2}
-    with Server(tmp_path_factory.mktemp("recovery"), **settings) as server:
-        yield server
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("DRILL_POISON", str(poison))
+        with Server(tmp_path_factory.mktemp("recovery"), **settings) as server:
+            yield server
 
 
 def restart(server):
@@ -63,23 +73,41 @@ def test_a_dead_worker_is_replaced_and_a_job_that_outlives_too_many_fails(shared
     assert ended(api, submit(api, parts=1))["status"] == "succeeded"
 
 
-def test_ctrl_c_and_sigterm_answer_waiters_leave_no_process_and_cost_no_job(shared, tmp_path):
+def test_while_job_processes_cannot_start_it_is_said_and_jobs_wait(shared, poison, tmp_path):
     api, trail = shared.client, Trail(tmp_path)
-    for number in (signal.SIGINT, signal.SIGTERM):
-        unit = Trail(tmp_path, number.name)
-        request = {"steps": 2, **trail.holding_at("step-1"), "journal": str(unit.journal)}
-        with ThreadPoolExecutor() as threads:
-            waiter = threads.submit(api.post, "/v1/drills?wait=60", json={**request, "long": False})
-            unit.reached("step-1")
-            family = shared.descendants()
-            shared.signal_group(number)
-            assert waiter.result().status_code == 202
-        assert shared.process.wait() == 0
-        assert_all_end(family)
-        restart(shared)
+    job_id = submit(api, steps=2, **trail.holding_at("step-1"))
+    process = psutil.Process(trail.reached("step-1"))
+    poison.touch()
+    try:
+        for each in {process, *shared.computing()}:
+            each.kill()
+        until(lambda: api.get("/readyz").is_error)
+        assert "die as they start" in fault_of(api.get("/readyz"), 503)["cause"]
+        assert "sublease_workers 0.0" in api.get("/metrics").text
+        assert api.get(f"/v1/jobs/{job_id}").json()["seconds_left"] is None
+    finally:
+        poison.unlink()
     trail.open()
-    assert ended(api, waiter.result().json()["id"])["status"] == "succeeded"
-    assert unit.units().count("step-0") == 1
+    assert ended(api, job_id)["result"]["units"] == ["step-0", "step-1"]
+    assert api.get("/readyz").json()["workers"] == 1
+
+
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM], ids=["Ctrl-C", "SIGTERM"])
+def test_a_stop_answers_waiters_leaves_no_process_and_costs_no_job(shared, tmp_path, number):
+    api, trail = shared.client, Trail(tmp_path)
+    request = {"steps": 2, "long": False, **trail.holding_at("step-1")}
+    with ThreadPoolExecutor() as threads:
+        waiter = threads.submit(api.post, "/v1/drills?wait=60", json=request)
+        trail.reached("step-1")
+        family = shared.descendants()
+        shared.signal_group(number)
+        assert waiter.result().status_code == 202
+    assert shared.process.wait() == 0
+    assert_all_end(family)
+    trail.open()
+    restart(shared)
+    assert ended(api, waiter.result().json()["id"])["result"]["units"] == ["step-0", "step-1"]
+    assert trail.units() == ["step-0", "step-1", "step-1"]
     assert "Traceback" not in shared.log
 
 
