@@ -1,6 +1,7 @@
 """The class of every route that takes a body."""
 
 from collections.abc import Callable, Coroutine
+from inspect import signature
 from typing import Any, get_args, get_origin
 
 from fastapi import Request, Response, params
@@ -44,12 +45,15 @@ class BodyRoute(APIRoute):
         return handle
 
     def _json_handler(self, general: Handler, schema: Any) -> Handler:
-        takes_only_the_body = len(self.endpoint.__annotations__.keys() - {"return"}) == 1
+        declared = signature(self.endpoint)
+        needs_only_the_body = (
+            len(declared.parameters) == 1 and declared.return_annotation is Response
+        )
 
         async def handle(request: Request) -> Response:
             content = await request.body() if _carries(request, JSON) else b""
             # FastAPI's general handler costs more than a purchase by count does.
-            if content and takes_only_the_body:
+            if content and needs_only_the_body:
                 response: Response = await self.endpoint(JsonBody(schema, content))
                 return response
             return await general(_ReadRequest(request, content))

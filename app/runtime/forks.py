@@ -19,6 +19,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from multiprocessing.connection import wait
 from multiprocessing.process import BaseProcess
+from pathlib import Path
 from typing import NoReturn
 
 from app.runtime.fork_server import REPORT, run_task, serve
@@ -150,8 +151,11 @@ def _start(
 
 def load_and_serve(link: int, modules: Sequence[str]) -> NoReturn:
     """The whole life of a fork server that starts as a new interpreter."""
-    os.closerange(3, link)
-    os.closerange(link + 1, os.sysconf("SC_OPEN_MAX"))
+    # Such as uvicorn's listening socket, which a child would keep open.
+    inherited = {int(path.name) for path in Path("/dev/fd").iterdir()}
+    for descriptor in inherited - {0, 1, 2, link}:
+        with suppress(OSError):
+            os.close(descriptor)
     os.set_inheritable(link, False)
     load(modules)
     serve(socket.socket(fileno=link))
