@@ -8,7 +8,7 @@ from app.schemas.utility import Utility
 LEAST_USERS = 10  # A solve has this much overhead, however few its users.
 SEARCH_SOLVES = 25  # What a session with no closed form takes in place of one solve.
 _INSTANT_USERS = 32
-SMALL_USERS = 1000
+SMALL_USERS = 4000
 
 
 def counted_users(users: list[User], utility: Utility, cell: Cell | None) -> int:

@@ -24,6 +24,8 @@ WITH_FLOORS = TERMS | {"users": [{"snr_db": 3 * n, "min_rate_bps": 1e5} for n in
 SMALL_DECISIONS = [
     ("/v1/on-demand", TERMS | {"user_count": 8}),
     ("/v1/on-demand", WITH_FLOORS),
+    ("/v1/on-demand", WITH_FLOORS | {"users": [{"snr_db": 9, "min_rate_bps": 1e4}] * 100}),
+    ("/v1/on-demand", TERMS | {"cell": {"radio": {"technology": "nr"}}, "users": [{"cqi": 9}] * 6}),
     ("/v1/on-demand/batch", {"sessions": [WITH_FLOORS] * 2}),
     ("/v1/dra/policy", {"users": WITH_FLOORS["users"], "subchannels": 10}),
     ("/v1/dra/allocation", {"weights": [1] * 32, "snr_db": [[1 / 3] * 273] * 32}),
@@ -53,7 +55,7 @@ def test_small_decisions_pass_full_queues_that_refuse_heavy_work(drills, tmp_pat
         try:
             assert trail.reached("solve", times=3) != drills.process.pid
             fault_of(drills.client.post("/v1/on-demand/batch", json=large_batch), 429)
-            for users in (100, 2000):
+            for users in (400, 2000):
                 heavy = WITH_FLOORS | {"users": WITH_FLOORS["users"][:1] * users}
                 fault_of(drills.client.post("/v1/on-demand", json=heavy), 429)
             fault_of(drills.client.post("/v1/plans/preview", files={"history": b"a,b"}), 429)
