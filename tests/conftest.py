@@ -4,7 +4,7 @@ from tests.support.in_process import service_client
 from tests.support.jobs import DRILLS
 from tests.support.processes import Server
 
-SHARED_SERVERS = ("drills", "server", "client")
+SHARED_SERVERS = ("site", "drills", "server", "client")
 
 
 def pytest_addoption(parser):

@@ -1,10 +1,13 @@
 """Serves the page at `/` and its files under `/static/web`."""
 
 import hashlib
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 
 from fastapi import APIRouter, HTTPException, Request, Response
+
+from app.features.web.constants import constants_module
 
 router = APIRouter(include_in_schema=False)
 
@@ -34,9 +37,9 @@ def get_page(request: Request) -> Response:
 
 @router.api_route("/static/web/{name:path}", methods=["GET", "HEAD"])
 def get_page_file(name: str, request: Request) -> Response:
-    if (path := _files().get(name)) is None:
+    if (read := _files().get(name)) is None:
         raise HTTPException(404)
-    content = path.read_bytes()
+    content = read()
     headers = {
         # A browser asks every time, so an upgrade never mixes old and new modules.
         "Cache-Control": "no-cache",
@@ -45,10 +48,11 @@ def get_page_file(name: str, request: Request) -> Response:
     }
     if headers["ETag"] in request.headers.get("If-None-Match", ""):
         return Response(status_code=304, headers=headers)
-    return Response(content, media_type=_MEDIA_TYPES[path.suffix], headers=headers)
+    return Response(content, media_type=_MEDIA_TYPES[Path(name).suffix], headers=headers)
 
 
 @cache
-def _files() -> dict[str, Path]:
+def _files() -> dict[str, Callable[[], bytes]]:
     paths = (path for path in _FOLDER.rglob("*") if path.suffix in _MEDIA_TYPES)
-    return {path.relative_to(_FOLDER).as_posix(): path for path in paths}
+    stored = {path.relative_to(_FOLDER).as_posix(): path.read_bytes for path in paths}
+    return {**stored, "constants.js": constants_module}

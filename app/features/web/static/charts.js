@@ -33,7 +33,7 @@ function figure(config, { summary, columns, rows }) {
 
 const axis = (title, { whole, ...more } = {}) => ({
   type: "linear",
-  title: { display: true, text: title },
+  title: { display: Boolean(title), text: title },
   ticks: { callback: precise, maxTicksLimit: 7, maxRotation: 0, precision: whole ? 0 : undefined },
   ...more,
 });
@@ -47,9 +47,9 @@ export const marker = (label, tint, pair, pointStyle) => ({ ...painted(label, ti
 
 export const bars = (label, tint, data) => ({ ...painted(label, tint), data, maxBarThickness: 28, pointStyle: "rect" });
 
-/** `x` and `y` are [title, further options of the axis]. */
-export function lineChart({ x, y, series, ...text }) {
-  const callbacks = { title: ([item]) => `${x[0]}: ${precise(item.parsed.x)}`, label: (item) => `${item.dataset.label}: ${precise(item.parsed.y)}` };
+/** `x` and `y` are [title, further options of the axis]. `nameOf` words a value of x. */
+export function lineChart({ x, y, series, nameOf = (value) => `${x[0]}: ${precise(value)}`, ...text }) {
+  const callbacks = { title: ([item]) => nameOf(item.parsed.x), label: (item) => `${item.dataset.label}: ${precise(item.parsed.y)}` };
   const options = {
     scales: { x: axis(...x), y: axis(y[0], { grace: "4%", ...y[1] }) },
     interaction: { mode: "nearest", intersect: false },

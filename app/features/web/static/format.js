@@ -1,4 +1,4 @@
-// Numbers as text. Money has no currency here, so it keeps its digits at any size.
+// Numbers and times as text.
 
 export const NOT_AVAILABLE = "n/a";
 
@@ -19,19 +19,31 @@ function significant(digits, least = 1) {
 
 export const count = formatter({ maximumFractionDigits: 0 });
 export const fourDigits = significant(4, 4);
-export const money = fourDigits;
 export const amount = significant(3);
 export const precise = significant(6);
 export const percent = formatter({ style: "percent", minimumFractionDigits: 1, maximumFractionDigits: 1 });
 
-export const signedMoney = (value) => `${value > 0 ? "+" : ""}${money(value)}`;
+const cents = formatter({ minimumFractionDigits: 2, maximumFractionDigits: 2 });
+
+/** A month's money. The currency is only a label, so a small amount keeps its digits. */
+export const bill = (value) => (Math.abs(value) >= 1 && Math.abs(value) < 1000 ? cents(value) : fourDigits(value));
+
+/** Null for an unknown value, so that a table can leave out a column of them. */
+export const known = (value, format) => (value == null ? null : format(value));
 
 export const plural = (number, noun) => `${count(number)} ${noun}${number === 1 ? "" : "s"}`;
 
-export const subchannels = (number) => plural(number, "sub-channel");
+export const prbs = (number) => plural(number, "PRB");
 
-export const kilobits = (bitsPerSecond) => (bitsPerSecond == null ? NOT_AVAILABLE : amount(bitsPerSecond / 1000));
+export const megabits = (bitsPerSecond) => (bitsPerSecond == null ? NOT_AVAILABLE : amount(bitsPerSecond / 1e6));
 
 export const moment = (iso) => new Date(iso).toLocaleString(undefined, { dateStyle: "medium", timeStyle: "medium" });
+
+export const clockTime = (iso) => iso.replace("T", " ").replace(/(\d\d:\d\d):00$/, "$1");
+
+export function duration(seconds) {
+  if (seconds < 90) return plural(Math.max(1, Math.round(seconds)), "second");
+  return seconds < 5400 ? plural(Math.round(seconds / 60), "minute") : plural(Math.round(seconds / 3600), "hour");
+}
 
 export const capitalised = (name) => name[0].toUpperCase() + name.slice(1).replaceAll("_", " ");

@@ -4,23 +4,32 @@ import { mountKeyPanel } from "./key.js";
 import { jobView } from "./views/job.js";
 import { jobListView } from "./views/job-list.js";
 import { planView } from "./views/plan.js";
-import { whatIfView } from "./views/what-if.js";
+import { paperView, whatIfView } from "./views/what-if.js";
 
-const tabs = new Map([
-  ["what-if", whatIfView()],
-  ["plan", planView()],
-  ["jobs", jobListView()],
+const MAKERS = new Map([
+  ["what-if", whatIfView],
+  ["paper", paperView],
+  ["plan", () => planView(() => views.get("what-if")?.form)],
+  ["jobs", jobListView],
+  ["job", jobView],
 ]);
-const job = jobView();
-const views = [...tabs.values(), job];
+const views = new Map();
 let current;
+
+function viewNamed(name) {
+  if (!views.has(name)) {
+    views.set(name, MAKERS.get(name)());
+    document.querySelector("main").append(views.get(name).element);
+  }
+  return views.get(name);
+}
 
 function route() {
   const [named, id] = location.hash.replace(/^#\/?/, "").split("/");
-  const tab = tabs.has(named) ? named : "what-if";
+  const tab = MAKERS.has(named) && named !== "job" ? named : "what-if";
   current?.leave?.();
-  current = id ? job : tabs.get(tab);
-  for (const view of views) view.element.hidden = view !== current;
+  current = viewNamed(id ? "job" : tab);
+  for (const view of views.values()) view.element.hidden = view !== current;
   for (const link of document.querySelectorAll("nav a")) {
     link.ariaCurrent = link.hash === `#/${tab}` ? "page" : null;
     if (link.ariaCurrent) document.title = `${link.textContent} · Sublease`;
@@ -28,9 +37,8 @@ function route() {
   current.enter({ tab, id });
 }
 
-document.querySelector("main").append(...views.map((view) => view.element));
 mountKeyPanel(() => {
-  for (const view of views) view.forget?.();
+  for (const view of views.values()) view.forget?.();
   route();
 });
 addEventListener("hashchange", () => {

@@ -1,7 +1,8 @@
 // Small pieces that several views use.
 
 import { fill, h } from "./dom.js";
-import { count } from "./format.js";
+import { count, NOT_AVAILABLE } from "./format.js";
+import { faultText, inWords, labelOf } from "./labels.js";
 
 export const button = (label, onclick, attributes = {}) => h("button", { type: "button", onclick, ...attributes }, label);
 
@@ -9,33 +10,33 @@ export const card = (title, ...children) => h("section.card", h("h2", title), ch
 
 export const disclosure = (title, ...children) => h("details", h("summary", title), children);
 
-export const bullets = (texts) => h("ul", texts.map((text) => h("li", text)));
+/** A list of the server's sentences. */
+export const sentences = (texts) => h("ul", texts.map((text) => h("li", inWords(text))));
 
 export const heading = (title, lead) => h("div.heading", h("h1", { tabindex: -1 }, title), h("p", lead));
 
-export const warnings = (texts) => texts.length > 0 && h("div.notice.warning", h("strong", texts.length > 1 ? "Warnings" : "Warning"), bullets(texts));
+export const warnings = (texts) => texts.length > 0 && h("div.notice.warning", h("strong", texts.length > 1 ? "Warnings" : "Warning"), sentences(texts));
 
-/** `items` are [label, value, remark]. */
-export function figures(items) {
+/** `items` are [label, value, remark], or false. Those that `lead` are set large. */
+export function figures(items, emphasis) {
   const figure = ([label, value, remark]) => h("div", h("dt", label), h("dd.value", value), remark && h("dd.note", remark));
-  return h("dl.figures", items.filter(Boolean).map(figure));
+  return items.some(Boolean) && h("dl.figures", { "data-emphasis": emphasis }, items.filter(Boolean).map(figure));
 }
 
 /** Lets wide content scroll by itself, by keyboard too, instead of widening the page. */
 export const scroller = (label, content) => h("div.scroller", { role: "group", "aria-label": label, tabindex: 0 }, content);
 
-/** `columns` maps each heading to a function of a row. The first column names the row. */
+/** `columns` maps each heading to a function of a row. The first column names the row; one that has no value in any row is left out. */
 export function table(label, columns, rows) {
-  const [name, ...values] = Object.values(columns);
-  const head = h("tr", Object.keys(columns).map((title) => h("th", { scope: "col" }, title)));
-  const line = (row) => h("tr", h("th", { scope: "row" }, name(row)), values.map((value) => h("td", value(row))));
+  const filled = Object.entries(columns).map(([title, value]) => ({ title, values: rows.map((row) => value(row)) }));
+  const [names, ...others] = filled.filter(({ values }, index) => !index || values.some((value) => value != null));
+  const head = h("tr", [names, ...others].map(({ title }) => h("th", { scope: "col" }, title)));
+  const line = (_, row) => h("tr", h("th", { scope: "row" }, names.values[row]), others.map(({ values }) => h("td", values[row] ?? NOT_AVAILABLE)));
   return scroller(label, h("table.data", { "aria-label": label }, h("thead", head), h("tbody", rows.map(line))));
 }
 
-const faultText = ({ field, cause, remedy }) => `${field ? `${field}: ` : ""}${cause} ${remedy}`;
-
 export function problemNotice(faults, retry) {
-  return h("div.notice.problem", { role: "alert" }, faults.map((fault) => h("p", faultText(fault))), retry && button("Try again", retry));
+  return h("div.notice.problem", { role: "alert" }, faults.map((fault) => h("p", fault.field && `${labelOf(fault.field)}: `, faultText(fault))), retry && button("Try again", retry));
 }
 
 /** Previous and next, over `size` items at a time. `onMove` gets the new offset. */

@@ -1,16 +1,20 @@
 """Real Chromium, and ways to read the page."""
 
+import json
 import os
 import re
 import shutil
 import subprocess
 from contextlib import contextmanager
 
+import numpy as np
+import pytest
 from playwright.sync_api import expect, sync_playwright
 
 from tests.support.processes import PATIENCE_SECONDS
 
 KEY = "a-secret-key"
+PREFIX = "/leasing"
 PHONE = {"width": 360, "height": 740}
 
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
@@ -32,9 +36,10 @@ def chromium():
 
 
 class Console:
-    """A page's errors and warnings, and its requests to other sites."""
+    """A page's errors and warnings, and its requests for anything outside `site_url`."""
 
-    def __init__(self, page):
+    def __init__(self, page, site_url):
+        self._site_url = site_url
         self._lines = []
         self._allowed = []
         page.on("console", self._note)
@@ -46,7 +51,7 @@ class Console:
             self._lines.append(message.text)
 
     def _check_site(self, request):
-        if not re.match(r"(blob:)?http://127\.0\.0\.1:|data:", request.url):
+        if not request.url.startswith((self._site_url, "blob:", "data:")):
             self._lines.append(f"Asked for {request.url}")
 
     def allow_failed_request(self, reason):
@@ -76,17 +81,69 @@ def headline(page):
 
 
 def figure(page, label):
-    return page.locator(".headline .figures > div:visible", has_text=label).locator(".value")
+    named = page.get_by_text(label, exact=True)
+    return page.locator(".headline:not([inert] *) dl > div:visible", has=named).locator(".value")
+
+
+def enter(page, entries):
+    """Types or chooses, by each field's label."""
+    for label, entry in entries.items():
+        control = field(page, label)
+        if control.evaluate("control => control.tagName") == "SELECT":
+            control.select_option(entry)
+        else:
+            control.fill(entry)
+
+
+def upload(page, label, *contents):
+    files = [
+        {"name": f"export-{index}.csv", "mimeType": "text/csv", "buffer": content}
+        for index, content in enumerate(contents)
+    ]
+    field(page, label).set_input_files(files)
+
+
+def download(page, button):
+    with page.expect_download() as saved:
+        press(page, button)
+    return saved.value
+
+
+def _table(page, name):
+    table = page.locator(f'table[aria-label*="{name}"]:visible')
+    return table.evaluate("t => [...t.rows].map(row => [...row.cells].map(c => c.innerText))")
 
 
 def rows(page, name):
-    body = page.get_by_role("table", name=name).locator("tbody")
-    expect(body).to_be_visible()
-    return body.evaluate("body => [...body.rows].map(row => [...row.cells].map(c => c.innerText))")
+    return _table(page, name)[1:]
+
+
+def column(page, name, heading):
+    headings, *body = _table(page, name)
+    return [row[headings.index(heading)] for row in body]
+
+
+def numbers(page, name, heading):
+    return [number(text) for text in column(page, name, heading)]
 
 
 def number(text):
-    return float(text.replace("\N{MINUS SIGN}", "-").replace(",", ""))
+    """The number that a text starts with."""
+    return float(text.split()[0].replace("\N{MINUS SIGN}", "-").replace(",", "").rstrip("%"))
+
+
+def shown(page, label):
+    return number(figure(page, label).inner_text())
+
+
+def as_shown(value):
+    """The page keeps four digits of money, or its cents."""
+    return pytest.approx(value, rel=5e-4, abs=0.005 if np.abs(value).max() >= 1 else 0)
+
+
+def api_names(page):
+    """Whatever in the visible text is written as the API writes it."""
+    return re.findall(r"`|\b[a-z]+_[a-z_]+\b|[Ss]ub-channel", page.locator("main").inner_text())
 
 
 def expect_error(control, words):
@@ -99,10 +156,12 @@ def overflows(page):
     return page.evaluate("document.documentElement.scrollWidth > innerWidth")
 
 
-def paste_into_shell(command, folder=None, **variables):
-    environment = {"PATH": os.environ["PATH"], **variables}
+def run_shown_command(page, folder=None):
+    """The JSON that the first curl command prints in a shell."""
+    command = page.locator(".curl").first.text_content()
+    environment = {"PATH": os.environ["PATH"], "SUBLEASE_API_KEY": KEY}
     ran = subprocess.run(
         ["sh"], input=command, cwd=folder, env=environment, text=True, capture_output=True
     )
     assert ran.returncode == 0, ran.stderr
-    return ran.stdout
+    return json.loads(ran.stdout)

@@ -1,6 +1,7 @@
-"""The Jobs view, on a server that needs an API key."""
+"""The key, the list of jobs, and the results that only programs start."""
 
 import json
+import re
 
 import pytest
 from playwright.sync_api import expect
@@ -10,43 +11,40 @@ from app.features.reservations.examples import PAPER_SCENARIO
 from tests.app.features.web.browsing import (
     KEY,
     PHONE,
+    api_names,
+    as_shown,
+    column,
+    download,
     expect_error,
     field,
     headline,
     number,
+    numbers,
     overflows,
-    paste_into_shell,
     press,
     rows,
+    run_shown_command,
+    shown,
 )
-from tests.support.jobs import DRILLS
-from tests.support.processes import Server
+from tests.app.jobs.store.record import read_fixture
+from tests.support.jobs import ended, submit
 
-
-@pytest.fixture(scope="module")
-def keyed_server(browser, tmp_path_factory):
-    with Server(tmp_path_factory.mktemp("keyed"), module=DRILLS, api_keys=KEY) as server:
-        server.client.headers["Authorization"] = f"Bearer {KEY}"
-        yield server
-
-
-@pytest.fixture
-def api(keyed_server):
-    """A client of that server, which starts with no jobs."""
-    client = keyed_server.client
-    for job in client.get("/v1/jobs").json()["jobs"]:
-        client.delete(f"/v1/jobs/{job['id']}")
-    return client
+DEMAND = {
+    "demand": {"kind": "uniform", "low": 10, "high": 70},
+    "reservation_price": 0.02,
+    "on_demand_price": {"kind": "constant", "value": 0.04},
+    "price_per": "hour",
+    "currency": "EUR",
+    "capacity": 60,
+}
 
 
 @pytest.fixture
-def visit(page, keyed_server):
-    """Opens a view, having given the key."""
-    page.goto(f"{keyed_server.url}/#/plan")
-    press(page, "API key")
-    field(page, "API key").fill(KEY)
-    press(page, "Use key")
-    return lambda view: page.goto(f"{keyed_server.url}/#/{view}")
+def api(api):
+    """The server, with no jobs."""
+    for job in api.get("/v1/jobs").json()["jobs"]:
+        api.delete(f"/v1/jobs/{job['id']}")
+    return api
 
 
 def stuck_job(api, tmp_path):
@@ -63,26 +61,23 @@ def tab_to(page, control):
     raise AssertionError(f"Tab never reaches {control}")
 
 
-def test_from_the_key_to_a_saved_result_by_keyboard_alone(page, keyed_server, api, console):
+def test_from_the_key_to_a_saved_result_by_keyboard_alone(page, site, api, console):
     console.allow_failed_request(401)
-    page.goto(keyed_server.url)
+    page.goto(f"{site.url}#/paper")
     key = field(page, "API key")
     for typed, error in ("wrong", "needs a key"), (KEY, "does not accept"):
         expect_error(key, error)
         expect(key).to_be_focused()
         page.keyboard.type(f"{typed}\n")
-    expect(headline(page)).to_have_text("Reserve 25 sub-channels.")
+    expect(headline(page)).to_have_text("Reserve 25 PRBs.")
 
     tab_to(page, field(page, "Reservation price"))
     page.keyboard.type("1.95")
     expect(headline(page)).to_have_text("Reserve nothing.")
     expect(page.get_by_role("status").filter(has_text="Reserve nothing.")).to_be_attached()
-    command = page.locator(".curl").first.inner_text()
     assert KEY not in page.content()
-    pasted = json.loads(paste_into_shell(command, SUBLEASE_API_KEY=KEY))
-    assert pasted["request"]["reservation_price"] == 1.95
+    assert run_shown_command(page)["request"]["reservation_price"] == 1.95
 
-    expect(page.get_by_text("The direct method gives")).to_be_visible()
     tab_to(page, page.get_by_role("button", name="Save to Jobs"))
     page.keyboard.press("Enter")
     expect(page.get_by_role("heading", name="Reservation", exact=True)).to_be_focused()
@@ -95,9 +90,14 @@ def test_from_the_key_to_a_saved_result_by_keyboard_alone(page, keyed_server, ap
 
 def test_progress_is_shown_through_an_outage_until_cancelled(page, visit, api, console, tmp_path):
     job_id = stuck_job(api, tmp_path)
-    partway = api.get(f"/v1/jobs/{job_id}").json() | {"status": "running", "progress": 0.25}
-    page.route("**/v1/**", lambda route: route.fulfill(json=partway))
+    job = api.get(f"/v1/jobs/{job_id}").json()
+    assert job.keys() >= {"queue_position", "seconds_left"}
+    job |= {"status": "queued", "queue_position": 3, "seconds_left": 130}
+    page.route("**/v1/**", lambda route: route.fulfill(json=job))
     visit(f"jobs/{job_id}")
+    expect(page.get_by_text("Number 3 in the queue, about 2 minutes left")).to_be_visible()
+    job |= {"status": "running", "progress": 0.25, "queue_position": None, "seconds_left": 40}
+    expect(page.get_by_text("25.0% done, about 40 seconds left")).to_be_visible()
     expect(page.get_by_role("progressbar")).to_have_attribute("value", "0.25")
 
     console.allow_failed_request("ERR_CONNECTION_REFUSED")
@@ -138,10 +138,9 @@ def test_a_download_sends_the_key(page, visit, api):
     options = json.dumps(PAPER_OPTIONS | {"example": True, "holdout_days": 0})
     job = api.post("/v1/plans", files={"options": (None, options)}).json()
     visit(f"jobs/{job['id']}")
-    with page.expect_download() as saved:
-        press(page, "Download the schedule (CSV)")
-    assert saved.value.suggested_filename == "schedule.csv"
-    assert len(saved.value.path().read_text().splitlines()) == 1 + 3 * 7 * 24
+    saved = download(page, "Schedule (CSV)")
+    assert saved.suggested_filename == "schedule.csv"
+    assert len(saved.path().read_text().splitlines()) == 1 + 3 * 7 * 24
 
 
 def test_a_sweep_reopens_as_charts_and_a_table(page, visit, api):
@@ -149,18 +148,55 @@ def test_a_sweep_reopens_as_charts_and_a_table(page, visit, api):
     visit(f"jobs/{api.post('/v1/sweeps', json=request).json()['id']}")
     assert [row[:2] for row in rows(page, "Sweep points")] == [["1", "25"], ["2", "0"]]
     expect(page.locator("canvas:visible")).to_have_count(2)
-    with page.expect_download() as saved:
-        press(page, "Download the points (CSV)")
-    assert saved.value.path().read_text().startswith("value,")
+    assert download(page, "Download the points (CSV)").path().read_text().startswith("value,")
 
 
 def test_a_simulation_reopens_as_tables(page, visit, api):
     request = PAPER_SCENARIO | {"sessions": 200, "slots": 200, "slot_sessions": 1}
     job_id = api.post("/v1/simulations", json=request | {"max_on_demand": 0}).json()["id"]
     visit(f"jobs/{job_id}")
-    shown = rows(page, "Schemes")
+    table = rows(page, "Schemes")
     result = api.get(f"/v1/jobs/{job_id}").json()["result"]
     costs = [scheme["cost"]["mean"] for scheme in result["schemes"]]
-    assert [number(row[3].split()[0]) for row in shown] == pytest.approx(costs, rel=5e-4)
-    assert shown[2][2] == "\N{MINUS SIGN}∞"
+    assert [number(row[3]) for row in table] == pytest.approx(costs, rel=5e-4)
+    assert table[2][2] == "\N{MINUS SIGN}∞"
     assert len(rows(page, "fading slots")) == len(result["slot_sessions"][0]["users"])
+
+
+def test_studies_of_a_demand_speak_of_the_monthly_bill(page, visit, api):
+    request = DEMAND | {"name": "<b>Growth</b>", "parameter": "traffic_mean", "values": [40, 50]}
+    sweep = ended(api, submit(api, "/v1/sweeps", **request))
+    visit(f"jobs/{sweep['id']}")
+    expect(headline(page)).to_have_text("Mean traffic: 2 values.")
+    expect(page.locator("h1:visible")).to_have_text("<b>Growth</b>")
+    for heading, name in ("Bill", "cost"), ("Saving", "saving"):
+        wanted = [point["monthly"][name] for point in sweep["result"]["points"]]
+        assert numbers(page, "Sweep points", heading) == as_shown(wanted)
+    assert api_names(page) == []
+
+    simulation = ended(api, submit(api, "/v1/simulations", **DEMAND, sessions=2000))
+    result = simulation["result"]
+    visit(f"jobs/{simulation['id']}")
+    assert shown(page, "Monthly saving") == as_shown(result["monthly"]["saving"])
+    played = [730 * scheme["cost"]["mean"] for scheme in result["schemes"]]
+    assert numbers(page, "Schemes", "Bill") == as_shown(played)
+    # Demands of 61 to 70 pass the carrier by 1 to 10, each in one session of 61.
+    assert numbers(page, "Schemes", "Unserved PRBs")[0] == pytest.approx(55 / 61, abs=0.25)
+    expect(page.get_by_text("Percentiles of throughput")).to_have_count(0)
+
+
+def test_jobs_that_the_first_release_stored_open(page, visit):
+    stored = read_fixture(1, "postgresql")["succeeded"]
+    by_id = {job["id"]: job for job in stored.values()}
+    page.route("**/v1/jobs/*", lambda r: r.fulfill(json=by_id[r.request.url.rpartition("/")[2]]))
+    for kind, job in stored.items():
+        visit(f"jobs/{job['id']}")
+        expect(page.locator("h1:visible")).to_have_text(kind.capitalize())
+        expect(headline(page)).to_be_visible()
+        assert not re.search("undefined|NaN|null|Monthly", page.locator("main").inner_text())
+        if kind == "plan":
+            cells = job["result"]["cells"]
+            assert column(page, "Cell by cell", "Cell") == [cell["cell"] for cell in cells]
+            assert shown(page, "Expected spend") == as_shown(
+                job["result"]["totals"]["expected"]["cost"]
+            )

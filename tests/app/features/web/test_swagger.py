@@ -1,4 +1,7 @@
+import pytest
 from playwright.sync_api import expect
+
+from tests.app.features.web.browsing import Console
 
 
 def try_it_out(page, operation_id, parameters):
@@ -18,7 +21,15 @@ def try_it_out(page, operation_id, parameters):
     return sent.value
 
 
-def test_every_endpoint_succeeds_under_try_it_out(page, server_url, client):
+def test_swagger_opens_behind_a_prefix(page, site):
+    page.goto(f"{site.url}docs")
+    expect(page.locator(".opblock").first).to_be_visible()
+
+
+@pytest.mark.drill
+def test_every_endpoint_succeeds_under_try_it_out(tab, server):
+    """On the plain server, which needs no key and has no routes for tests."""
+    page, client, console = tab, server.client, Console(tab, server.url)
     operations = [
         (path, method, operation)
         for path, methods in client.get("/openapi.json").json()["paths"].items()
@@ -26,7 +37,7 @@ def test_every_endpoint_succeeds_under_try_it_out(page, server_url, client):
     ]
     # Jobs are made before they are read, and deleted last.
     operations.sort(key=lambda each: ("{id}" in each[0], each[1] == "delete"))
-    page.goto(f"{server_url}/docs")
+    page.goto(f"{server.url}/docs")
     expect(page.locator(".opblock")).to_have_count(len(operations))
 
     jobs = {}
@@ -39,3 +50,4 @@ def test_every_endpoint_succeeds_under_try_it_out(page, server_url, client):
             jobs[path] = response.json()["id"]
             ended = client.get(f"/v1/jobs/{jobs[path]}?wait=60").json()
             assert ended["status"] == "succeeded", ended["error"]
+    assert console.complaints == []

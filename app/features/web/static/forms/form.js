@@ -2,68 +2,95 @@
 
 import { Problem } from "../api.js";
 import { h } from "../dom.js";
+import { faultText } from "../labels.js";
 import { Field } from "./field.js";
+import { merged, valueAt, without } from "./options.js";
 import { Unreadable } from "./parsing.js";
 
-const isWithin = (path, parent) => path.startsWith(`${parent}.`) || path.startsWith(`${parent}[`);
+export const isWithin = (path, parent) => path === parent || path.startsWith(`${parent}.`) || path.startsWith(`${parent}[`);
 
-function put(target, [step, ...rest], value) {
-  // Steps can be a file's column names, so they must not reach a prototype.
-  if (rest.length) put((target[step] = Object.assign(Object.create(null), target[step])), rest, value);
-  else target[step] = value;
-}
+const isShown = (part) => !part.element.hidden;
 
 export class Form {
   fields = [];
+  #lists = [];
   #groups = [];
+  #outer;
 
-  /** `layout` lists fields' descriptions, and groups as {legend or summary, fields}. */
-  constructor(layout) {
-    this.element = h("div.fields", layout.map((item) => (item.fields ? this.#group(item) : this.#build(item))));
-    this.element.addEventListener("input", () => this.refresh());
+  /**
+   * `layout` holds fields' descriptions, groups as {legend or summary, note, fields}, and functions
+   * that make Rows from `valueOf`. `outer` gives the values of names that are not in this form.
+   */
+  constructor(layout, outer = () => undefined) {
+    this.#outer = outer;
+    this.element = h("div.fields", layout.map((item) => this.#build(item)));
+    this.element.addEventListener("input", ({ target }) => {
+      for (const name of this.fields.find((field) => field.control === target)?.resets ?? []) this.field(name).entry = undefined;
+      this.refresh();
+    });
     this.refresh();
   }
 
-  #build(description) {
-    this.fields.push(new Field(description));
-    return this.fields.at(-1).element;
+  #build(item) {
+    if (item.fields) return this.#group(item);
+    const [parts, part] = typeof item === "function" ? [this.#lists, item(this.lookUp)] : [this.fields, new Field(item, this.lookUp)];
+    parts.push(part);
+    return part.element;
   }
 
-  #group({ legend, summary, fields }) {
-    const content = h("div.fields", fields.map((field) => this.#build(field)));
+  #group({ legend, summary, note, fields }) {
+    const content = h("div.fields", note && h("p.hint", note), fields.map((item) => this.#build(item)));
     this.#groups.push(legend ? h("fieldset", h("legend", legend), content) : h("details", h("summary", summary), content));
     return this.#groups.at(-1);
-  }
-
-  add(description) {
-    this.element.append(this.#build(description));
   }
 
   field(name) {
     return this.fields.find((field) => field.name === name);
   }
 
+  /** Undefined for a field that does not apply. */
+  lookUp = (name) => {
+    const field = this.field(name);
+    if (!field) return this.#outer(name);
+    return isShown(field) ? field.entry : undefined;
+  };
+
   /** Hides the fields that do not apply, and the groups left empty. */
   refresh() {
-    const valueOf = (name) => (this.field(name)?.element.hidden ? undefined : this.field(name)?.read());
-    for (const field of this.fields) field.element.hidden = field.when ? !field.when(valueOf) : false;
-    for (const group of this.#groups) group.hidden = !group.querySelector(".field:not([hidden])");
+    for (const part of [...this.fields, ...this.#lists]) part.refresh();
+    for (const group of this.#groups) group.hidden = !group.querySelector(":scope > .fields > :is(.field, .rows):not([hidden])");
   }
 
-  get #shown() {
-    return this.fields.filter((field) => !field.element.hidden);
+  /** Shows in its fields as much of `patch` as they can hold, and returns the rest. */
+  take(patch) {
+    for (const field of this.fields) {
+      const value = valueAt(patch, field.path);
+      if (value === null) field.entry = undefined;
+      else if (value !== undefined && field.take(value)) patch = without(patch, field.path);
+      if (value !== undefined) this.refresh();
+    }
+    return patch;
   }
 
-  /** Adds the fields' values to `request`. Throws a Problem with every unreadable field. */
+  /** Copies the fields that `other` has too. */
+  copy(other) {
+    for (const field of this.fields) {
+      field.refresh();
+      if (other.field(field.name)) field.entry = other.field(field.name).entry;
+    }
+    this.refresh();
+  }
+
+  /** `request` with the fields' values. Throws a Problem with every unreadable field. */
   read(request = {}) {
     const faults = [];
-    for (const field of this.#shown.filter((field) => !field.local)) {
+    for (const part of [...this.fields, ...this.#lists].filter(isShown)) {
       try {
-        const value = field.read();
-        if (value !== undefined) put(request, field.path, value);
+        request = merged(request, part.options);
       } catch (error) {
-        if (!(error instanceof Unreadable)) throw error;
-        faults.push({ field: field.name, ...error.fault });
+        if (error instanceof Unreadable) faults.push({ field: part.name, ...error.fault });
+        else if (error instanceof Problem) faults.push(...error.faults);
+        else throw error;
       }
     }
     if (faults.length) throw new Problem(422, faults);
@@ -73,16 +100,16 @@ export class Form {
   /** Replaces the errors shown. Returns the faults that belong to no field here. */
   showFaults(faults) {
     for (const field of this.fields) field.showError("");
-    return faults.filter(({ field: path, cause, remedy }) => {
-      const owner = path && this.#owner(path);
-      const item = owner && path.slice(owner.name.length).match(/^\[(\d+)\]/);
-      if (owner) owner.showError(`${item ? `Item ${Number(item[1]) + 1}: ` : ""}${cause} ${remedy}`);
+    return this.#lists.reduce((left, list) => list.showFaults(left), faults).filter((fault) => {
+      const owner = fault.field && this.#owner(fault.field);
+      const item = owner && fault.field.slice(owner.name.length).match(/^\[(\d+)\]/);
+      if (owner) owner.showError(`${item ? `Item ${Number(item[1]) + 1}: ` : ""}${faultText(fault)}`);
       return !owner;
     });
   }
 
   #owner(path) {
-    const shown = this.#shown;
-    return shown.find(({ name }) => name === path || isWithin(path, name)) ?? shown.find(({ name }) => isWithin(name, path));
+    const matches = [({ name }) => isWithin(path, name), ({ standsFor }) => standsFor.includes(path), ({ name }) => isWithin(name, path)];
+    return matches.map((match) => this.fields.filter(isShown).find(match)).find(Boolean);
   }
 }

@@ -1,5 +1,7 @@
 // Typed text as values. What could mean two things is refused, never guessed.
 
+import { isObject } from "./options.js";
+
 export class Unreadable extends Error {
   constructor(cause, remedy) {
     super(cause);
@@ -25,6 +27,37 @@ export function whole(text) {
   const value = number(text);
   if (!Number.isSafeInteger(value)) throw new Unreadable(`${shown(text)} is not a whole number of up to 15 digits.`, "Write it like 12.");
   return value;
+}
+
+/** An amount of money as people write one. Nobody budgets in thousandths, so 20,000 is not 20. */
+export function sum(text) {
+  if (/^[1-9]\d{0,2}\.\d{3}$/.test(text)) throw new Unreadable(`The point in ${shown(text)} could mean two things.`, "Leave it out, or write at most two decimals.");
+  const isGrouped = THOUSANDS.test(text) || /^[1-9]\d{0,2}([\s'’]\d{3})+([.,]\d\d?)?$/.test(text);
+  return number(isGrouped ? text.replace(/[\s'’]|,(?=\d{3})/g, "") : text);
+}
+
+/** Without the binary rounding error of the product. */
+const scaled = (value, factor) => Number((value * factor).toPrecision(15));
+
+export const megabits = (text) => scaled(number(text), 1e6);
+
+/** As a fraction. */
+export function percentage(text) {
+  const value = number(text.replace(/\s*%$/, ""));
+  if (value > 0 && value <= 1 && !text.endsWith("%")) throw new Unreadable(`${shown(text)} could be a fraction or a percentage.`, `Write ${scaled(value, 100)}, or ${value}%.`);
+  return scaled(value, 0.01);
+}
+
+/** A percentage of a whole. */
+export function share(text) {
+  const value = percentage(text);
+  if (value < 0 || value > 1) throw new Unreadable(`${shown(text)} is not a share.`, "Write a percentage from 0 to 100.");
+  return value;
+}
+
+export function priceOrRange(text) {
+  const [, low, high] = text.match(/^(.*?[\d.])\s*(?:to|[-–])\s*(.+)$/) ?? [];
+  return low ? { kind: "uniform", low: number(low), high: number(high) } : { kind: "constant", value: number(text) };
 }
 
 export function list(text) {
@@ -53,6 +86,6 @@ export function jsonObject(text) {
   } catch {
     throw new Unreadable("This is not JSON.", remedy);
   }
-  if (value === null || typeof value !== "object" || Array.isArray(value)) throw new Unreadable("This is not a JSON object.", remedy);
+  if (!isObject(value)) throw new Unreadable("This is not a JSON object.", remedy);
   return value;
 }

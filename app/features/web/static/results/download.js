@@ -1,15 +1,16 @@
-// A button that saves a file from the API.
+// Buttons that save files from the API.
 
 import { download } from "../api.js";
 import { fill, h } from "../dom.js";
 import { attempt } from "../tasks.js";
 import { button, problemNotice } from "../widgets.js";
 
-export function downloadButton(label, path, name) {
+/** `files` are [label, path, name to save it under], the main one first. */
+export function downloads(files) {
   const trouble = h("div");
-  const save = () => {
+  function save(path, name = path.split("/").at(-1)) {
     fill(trouble);
     attempt(() => download(path, name), (problem) => fill(trouble, problemNotice(problem.faults)));
-  };
-  return [h("div.actions", button(label, save, { class: "primary" })), trouble];
+  }
+  return [h("div.actions", files.map(([label, path, name], index) => button(label, () => save(path, name), { class: !index && "primary" }))), trouble];
 }

@@ -1,60 +1,80 @@
-// A plan: its totals, heat maps, backtest and assumptions.
+// A plan: what to reserve, the bill and the saving, and then the evidence.
 
-import { barChart, bars } from "../charts.js";
+import { MAX_PRBS } from "../constants.js";
 import { h } from "../dom.js";
-import { amount, money, percent, plural, precise } from "../format.js";
-import { bullets, card, figures, table, warnings } from "../widgets.js";
-import { downloadButton } from "./download.js";
-import { heatMaps } from "./heat-maps.js";
-import { clockTime, readReport } from "./read-report.js";
-import { difference, differenceText, SURPLUS_NOTE } from "./surplus.js";
+import { amount, count, percent, plural, prbs } from "../format.js";
+import { card, disclosure, figures, sentences, table, warnings } from "../widgets.js";
+import { backtestCard, replanningFigure } from "./backtest.js";
+import { Billing } from "./billing.js";
+import { cellsCard, currentCard } from "./cells.js";
+import { downloads } from "./download.js";
+import { fileReports } from "./read-report.js";
+import { scaleFigure, serviceFigures, unserved } from "./service.js";
+import { networkSchedule, weekCard } from "./week.js";
 
-const SCHEMES = { plan: "This method", flat: "Flat reservation", reservation_only: "Reservation only", on_demand_only: "On-demand only", hindsight: "Perfect hindsight" };
-const REPORTS = { read: "Traffic export", prices_read: "Price history", snr_read: "Measured SNRs" };
+const CHANGES = { lower_traffic: "Traffic falls by 30%", higher_traffic: "Traffic rises by 30%", higher_prices: "On-demand prices rise by half" };
 
-function headline({ id, request, result }) {
-  const { cells, expected } = result.totals;
-  const captured = result.backtest?.plan.share_captured;
+const fitsNoCarrier = ({ capacity, schedule }) => capacity == null && Math.max(...schedule.flat()) > MAX_PRBS;
+
+function decision(request, { totals, cells }) {
+  if (request.capacity == null && cells.some(fitsNoCarrier)) return ["No recommendation: how wide are the carriers?", `Some cells would reserve more than the ${MAX_PRBS} PRBs of the widest carrier. Do not act on these figures: plan again with a bandwidth.`];
+  const hourly = networkSchedule(cells);
+  const [least, most] = [Math.min(...hourly), Math.max(...hourly)];
+  const where = totals.cells > 1 ? `across ${plural(totals.cells, "cell")}` : "in the cell";
+  const bought = `buy ${amount(totals.expected.on_demand)} PRBs on demand on average.`;
+  if (least === most) return [`Reserve ${most ? prbs(most) : "nothing"} ${where}.`, `Keep that all week, and ${bought}`];
+  return [`Reserve ${amount(totals.expected.reserved)} PRBs ${where}, on average.`, `Follow the weekly schedule, from ${count(least)} to ${count(most)} PRBs in all, and ${bought}`];
+}
+
+function targetSentence({ kind, asked, reached, extra_cost }, billing) {
+  return `Sized to a ${kind} of ${percent(asked)}, it reaches ${percent(reached)}. That costs ${billing.text(extra_cost)} a ${billing.period} against the best plan.`;
+}
+
+function headline({ id, request, result }, billing) {
+  const [title, advice] = decision(request, result);
+  const { expected } = result.totals;
+  const { current, monthly } = result;
+  const path = `v1/plans/${id}`;
   return h("section.card.headline",
-    h("h2", `A weekly schedule for ${plural(cells, "cell")}.`),
-    h("p", `In an average session, the network has ${amount(expected.reserved)} sub-channels reserved and buys ${amount(expected.on_demand)} more on demand.`),
-    warnings(result.warnings),
+    h("h2", title),
+    h("p", advice, result.target && ` ${targetSentence(result.target, billing)}`),
     figures([
-      ["Expected spend", money(expected.cost), "per session, all cells"],
-      ["On the reservation", money(expected.reservation_cost), `and ${money(expected.on_demand_cost)} on demand`],
-      captured != null && ["Backtest", percent(captured), "of what hindsight gains"],
-      [request.budget ? "Scale found" : "Scale", precise(result.scale), "use it in on-demand calls"],
+      ...billing.figures(monthly, expected.cost, billing.difference(expected.on_demand_only_cost, expected.cost)),
+      current && ["Saving on today", billing.text(current.saving), `a ${billing.period}, against today’s reservations`],
+    ], "lead"),
+    figures([
+      ...serviceFigures(expected, result.throughput),
+      monthly?.cost_p95 != null && ["A dear month", billing.named(monthly.cost_p95), "19 months in 20 cost less"],
+      replanningFigure(result.backtest, billing),
+      (result.measure ?? "users") === "users" && scaleFigure(request, result),
     ]),
-    downloadButton("Download the schedule (CSV)", `v1/plans/${id}/schedule.csv`, "schedule.csv"),
+    !result.risks && h("p.note", "An earlier version made this plan. Plan again to get its monthly bill, saving and risks."),
+    downloads([["Download the report", `${path}/report.html`], ["Schedule (CSV)", `${path}/schedule.csv`], ["Money by cell (CSV)", `${path}/cells.csv`]]),
+    warnings(result.warnings),
   );
 }
 
-function backtestCard(backtest) {
-  if (!backtest) return card("Backtest", h("p.note", "No days were held out, so this plan has not been tested."));
-  const rows = Object.entries(SCHEMES).map(([key, name]) => ({ name, ...backtest[key] }));
-  const reference = backtest.on_demand_only.surplus === null ? "plan" : "on_demand_only";
-  const base = backtest[reference].surplus;
+function risksCard({ risks, totals: { expected } }, billing) {
+  const cases = [{ name: "As planned", ...expected }, ...Object.entries(CHANGES).map(([key, name]) => ({ name, ...risks[key] }))];
   const columns = {
-    Scheme: (row) => row.name,
-    Spend: (row) => money(row.spend),
-    "Surplus difference": (row) => differenceText(row.surplus, base),
-    "Share of hindsight": (row) => percent(row.share_captured),
+    Case: (row) => row.name,
+    Bill: (row) => billing.plain(row.cost),
+    Change: (row) => billing.signed(billing.difference(row.cost, expected.cost)),
+    "Unserved PRBs": (row) => unserved(row.unserved),
   };
-  const unit = `Surplus relative to ${SCHEMES[reference].toLowerCase()}`;
-  return card("Backtest",
-    h("p", `A plan made from the earlier days alone, scored on the last ${plural(backtest.holdout_days, "day")}, from ${clockTime(backtest.start)}.`),
-    h("div.pair",
-      barChart({ unit, labels: rows.map((row) => row.name), series: [bars("Surplus", "reserved", rows.map((row) => difference(row.surplus, base)))], summary: `${unit}, for each scheme; the table beside it has the numbers` }),
-      table("Backtest", columns, rows),
-    ),
-    h("p.note", SURPLUS_NOTE),
-  );
+  return card("Risks", h("p.note", `The bill if you keep this schedule and things change, in ${billing.unit}.`), table("Risks", columns, cases));
 }
 
-function provenance(result) {
-  const columnsOf = ({ columns }) => Object.entries(columns).filter(([, name]) => name).map(([role, name]) => `${role.replace("_", " ")} “${[name].flat().join(" + ")}”`);
-  const file = ([key, title]) => result[key] && h("div", h("h3", title), h("p.note", `Columns: ${columnsOf(result[key]).join(", ")}.`), readReport(result[key]));
-  return h("div.pair", card("What was assumed", bullets(result.assumptions)), card("What was read", Object.entries(REPORTS).map(file)));
+export function planResult(job) {
+  const { result } = job;
+  const billing = new Billing(job.request);
+  return [
+    headline(job, billing),
+    weekCard(result),
+    result.current && currentCard(result, billing),
+    cellsCard(result, billing),
+    backtestCard(result.backtest, billing),
+    result.risks && risksCard(result, billing),
+    card("What was assumed", sentences(result.assumptions), disclosure("What was read", h("div.stack", fileReports(result)))),
+  ];
 }
-
-export const planResult = (job) => [headline(job), heatMaps(job.result.cells), backtestCard(job.result.backtest), provenance(job.result)];

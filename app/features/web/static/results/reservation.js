@@ -1,66 +1,93 @@
 // A reservation: the recommendation, and the evidence for it.
 
 import { barChart, bars, line, lineChart, marker } from "../charts.js";
+import { MAX_PRBS } from "../constants.js";
 import { h } from "../dom.js";
-import { amount, count, money, percent, precise, subchannels } from "../format.js";
+import { amount, count, percent, prbs } from "../format.js";
 import { card, figures, table, warnings } from "../widgets.js";
-import { convergence, convergenceCard } from "./convergence.js";
-import { difference, differenceText, SURPLUS_NOTE } from "./surplus.js";
+import { Billing } from "./billing.js";
+import { convergence } from "./convergence.js";
+import { scaleFigure, serviceFigures, unserved } from "./service.js";
 
-export function sentence({ held }, { reserved, to_add, converged }) {
+export const fitsNoCarrier = (request, result) => request.capacity == null && result.reserved + result.expected.on_demand > MAX_PRBS;
+
+export function sentence(request, result) {
+  const [{ held }, { reserved, to_add, converged }] = [request, result];
   if (!converged) return "No recommendation: SGD has not converged.";
-  if (held) return to_add ? `Add ${subchannels(to_add)} to the ${count(held)} you hold, for ${count(reserved)} in all.` : `Add nothing to the ${subchannels(held)} you hold.`;
-  return reserved ? `Reserve ${subchannels(reserved)}.` : "Reserve nothing.";
+  if (fitsNoCarrier(request, result)) return "No recommendation: how wide is the carrier?";
+  if (held) return to_add ? `Add ${prbs(to_add)} to the ${count(held)} you hold, for ${count(reserved)} in all.` : `Add nothing to the ${prbs(held)} you hold.`;
+  return reserved ? `Reserve ${prbs(reserved)}.` : "Reserve nothing.";
 }
 
-function explanation({ expected, converged, reserved }) {
-  if (!converged) return `It stopped at ${subchannels(reserved)}. The figures below describe that point, which may not be the best. Do not act on them.`;
-  if (!expected.on_demand) return "Expect to buy nothing on demand.";
-  return `Expect to buy on demand in ${percent(expected.chance_of_buying)} of sessions. Averaged over all sessions, that adds ${amount(expected.on_demand)} sub-channels.`;
+function explanation({ capacity }, { expected, converged, reserved }) {
+  if (!converged) return `It stopped at ${prbs(reserved)}. The figures below describe that point, which may not be the best. Do not act on them.`;
+  const carrier = capacity ? `The carrier has ${prbs(capacity)}. ` : "";
+  if (!expected.on_demand) return `${carrier}Expect to buy nothing on demand.`;
+  return `${carrier}Expect to buy more on demand ${percent(expected.chance_of_buying)} of the time, which adds ${amount(expected.on_demand)} PRBs on average.`;
 }
 
-function advantage(label, { expected }, baseline) {
-  const gain = difference(expected.surplus, baseline.surplus);
-  if (gain === null) return [label, differenceText(expected.surplus, baseline.surplus), "users can be left unserved"];
-  return [label, differenceText(expected.surplus, baseline.surplus), expected.cost > 0 && `surplus, ${percent(gain / expected.cost)} of spend`];
+function advantage(label, { expected }, baseline, billing) {
+  const gain = billing.difference(expected.surplus, baseline.surplus);
+  const remark = gain === null ? "users can be left unserved" : expected.cost > 0 && `surplus, ${percent(gain / expected.cost)} of spend`;
+  return [label, billing.differenceText(expected.surplus, baseline.surplus), remark];
 }
 
 export function recommendation(request, result) {
+  const title = h("h2", sentence(request, result));
+  if (fitsNoCarrier(request, result)) {
+    return h("section.card.headline.unsound", title, h("p", `These inputs would take more than the ${MAX_PRBS} PRBs of the widest carrier. Choose a technology and a bandwidth, or give the carrier’s PRBs.`));
+  }
+  const billing = new Billing(request);
+  const { on_demand_only, reservation_only } = result.baselines;
+  const isByPaper = !result.monthly && !request.demand;
   return h(result.converged ? "section.card.headline" : "section.card.headline.unsound",
-    h("h2", sentence(request, result)),
-    h("p", explanation(result)),
-    warnings(result.warnings),
+    title,
+    h("p", explanation(request, result)),
+    figures(billing.figures(result.monthly, result.expected.cost, result.saving), "lead"),
     figures([
-      ["Expected spend", money(result.expected.cost), request.held ? "per session, beyond what is held" : "per session"],
-      advantage(request.held ? "vs adding nothing" : "vs on-demand only", result, result.baselines.on_demand_only),
-      advantage("vs reservation only", result, result.baselines.reservation_only),
-      request.budget && ["Scale found", precise(result.scale), "use it in on-demand calls"],
+      ...serviceFigures(result.expected, result.throughput),
+      isByPaper && advantage(request.held ? "vs adding nothing" : "vs on-demand only", result, on_demand_only, billing),
+      isByPaper && advantage("vs reservation only", result, reservation_only, billing),
+      !request.demand && scaleFigure(request, result),
     ]),
+    request.held > 0 && h("p.note", "The PRBs that you hold are paid for, and are in no bill here."),
+    warnings(result.warnings),
   );
 }
 
 const ownName = (result) => (result.converged ? "Recommended" : "Where SGD stopped");
 
-function curve(result) {
+/** A given demand is compared by its bill, and users by their surplus. */
+function curve(request, result, billing) {
   const { expected, baselines } = result;
-  const point = (score) => [score.reserved, difference(score.surplus, expected.surplus)];
-  return card("Surplus against reservation",
-    h("p.note", `Money per session, relative to reserving ${count(result.reserved)}.`),
+  const [title, axis, valueOf] = request.demand
+    ? ["Bill", "Bill", (score) => score.cost]
+    : ["Surplus", "Surplus difference", (score) => billing.difference(score.surplus, expected.surplus)];
+  const point = (score) => [score.reserved, billing.value(valueOf(score))];
+  return card(`${title} against reservation`,
+    h("p.note", `In ${billing.unit}${request.demand ? "" : `, relative to reserving ${count(result.reserved)}`}.`),
     lineChart({
-      x: ["Sub-channels reserved", { whole: true }],
-      y: ["Surplus difference"],
+      x: ["PRBs reserved", { whole: true }],
+      y: [axis],
       series: [
         marker(ownName(result), "reserved", point(expected), "circle"),
         marker("On-demand only", "on-demand", point(baselines.on_demand_only), "rect"),
         marker("Reservation only", "third", point(baselines.reservation_only), "triangle"),
         line("Both stages", "reserved", result.curve.map(point)),
       ],
-      summary: `Surplus at each reservation, relative to reserving ${subchannels(result.reserved)}`,
-      columns: { Reserved: (score) => count(score.reserved), "Surplus difference": (score) => differenceText(score.surplus, expected.surplus), Spend: (score) => money(score.cost) },
+      summary: `${title} at each reservation`,
+      columns: scoreColumns(request, result, billing),
       rows: result.curve,
     }),
   );
 }
+
+const scoreColumns = (request, result, billing) => ({
+  Reserved: (score) => count(score.reserved),
+  "Surplus difference": (score) => (request.demand ? null : billing.differenceText(score.surplus, result.expected.surplus)),
+  Bill: (score) => billing.plain(score.cost),
+  "Unserved PRBs": (score) => (request.demand ? unserved(score.unserved) : null),
+});
 
 function schemesOf(result) {
   return [
@@ -70,33 +97,35 @@ function schemesOf(result) {
   ];
 }
 
-function spend(result) {
+function spend(result, billing) {
   const schemes = schemesOf(result);
+  const stage = (label, tint, field) => bars(label, tint, schemes.map((scheme) => billing.value(scheme[field])));
   return card("Where the money goes",
-    h("p.note", "Expected spend on each stage."),
+    h("p.note", "The bill for each stage."),
     barChart({
-      unit: "Money per session",
+      unit: billing.unit,
       labels: schemes.map((scheme) => scheme.name),
-      series: [bars("Reservation", "reserved", schemes.map((s) => s.reservation_cost)), bars("On demand", "on-demand", schemes.map((s) => s.on_demand_cost))],
-      summary: "Spend on the reservation and on demand, for each scheme",
-      columns: { Scheme: (s) => s.name, Reservation: (s) => money(s.reservation_cost), "On demand": (s) => money(s.on_demand_cost) },
+      series: [stage("Reservation", "reserved", "reservation_cost"), stage("On demand", "on-demand", "on_demand_cost")],
+      summary: "The bill for the reservation and on demand, for each scheme",
+      columns: { Scheme: (scheme) => scheme.name, Reservation: (scheme) => billing.plain(scheme.reservation_cost), "On demand": (scheme) => billing.plain(scheme.on_demand_cost) },
       rows: schemes,
     }),
   );
 }
 
-function comparison(result) {
+function comparison(request, result, billing) {
   const columns = {
     Scheme: (score) => score.name ?? `Your ${count(score.reserved)}`,
-    Reserved: (score) => count(score.reserved),
-    "Surplus difference": (score) => differenceText(score.surplus, result.expected.surplus),
-    Spend: (score) => money(score.cost),
-    "Per sub-channel": (score) => money(score.cost_per_subchannel),
+    ...scoreColumns(request, result, billing),
+    "Per PRB": (score) => billing.plain(score.cost_per_subchannel),
     "Mean on demand": (score) => amount(score.on_demand),
   };
-  return card("Against the baselines", table("Baselines", columns, [...schemesOf(result), ...result.evaluated]), h("p.note", SURPLUS_NOTE));
+  return card("Against the baselines", table("Baselines", columns, [...schemesOf(result), ...result.evaluated]), h("p.note", billing.noteFor(request)));
 }
 
-export const evidence = (result, descent) => [h("div.pair", curve(result), spend(result)), comparison(result), descent];
+export function evidence(request, result) {
+  const billing = new Billing(request);
+  return [h("div.pair", curve(request, result, billing), spend(result, billing)), comparison(request, result, billing), result.trace && card("SGD convergence", convergence(result))];
+}
 
-export const savedReservation = ({ request, result }) => [recommendation(request, result), evidence(result, result.trace && convergenceCard(convergence(result)))];
+export const savedReservation = ({ request, result }) => [recommendation(request, result), evidence(request, result)];

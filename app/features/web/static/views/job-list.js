@@ -2,12 +2,12 @@
 
 import { call } from "../api.js";
 import { fill, h } from "../dom.js";
-import { capitalised, moment, percent } from "../format.js";
+import { capitalised, moment } from "../format.js";
 import { Form } from "../forms/form.js";
 import { isUnfinished, jobPath } from "../jobs.js";
 import { attempt, Latest, pause } from "../tasks.js";
 import { button, heading, pager, problemNotice, table } from "../widgets.js";
-import { badge, cancel } from "./job-parts.js";
+import { badge, cancel, progressText, titleOf } from "./job-parts.js";
 
 const PAGE_SIZE = 20;
 const [BUSY_REFRESH_MS, IDLE_REFRESH_MS] = [1000, 10_000];
@@ -37,8 +37,8 @@ export function jobListView() {
   }
 
   const columns = {
-    Job: (job) => h("a", { href: `#/jobs/${job.id}`, "data-key": job.id }, capitalised(job.kind), " ", h("span.note", job.id.slice(0, 8))),
-    Status: (job) => [badge(job), job.status === "running" && h("span.note", ` ${percent(job.progress)}`)],
+    Job: (job) => h("a", { href: `#/jobs/${job.id}`, "data-key": job.id }, titleOf(job), " ", h("span.note", job.name ? job.kind : job.id.slice(0, 8))),
+    Status: (job) => [badge(job), isUnfinished(job) && h("span.note", ` ${progressText(job)}`)],
     Created: (job) => moment(job.created_at),
     Action: action,
   };

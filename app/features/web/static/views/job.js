@@ -3,7 +3,7 @@
 import { call } from "../api.js";
 import { compactJson } from "../curl.js";
 import { fill, h } from "../dom.js";
-import { capitalised, moment } from "../format.js";
+import { moment } from "../format.js";
 import { follow, jobPath } from "../jobs.js";
 import { planResult } from "../results/plan.js";
 import { savedReservation } from "../results/reservation.js";
@@ -11,8 +11,7 @@ import { simulationResult } from "../results/simulation.js";
 import { sweepResult } from "../results/sweep.js";
 import { attempt, Latest, pause } from "../tasks.js";
 import { button, card, disclosure, problemNotice, scroller, warnings } from "../widgets.js";
-import { badge, cancel } from "./job-parts.js";
-import { progressText } from "./outcome.js";
+import { badge, cancel, progressText, titleOf } from "./job-parts.js";
 
 const RETRY_MS = 3000;
 const RESULTS = new Map([
@@ -39,7 +38,7 @@ export function jobView() {
 
   function describe(job) {
     fill(trouble);
-    fill(title, capitalised(job.kind));
+    fill(title, titleOf(job));
     fill(facts, badge(job), ` Created ${moment(job.created_at)}`);
     const news = `The ${job.kind} job: ${job.status}.`;
     if (status.textContent !== news) fill(status, news);

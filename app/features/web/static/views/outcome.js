@@ -1,10 +1,7 @@
 // The place where an answer appears. It never passes an old answer off as the current one.
 
 import { fill, h } from "../dom.js";
-import { percent } from "../format.js";
 import { problemNotice } from "../widgets.js";
-
-export const progressText = (job) => (job.status === "queued" ? "Waiting for a worker…" : `Working: ${percent(job.progress)} done…`);
 
 export class Outcome {
   #state = h("p.state", { hidden: true });
@@ -23,7 +20,7 @@ export class Outcome {
 
   /** `unplaced` are the problem's faults that no field shows. */
   fail(problem, unplaced, retry) {
-    const marked = unplaced.length < problem.faults.length;
+    const marked = problem.faults.filter((fault) => !fault.choices).length > unplaced.length;
     const notice = h("div.notice.problem", { role: "alert" }, h("p", "No result: an input needs correcting. The reason is beside its field."));
     this.show(marked && notice, unplaced.length > 0 && problemNotice(unplaced, problem.isPassing && retry));
   }

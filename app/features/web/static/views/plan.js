@@ -4,46 +4,61 @@ import { call, Problem } from "../api.js";
 import { curlBlock } from "../curl.js";
 import { fill, h } from "../dom.js";
 import { Form } from "../forms/form.js";
-import { FILES, readingLayout, termsLayout } from "../forms/plan.js";
+import { EXAMPLE, FILES, otherLayout, termsLayout } from "../forms/plan.js";
+import { Questions } from "../forms/questions.js";
 import { Source } from "../forms/source.js";
+import { inWords } from "../labels.js";
 import { previewSummary } from "../results/read-report.js";
 import { attempt, Latest, pause, TYPING_PAUSE_MS } from "../tasks.js";
 import { button, card, disclosure, heading } from "../widgets.js";
 import { Outcome } from "./outcome.js";
 
-export function planView() {
-  const sources = FILES.map((file) => new Source(file, { onFile, onChoice: () => preview(0) }));
-  const [history, prices, snr] = sources;
-  const [reading, terms] = [new Form(readingLayout), new Form(termsLayout(() => !prices.file))];
+/** `whatIf()` is the What-if's form, once there is one. Its terms hold here until these are edited. */
+export function planView(whatIf) {
+  const sources = FILES.map((file) => new Source(file, { onFile, onChoice }));
+  const [history, ...extras] = sources;
+  const hasPriceFile = () => extras.some(({ name, files }) => name === "prices" && files.length);
+  const other = new Form(otherLayout);
+  const terms = new Form(termsLayout, (name) => (name === "hasPriceFile" ? hasPriceFile() : history.form.lookUp(name)));
+  const questions = new Questions({
+    place: (patch) => [...sources.map((source) => source.form), terms].reduce((left, form) => form.take(left), patch),
+    onChange: () => preview(0),
+  });
   const [example, previewed, submitted] = [new Outcome(), new Outcome(), new Outcome()];
   const [previews, command] = [new Latest(), h("div")];
   const status = h("p.unseen", { role: "status" });
   let needsPreview = false;
+  let hasOwnTerms = false;
 
-  function upload(withTerms) {
-    const { other, ...named } = reading.read();
-    const options = { ...other, ...named };
-    for (const source of sources) source.read(options);
-    if (withTerms) terms.read(options);
+  function upload(...moreForms) {
+    const options = [questions, ...sources.map((source) => source.form), ...moreForms].reduce((read, form) => form.read(read), other.read());
     const body = new FormData();
-    for (const { name, file } of sources) if (file) body.append(name, file);
+    for (const { name, files } of sources) for (const file of files) body.append(name, file);
     body.append("options", JSON.stringify(options));
     return body;
   }
 
   function showFaults(faults) {
     const local = faults.map((fault) => ({ ...fault, field: fault.field?.replace(/^options\./, "") }));
-    // The history goes last: its options have no prefix to tell them by.
-    return [terms, reading, prices, snr, history].reduce((left, form) => form.showFaults(left), local);
+    return [...sources, terms, other].reduce((left, form) => form.showFaults(left), questions.ask(local));
   }
 
-  function onFile() {
-    terms.refresh();
-    laterSteps.hidden = !history.file;
+  function onFile(source) {
+    // The history's options have no prefix to tell them by.
+    questions.forget((path) => (extras.find((extra) => extra.isAbout(path)) ?? history) === source);
+    laterSteps.hidden = !history.files.length;
     example.show();
     previewed.show();
-    showCommand();
     preview(0);
+  }
+
+  function onChoice({ target }) {
+    preview(target.matches("select") ? 0 : TYPING_PAUSE_MS);
+  }
+
+  function recommendation({ measure, column }) {
+    const take = () => questions.answer({ options: { measure, columns: { demand: column, users: null, divide_by: null } } });
+    return h("div.notice.question", h("p", "This file has PRB use, in “", h("bdi", column), "”. That is a much better guide than a count of users."), button("Plan from PRBs", take, { class: "primary" }));
   }
 
   function preview(delay) {
@@ -51,16 +66,19 @@ export function planView() {
     showFaults([]);
     submitted.show();
     for (const source of sources) source.show(null);
+    terms.refresh();
+    showCommand();
     needsPreview = false;
-    if (!history.file) return;
+    if (!history.files.length) return;
     previewed.wait("Reading…");
     previews.run(
       async (signal) => {
         await pause(delay, signal);
-        const result = await call("POST", "v1/plans/preview", { body: upload(false), signal });
+        const result = await call("POST", "v1/plans/preview", { body: upload(), signal });
+        const { recommended } = result.read;
         for (const source of sources) source.show(result);
-        previewed.show(previewSummary(result));
-        fill(status, "The files were read. Confirm the columns.");
+        previewed.show(recommended && recommendation(recommended), previewSummary(result));
+        fill(status, `The files were read. ${recommended ? "They have a better column to plan from." : "Confirm the columns."}`);
       },
       (problem) => {
         needsPreview = true;
@@ -70,7 +88,12 @@ export function planView() {
   }
 
   function useExample() {
-    const fetchIt = async () => history.choose(new File([await call("GET", "v1/plans/example.csv")], "generated-traffic.csv"));
+    async function fetchIt() {
+      history.choose([new File([await call("GET", EXAMPLE.path)], EXAMPLE.name)]);
+      history.form.take(EXAMPLE.reading);
+      if (!terms.lookUp("carrier.technology")) terms.take(EXAMPLE.terms);
+      preview(0);
+    }
     attempt(fetchIt, (problem) => example.fail(problem, problem.faults, useExample));
   }
 
@@ -80,24 +103,24 @@ export function planView() {
     showFaults([]);
     attempt(
       async () => {
-        const job = await call("POST", "v1/plans", { body: upload(true) });
+        const job = await call("POST", "v1/plans", { body: upload(terms) });
         submitted.show();
         location.hash = `#/plan/${job.id}`;
       },
       (problem) => {
         submitted.fail(problem, showFaults(problem.faults), submit);
-        element.querySelector("[aria-invalid]")?.focus();
+        (element.querySelector("[aria-invalid]") ?? questions.element.querySelector(".question button"))?.focus();
       },
     );
   }
 
   function showCommand() {
-    if (!history.file) return;
+    if (!history.files.length) return;
     try {
-      fill(command, h("p.note", "Run it in the folder that holds the files."), curlBlock("v1/plans?wait=60", upload(true)));
+      fill(command, h("p.note", "Run it in the folder that holds the files."), curlBlock("v1/plans?wait=60", upload(terms)));
     } catch (error) {
       if (!(error instanceof Problem)) throw error;
-      fill(command, h("p.note", `There is no command yet. ${error.message}`));
+      fill(command, h("p.note", `There is no command yet. ${inWords(error.message)}`));
     }
   }
 
@@ -106,26 +129,31 @@ export function planView() {
     submit();
   }
 
-  reading.element.addEventListener("input", () => preview(TYPING_PAUSE_MS));
+  function oninput() {
+    hasOwnTerms = true;
+    showCommand();
+  }
+
+  other.element.addEventListener("input", onChoice);
   const laterSteps = h("div.stack", { hidden: true },
-    card("2. Confirm the columns", sources.map((source) => source.reading), previewed.element, reading.element),
-    h("form.card.terms", { onsubmit, "aria-label": "Terms" },
+    card("2. Check what was read", questions.element, previewed.element, sources.map((source) => source.reading), other.element),
+    h("form.card.terms", { onsubmit, oninput, "aria-label": "Terms" },
       h("h2", "3. Set the terms"),
-      h("p.note", "These start on the paper’s values. Give your own before you buy."),
+      h("p.note", "The prices start as in What-if. Give your own before you buy."),
       terms.element,
       h("div.actions", h("button.primary", "Make the plan")),
       submitted.element,
       disclosure("As a curl command", command),
     ),
   );
-  const element = h("div", { oninput: showCommand },
-    heading("Plan", "From your traffic export to a weekly reservation schedule for every cell, tested on days it has not seen."),
+  const element = h("div",
+    heading("Plan", "From your traffic export to the PRBs to reserve in every cell and hour, the monthly bill and the saving."),
     h("div.stack",
       card("1. Choose a traffic export",
         history.element,
-        h("div.actions", button("Try the example", useExample), h("span.note", "Three generated cells, hourly for three weeks.")),
+        h("div.actions", button("Try the example", useExample), h("span.note", "Three generated LTE cells of 20 MHz, hourly for four weeks.")),
         example.element,
-        disclosure("Add a price history or measured SNRs", h("div.pair", prices.element, snr.element)),
+        disclosure("Add today’s reservations, a cell list, prices or SNRs", h("div.pair", extras.map((source) => source.element))),
       ),
       laterSteps,
     ),
@@ -137,15 +165,16 @@ export function planView() {
     addEventListener(type, (event) => {
       if (element.hidden || !event.dataTransfer.types.includes("Files")) return;
       event.preventDefault();
-      if (type === "drop") history.choose(event.dataTransfer.files[0]);
+      if (type === "drop") history.choose(event.dataTransfer.files);
     });
   }
   return {
     element,
-    enter: () => needsPreview && preview(0),
-    forget() {
-      example.show();
-      showCommand();
+    enter() {
+      if (!hasOwnTerms && whatIf()) terms.copy(whatIf());
+      if (needsPreview) preview(0);
+      else showCommand();
     },
+    forget: () => example.show(),
   };
 }

@@ -3,62 +3,66 @@
 import { call } from "../api.js";
 import { curlBlock } from "../curl.js";
 import { fill, h } from "../dom.js";
+import { hasRealRates, hasUsers } from "../forms/carrier.js";
+import { decimal, optional } from "../forms/field.js";
 import { Form } from "../forms/form.js";
-import { whole } from "../forms/parsing.js";
-import { decimal, optional } from "../forms/scenario.js";
-import { UserRows } from "../forms/users.js";
+import { merged } from "../forms/options.js";
+import { megabits, whole } from "../forms/parsing.js";
+import { rows } from "../forms/rows.js";
+import { hasDemand } from "../forms/terms.js";
 import { purchase, purchaseSentence } from "../results/purchase.js";
-import { Latest, pause, TYPING_PAUSE_MS } from "../tasks.js";
-import { card, disclosure } from "../widgets.js";
-import { Outcome } from "./outcome.js";
+import { TYPING_PAUSE_MS } from "../tasks.js";
+import { disclosure } from "../widgets.js";
+import { Fold } from "./fold.js";
 
 const PATH = "v1/on-demand";
 
-export function sessionPanel() {
-  const form = new Form([decimal("price", "Price now", "1"), optional("reserved", "Reserved", "", { parse: whole })]);
-  const users = new UserRows();
-  const [outcome, latest] = [new Outcome(), new Latest()];
+const layout = [
+  optional("price", "The reservation price"),
+  optional("reserved", "As above", { parse: whole }),
+  decimal("demand", "60", { parse: whole, when: hasDemand }),
+  rows({
+    name: "users",
+    noun: "user",
+    when: hasUsers,
+    start: [15, 13, 11, 9, 7, 5].map((cqi, index) => ({ cqi, distance_m: 150 * (index + 1) })),
+    layout: [
+      decimal("cqi", "9", { when: hasRealRates }),
+      decimal("distance_m", "500", { when: (valueOf) => !hasRealRates(valueOf) }),
+      optional("min_rate_bps", "None", { parse: megabits }),
+      optional("demand_bps", "All it can get", { parse: megabits, when: hasRealRates }),
+    ],
+  }),
+];
+
+function inherited({ request, result }) {
+  const { utility, cell, capacity, max_on_demand, reservation_price } = request;
+  const service = request.demand ? { unserved_price: result.unserved_price } : { utility: { ...utility, scale: result.scale }, cell, include_policy: true };
+  return merged({}, { ...service, capacity, max_on_demand, reserved: result.reserved, price: reservation_price });
+}
+
+/** `scenario` is the What-if's form. */
+export function sessionFold(scenario) {
+  const form = new Form(layout, scenario.lookUp);
   const status = h("p.unseen", { role: "status" });
-  let inherited = null;
 
-  const showFaults = (faults) => users.showFaults(form.showFaults(faults));
-
-  async function buy(signal, announce) {
-    const body = { ...inherited, ...form.read(), users: users.read(), include_policy: true };
+  async function work(answer, signal) {
+    form.refresh();
+    const body = form.read(inherited(answer));
     const result = await call("POST", PATH, { body, signal });
-    showFaults([]);
-    outcome.show(purchase(body, result), disclosure("As a curl command", curlBlock(PATH, body)));
-    fill(status, announce && purchaseSentence(result));
+    form.showFaults([]);
+    fold.outcome.show(purchase(body, result, answer.request), disclosure("As a curl command", curlBlock(PATH, body)));
+    fill(status, form.element.contains(document.activeElement) && purchaseSentence(result));
   }
 
-  function update(delay) {
-    if (!inherited) return;
-    outcome.wait("Updating…");
-    latest.run(
-      (signal) => pause(delay, signal).then(() => buy(signal, delay > 0)),
-      (problem) => outcome.fail(problem, showFaults(problem.faults), () => update(0)),
-    );
-  }
-
-  const element = card("One session, with rate guarantees",
-    h("p.note", "Every few seconds, the users and the price are known. This is what to buy then, with the scenario’s utility, scale and limits."),
-    h("div.session", h("div.stack", { oninput: () => update(TYPING_PAUSE_MS) }, form.element, users.element), outcome.element),
-    status,
-  );
-  element.hidden = true;
-  return {
-    element,
-    wait() {
-      inherited = null;
-      latest.stop();
-      outcome.wait();
-    },
-    follow({ utility, cell, capacity, max_on_demand }, { scale, reserved }) {
-      // The round trip drops the fields that the scenario leaves out.
-      inherited = JSON.parse(JSON.stringify({ utility: { ...utility, scale }, cell, capacity, max_on_demand, reserved }));
-      form.field("reserved").control.placeholder = `${reserved}, as above`;
-      element.hidden = false;
-      update(0);
-    },
-  };
+  const fold = new Fold("What to buy in one session", {
+    content: (outcome) => [
+      h("p.note", "Every few seconds, the traffic and the price are known. This is what to buy then, on the terms above. The reservation does not allow for guarantees."),
+      h("div.session", h("div", { oninput: () => fold.update(TYPING_PAUSE_MS) }, form.element), outcome),
+      status,
+    ],
+    work,
+    onProblem: (problem) => fold.outcome.fail(problem, form.showFaults(problem.faults), () => fold.update(0)),
+  });
+  return fold;
 }

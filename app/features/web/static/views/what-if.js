@@ -3,87 +3,113 @@
 import { call } from "../api.js";
 import { curlBlock } from "../curl.js";
 import { fill, h } from "../dom.js";
+import { openQuestion } from "../forms/carrier.js";
 import { Form } from "../forms/form.js";
-import { reservationLayout } from "../forms/scenario.js";
+import { PAPER, reservationLayout } from "../forms/scenario.js";
 import { draft } from "../jobs.js";
-import { convergence, convergenceCard } from "../results/convergence.js";
-import { evidence, recommendation, sentence } from "../results/reservation.js";
+import { inWords } from "../labels.js";
+import { convergence } from "../results/convergence.js";
+import { evidence, fitsNoCarrier, recommendation, sentence } from "../results/reservation.js";
 import { attempt, Latest, pause, TYPING_PAUSE_MS } from "../tasks.js";
-import { button, card, heading, problemNotice } from "../widgets.js";
-import { Outcome, progressText } from "./outcome.js";
-import { sessionPanel } from "./session.js";
+import { button, disclosure, heading, problemNotice } from "../widgets.js";
+import { Fold } from "./fold.js";
+import { progressText } from "./job-parts.js";
+import { Outcome } from "./outcome.js";
+import { sessionFold } from "./session.js";
 
 const PATH = "v1/reservations";
 
-function saveButton(body) {
+function keeping(body) {
   const trouble = h("div");
   const save = async () => (location.hash = `#/jobs/${(await call("POST", PATH, { body })).id}`);
   const onclick = (event) => event.detail < 2 && attempt(save, (problem) => fill(trouble, problemNotice(problem.faults)));
-  return [h("div.actions", button("Save to Jobs", onclick), h("span.note", "Gives it a link. Or run the same request from a terminal:")), trouble];
+  return h("section.card",
+    h("div.actions", h("a.button.primary", { href: "#/plan" }, "Plan all your cells"), button("Save to Jobs", onclick), h("span.note", "A plan gives each cell a weekly schedule, and a report to forward.")),
+    trouble,
+    disclosure("As a curl command", curlBlock(`${PATH}?wait=60`, body)),
+  );
 }
 
-/** Solves the same request by SGD, as an independent check of `result`. */
-function checkBySgd(request, result, place, signal) {
-  if (request.observations || request.utility.kind !== "alpha_fair") {
-    return place.show(h("p.note", "SGD needs the alpha-fair utility, and prices that are independent of the traffic."));
-  }
-  const work = async () => {
-    place.wait("Running SGD…");
+const allowsSgd = ({ request, result }) => request.utility?.kind === "alpha_fair" && !request.observations && !result.trace;
+
+/** Solves the same request by SGD, as an independent check. */
+function sgdFold() {
+  async function work({ request, result }, signal) {
     // A budget's scale is known by now, and finding it again would only be slower.
-    const body = { ...request, method: "sgd", budget: undefined, utility: { ...request.utility, scale: result.scale } };
-    const descent = await draft(PATH, body, signal, (job) => place.wait(progressText(job)));
-    place.show(convergence(descent, result));
-  };
-  const explain = ({ faults }) => place.show(h("p.note", `SGD gave no result here; the recommendation does not depend on it. ${faults[0].cause}`));
-  return attempt(work, explain, signal);
+    const body = { ...request, method: "sgd", budget: undefined, monthly_budget: undefined, utility: { ...request.utility, scale: result.scale } };
+    const descent = await draft(PATH, body, signal, (job) => fold.outcome.wait(progressText(job)));
+    fold.outcome.show(convergence(descent, result));
+  }
+  const onProblem = ({ message }) => fold.outcome.show(h("p.note", `SGD gave no result here; the recommendation does not depend on it. ${inWords(message)}`));
+  const fold = new Fold("Check by SGD, the paper’s method", { content: (outcome) => outcome, work, onProblem });
+  return fold;
 }
 
-export function whatIfView() {
+const asking = (field) => h("section.card.headline",
+  h("h2", field.question),
+  h("p", "A cell has only so many PRBs (physical resource blocks), so the answer starts from its technology and bandwidth. The traffic and prices are examples: put in your own."),
+  h("div.actions", button("Choose the carrier", () => field.control.focus(), { class: "primary" }), h("a", { href: "#/plan" }, "Or start from a traffic export")),
+);
+
+function scenarioView(title, start) {
   const form = new Form(reservationLayout);
-  const [answer, details, session] = [new Outcome(), new Outcome(), sessionPanel()];
+  const [answer, details, session, sgd] = [new Outcome(), new Outcome(), sessionFold(form), sgdFold()];
   const status = h("p.live", { role: "status" });
   const latest = new Latest();
   let isCurrent = false;
 
+  function withdraw() {
+    details.show();
+    for (const fold of [session, sgd]) fold.follow(null);
+  }
+
+  function ask(field) {
+    latest.stop();
+    form.showFaults([]);
+    answer.show(asking(field));
+    withdraw();
+    fill(status, field.question);
+  }
+
   async function solve(signal) {
     const request = form.read();
-    const result = await draft(PATH, request, signal, (job) => job.progress > 0 && answer.wait(progressText(job)));
-    const descent = new Outcome();
+    const result = await draft(PATH, request, signal, (job) => (job.progress > 0 || job.queue_position > 1) && answer.wait(progressText(job)));
     form.showFaults([]);
     answer.show(recommendation(request, result));
-    details.show(evidence(result, convergenceCard(descent.element)), card("Keep or repeat this result", saveButton(request), curlBlock(`${PATH}?wait=60`, request)));
     fill(status, sentence(request, result), result.warnings.length > 0 && " See the warnings.");
-    session.follow(request, result);
-    if (result.trace) descent.show(convergence(result));
-    else await checkBySgd(request, result, descent, signal);
+    if (fitsNoCarrier(request, result)) return withdraw();
+    details.show(evidence(request, result), keeping(request));
+    session.follow({ request, result });
+    sgd.follow(allowsSgd({ request, result }) && { request, result });
   }
 
   function refuse(problem) {
     isCurrent = problem.status === 422;
     answer.fail(problem, form.showFaults(problem.faults), () => update(0));
-    details.show();
-    session.element.hidden = true;
-    fill(status, `No result. ${problem.message}`);
+    withdraw();
+    fill(status, `No result. ${inWords(problem.message)}`);
   }
 
   function update(delay) {
     isCurrent = true;
+    if (openQuestion(form)) return ask(openQuestion(form));
     answer.wait("Updating…");
-    details.wait();
-    session.wait();
+    for (const part of [details, session, sgd]) part.wait();
     fill(status, "Updating…");
     latest.run((signal) => pause(delay, signal).then(() => solve(signal)), refuse);
   }
 
+  form.take(start);
   const inputs = h("form.card.inputs", { "aria-label": "Scenario", oninput: () => update(TYPING_PAUSE_MS), onsubmit: (event) => event.preventDefault() }, form.element);
   answer.element.classList.add("answer");
   return {
-    element: h("div",
-      heading("What-if", "How many sub-channels to reserve in one cell. It starts on the paper’s scenario; change any input."),
-      h("div.what-if", answer.element, inputs, h("div.stack.details", details.element, session.element)),
-      status,
-    ),
+    element: h("div", title, h("div.what-if", answer.element, inputs, h("div.stack.details", details.element, session.element, sgd.element)), status),
+    form,
     enter: () => isCurrent || update(0),
     forget: () => (isCurrent = false),
   };
 }
+
+export const whatIfView = () => scenarioView(heading("What-if", ["How many PRBs to reserve in one cell, the monthly bill, and what you save. Or see ", h("a", { href: "#/paper" }, "the paper’s scenario"), "."]), {});
+
+export const paperView = () => scenarioView(heading("The paper’s scenario", "Up to 16 users on an ideal radio, with prices per session. The paper calls a PRB a sub-channel. Change any input."), PAPER);

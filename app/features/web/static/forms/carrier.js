@@ -1,0 +1,66 @@
+// The carrier: how many PRBs a cell has, and what one of them carries.
+
+import { CARRIER_KINDS } from "../constants.js";
+import { decimal, is, optional } from "./field.js";
+import { share, whole } from "./parsing.js";
+
+const [TECHNOLOGY, SPACING, BANDWIDTH] = ["carrier.technology", "carrier.subcarrier_spacing_khz", "carrier.bandwidth_mhz"];
+const CHOOSE = [undefined, "Choose…"];
+
+const isStandard = is(TECHNOLOGY, "lte", "nr");
+export const isPapers = is(TECHNOLOGY, "paper");
+export const hasUsers = is("measure", "users");
+
+/** A plan from PRBs never asks what a PRB carries. */
+const needsRates = is("measure", "users", "volume");
+
+const spacingOf = (kind) => `${kind.subcarrier_spacing_khz} kHz (${kind.frequency_range})`;
+
+const kindOf = (valueOf) => CARRIER_KINDS.find((kind) => kind.technology === valueOf(TECHNOLOGY) && (kind.technology === "lte" || spacingOf(kind) === valueOf(SPACING)));
+
+/** A list of the bandwidths of the chosen kind of carrier, between `first` and `last`. */
+export const bandwidth = (first, last = []) => ({
+  name: BANDWIDTH,
+  standsFor: ["capacity"],
+  half: true,
+  choicesFor: (valueOf) => [first, ...(kindOf(valueOf)?.prbs_by_mhz.map(([mhz, prbs]) => [mhz, `${mhz} MHz: ${prbs} PRBs`]) ?? []), ...last],
+  gives: (mhz, valueOf) => ({ capacity: new Map(kindOf(valueOf)?.prbs_by_mhz).get(mhz) }),
+  when: isStandard,
+});
+
+function rates(technology, valueOf) {
+  if (technology === "paper" || !needsRates(valueOf)) return {};
+  return { cell: { radio: { technology }, subchannel_bandwidth_hz: kindOf(valueOf).prb_bandwidth_hz } };
+}
+
+/** `more` are further answers to the question of the bandwidth. */
+export const carrier = (...more) => ({
+  legend: "Carrier",
+  fields: [
+    { name: TECHNOLOGY, standsFor: ["cell.radio"], half: true, choices: [CHOOSE, ["lte", "LTE"], ["nr", "5G NR"], ["paper", "As in the paper"]], question: "Which kind of carrier do you lease from?", gives: rates },
+    { name: SPACING, local: true, half: true, value: "30 kHz (FR1)", when: is(TECHNOLOGY, "nr"), choices: CARRIER_KINDS.filter((kind) => kind.technology === "nr").map((kind) => [spacingOf(kind), spacingOf(kind)]) },
+    { ...bandwidth(CHOOSE, [["other", "Another number of PRBs"], ...more]), question: "How wide is the carrier?", when: (valueOf) => !isPapers(valueOf) },
+    decimal("capacity", "", { parse: whole, optional: isPapers, when: (valueOf) => isPapers(valueOf) || valueOf(BANDWIDTH) === "other" }),
+  ],
+});
+
+/** The list that must be answered before anything can be worked out, if there is one. */
+export const openQuestion = (form) => [TECHNOLOGY, BANDWIDTH].map((name) => form.field(name)).find((field) => !field.element.hidden && field.entry === undefined);
+
+export const hasRealRates = (valueOf) => needsRates(valueOf) && isStandard(valueOf);
+
+export const radio = (...more) => ({
+  summary: "Radio",
+  fields: [
+    ...more,
+    { name: "cell.radio.cqi_table", half: true, when: hasRealRates, choices: [[undefined, "The usual"], ["64qam", "64QAM"], ["256qam", "256QAM"]] },
+    optional("cell.radio.layers", "1", { parse: whole, when: hasRealRates }),
+    optional("cell.radio.overhead", "The usual", { parse: share, when: hasRealRates }),
+    optional("cell.radio.downlink_share", "100", { parse: share, when: hasRealRates, hint: "Below 100 for TDD." }),
+    optional("cell.radius_m", "1000", { when: hasUsers }),
+    optional("cell.edge_snr_db", "-6", { when: hasUsers }),
+    optional("cell.path_loss_exponent", "3.67", { when: hasUsers }),
+    optional("cell.capacity_margin_db", "0", { when: hasUsers }),
+    optional("cell.subchannel_bandwidth_hz", "180000", { when: (valueOf) => hasUsers(valueOf) && isPapers(valueOf) }),
+  ],
+});

@@ -1,0 +1,63 @@
+// What the server asks about a plan's files, and the answers that no field can hold.
+
+import { fill, h } from "../dom.js";
+import { inWords } from "../labels.js";
+import { button } from "../widgets.js";
+import { merged } from "./options.js";
+
+const plansFromPrbs = ({ options }) => ["prbs", "prb_utilisation"].includes(options.measure);
+
+export class Questions {
+  #answers = [];
+  #open = h("div.stack");
+  #given = h("div.stack");
+  element = h("div.stack", { tabindex: -1 }, this.#open, this.#given);
+
+  /** `place(patch)` shows a patch in the forms, and returns what they cannot hold. */
+  constructor({ place, onChange }) {
+    Object.assign(this, { place, onChange });
+  }
+
+  /** Shows the faults that come with choices, and returns the others. */
+  ask(faults) {
+    fill(this.#open, faults.filter((fault) => fault.choices).map(({ field, cause, choices }) =>
+      h("div.notice.question", { role: "group", "aria-label": "Question" },
+        h("p", { role: "alert" }, inWords(cause)),
+        h("div.actions", choices.map((choice) => button(h("bdi", choice.label), () => this.answer(choice, field), { class: choice === choices.find(plansFromPrbs) && "primary" }))),
+      ),
+    ));
+    return faults.filter((fault) => !fault.choices);
+  }
+
+  /** `field` is the path that was asked about. */
+  answer({ label, options }, field) {
+    const rest = this.place(options);
+    const addsSomething = (value) => (value?.constructor === Object ? Object.values(value).some(addsSomething) : value !== null);
+    this.#answers = [...this.#answers, { label, field: field ?? "", options: rest, isShown: addsSomething(rest) }];
+    this.#change();
+  }
+
+  #change() {
+    this.#draw();
+    this.element.focus({ preventScroll: true });
+    this.onChange();
+  }
+
+  #draw() {
+    const undo = (answer) => {
+      this.#answers = this.#answers.filter((other) => other !== answer);
+      this.#change();
+    };
+    const line = (answer) => h("div.actions", h("span.note", "You chose: ", h("bdi", answer.label)), button("Undo", () => undo(answer), { class: "quiet", "aria-label": `Undo: ${answer.label}` }));
+    fill(this.#given, this.#answers.filter((answer) => answer.isShown).map(line));
+  }
+
+  forget(isOutdated) {
+    this.#answers = this.#answers.filter(({ field }) => !isOutdated(field));
+    this.#draw();
+  }
+
+  read(options) {
+    return this.#answers.reduce((all, answer) => merged(all, answer.options), options);
+  }
+}

@@ -1,0 +1,155 @@
+// What the page calls each of the API's names. Fields and the server's messages both go by it.
+
+import { capitalised } from "./format.js";
+
+const LABELS = new Map(Object.entries({
+  name: "Name",
+  carrier: "Carrier",
+  "carrier.technology": "Technology",
+  "carrier.subcarrier_spacing_khz": "Subcarrier spacing",
+  "carrier.bandwidth_mhz": "Bandwidth",
+  capacity: "Carrier’s PRBs",
+  max_on_demand: "Most on demand",
+  held: "Already held",
+  evaluate: "Compare with",
+
+  currency: "Currency",
+  price_per: "Prices are per",
+  session_seconds: "Session length (s)",
+  reservation_price: "Reservation price",
+  on_demand_price: "On-demand price",
+  "on_demand_price.low": "Lowest price",
+  "on_demand_price.high": "Highest price",
+  "on_demand_price.value": "Constant price",
+  "on_demand_price.mean": "Mean price",
+  "on_demand_price.std": "Its std. deviation",
+  "on_demand_price.samples": "Prices seen",
+  unserved_price: "Cost of an unserved PRB",
+  monthly_budget: "Monthly budget",
+  budget: "Budget",
+  target_utilisation: "Target utilisation (%)",
+  target_coverage: "Target coverage (%)",
+
+  measure: "Plan from",
+  demand: "PRBs wanted",
+  "demand.low": "Fewest PRBs",
+  "demand.high": "Most PRBs",
+  "demand.value": "PRBs",
+  "demand.mean": "Mean PRBs",
+  "demand.std": "Their std. deviation",
+  "demand.samples": "PRB counts seen",
+  traffic: "Active users",
+  "traffic.low": "Fewest users",
+  "traffic.high": "Most users",
+  "traffic.value": "Users",
+  "traffic.mean": "Mean users",
+  "traffic.std": "Their std. deviation",
+  "traffic.samples": "User counts seen",
+  observations: "Users and on-demand price",
+
+  utility: "Utility",
+  "utility.alpha": "Alpha",
+  "utility.scale": "Scale",
+  "utility.rate_unit_bps": "Rate unit (bit/s)",
+  user_mix: "User mix",
+  share: "Share of users (%)",
+  demand_bps: "Wants (Mbit/s)",
+  min_rate_bps: "Guarantee (Mbit/s)",
+  distance_m: "Distance (m)",
+  cqi: "CQI",
+  price: "Price now",
+  reserved: "Reserved",
+
+  "cell.radio": "Technology",
+  "cell.cqi_samples": "CQIs seen",
+  "cell.radio.cqi_table": "CQI table",
+  "cell.radio.layers": "MIMO layers",
+  "cell.radio.overhead": "Overhead (%)",
+  "cell.radio.downlink_share": "Downlink share (%)",
+  "cell.radius_m": "Cell radius (m)",
+  "cell.edge_snr_db": "Edge SNR (dB)",
+  "cell.path_loss_exponent": "Path-loss exponent",
+  "cell.capacity_margin_db": "Margin (dB)",
+  "cell.subchannel_bandwidth_hz": "PRB width (Hz)",
+  rate_per_prb_bps: "Rate per PRB (Mbit/s)",
+
+  price_mean: "Mean on-demand price",
+  price_cv: "Price variation (CV)",
+  traffic_mean: "Mean traffic",
+  traffic_cv: "Traffic variation (CV)",
+
+  method: "Method",
+  "sgd.step": "SGD step",
+  "sgd.iterations": "SGD iterations",
+  sampling_effort: "Sampling effort",
+  seed: "Seed",
+
+  history: "Traffic export",
+  current: "Today’s reservations",
+  cells: "Cell list",
+  prices: "Price history",
+  snr: "Measured SNRs",
+  cell_terms: "Cells that differ",
+  period_hours: "Reserve for",
+  holdout_days: "Backtest days",
+  counts: "Each value is",
+  burstiness: "Burstiness (%)",
+  user_scale: "Your share (%)",
+  demand_unit: "Unit",
+  interval_seconds: "Seconds per row",
+  timezone: "Schedule’s time zone",
+  file_timezone: "File’s time zone",
+  date_order: "Date order",
+  "columns.users": "Users column",
+  "columns.demand": "Demand column",
+  "columns.divide_by": "Divide by",
+  "columns.cqi": "CQI column",
+  "columns.snr": "SNR column",
+}));
+
+/** Values that messages name, as the lists that offer them do. */
+export const WORDS = {
+  prbs: "PRBs used",
+  prb_utilisation: "PRB utilisation",
+  volume: "Data volume",
+  users: "Active users",
+  snapshot: "A snapshot",
+  average: "An average",
+  day_first: "Day first",
+  month_first: "Month first",
+  year_first: "Year first",
+};
+
+const withoutUnit = (label) => label.replace(/ \(.*/, "");
+
+function listed(path) {
+  const steps = path.replace(/\[\d*\]|\.kind$/g, "").split(".");
+  const endings = steps.map((_, start) => steps.slice(start).join("."));
+  const key = endings.find((ending) => LABELS.has(ending));
+  if (steps.at(-2) === "columns" && !key?.startsWith("columns.")) return `${withoutUnit(LABELS.get(key) ?? capitalised(steps.at(-1)))} column`;
+  return LABELS.get(key ?? [...LABELS.keys()].find((each) => each.endsWith(`.${path}`)));
+}
+
+/** A name that is not listed is spelled out, so that a new option reads well from the start. */
+export const labelOf = (path) => listed(path) ?? capitalised(path.split(".").at(-1).replace(/\[\d*\]/g, ""));
+
+// Text in double quotes is the user's own, such as a column's name.
+const QUOTED = /"[^"]*"|“[^”]*”/;
+const MARKED_NAME = /`([a-z][\w.[\]]*)`/;
+const BARE_NAME = /(?<![\w.-])([a-z]+(?:[._][a-z]+)+)(?![\w-])/;
+const PAPERS_UNIT = /\b[Ss]ub-channel(s?)(?: \(PRBs?\))?/;
+const TERMS = new RegExp([QUOTED, MARKED_NAME, BARE_NAME, PAPERS_UNIT].map((term) => term.source).join("|"), "g");
+
+const isKnown = (name) => [...LABELS.keys(), ...Object.keys(WORDS)].some((key) => `.${key}`.endsWith(`.${name}`));
+
+const wordFor = (name) => (Object.hasOwn(WORDS, name) ? WORDS[name] : withoutUnit(labelOf(name)));
+
+/** One of the server's sentences, in the page's words. */
+export function inWords(sentence) {
+  return sentence.replace(TERMS, (text, marked, bare, plural) => {
+    if (marked || bare) return marked || isKnown(bare) ? `“${wordFor(marked ?? bare)}”` : text;
+    return plural === undefined ? text : `PRB${plural}`;
+  });
+}
+
+export const faultText = ({ cause, remedy }) => inWords(`${cause} ${remedy}`);
