@@ -57,7 +57,7 @@ def _cell(
         current = results.CellCurrent(
             reserved=today.reserved,
             cost=today.cost,
-            saving=finite_or_none(plan.saving_over_current),
+            saving=plan.saving_over_current,
             utilisation=today.utilisation,
             coverage=today.coverage,
             verdict=plan.current_fit,
@@ -88,7 +88,7 @@ def _expected(means: planning.Bill, options: PlanOptions) -> results.PlanExpecta
         on_demand_cost=means.on_demand_cost,
         cost=means.cost,
         surplus=finite_or_none(means.surplus),
-        on_demand_only_cost=finite_or_none(means.on_demand_only_cost),
+        on_demand_only_cost=means.on_demand_only_cost,
         unserved=_unserved(means, options),
         utilisation=means.utilisation,
         coverage=means.coverage,
@@ -96,18 +96,15 @@ def _expected(means: planning.Bill, options: PlanOptions) -> results.PlanExpecta
 
 
 def _monthly(plan: planning.Forecast, options: PlanOptions) -> results.PlanMonthly | None:
-    if (months := options.per_month) is None:
-        return None
     expected = plan.expected
+    if (monthly := options.monthly(expected.cost, expected.on_demand_only_cost)) is None:
+        return None
     return results.PlanMonthly(
-        cost=expected.cost * months,
-        on_demand_only_cost=_by_month(expected.on_demand_only_cost, options),
-        saving=_by_month(expected.saving, options),
+        **dict(monthly),
         cost_p95=_by_month(getattr(plan, "cost_p95", None), options),
         saving_over_current=_by_month(plan.saving_over_current, options),
-        reservation_cost=expected.reservation_cost * months,
-        on_demand_cost=expected.on_demand_cost * months,
-        currency=options.currency,
+        reservation_cost=_by_month(expected.reservation_cost, options),
+        on_demand_cost=_by_month(expected.on_demand_cost, options),
     )
 
 
@@ -133,7 +130,7 @@ def _target(plan: planning.NetworkPlan, options: PlanOptions) -> results.PlanTar
     if not options.target or not plan.optimum:
         return None
     kind, asked = options.target
-    extra_cost = finite_or_none(plan.cost_of_target)
+    extra_cost = plan.cost_of_target
     return results.PlanTarget(
         kind=kind,
         asked=asked,
@@ -149,7 +146,7 @@ def _current(inputs: Inputs, plan: planning.NetworkPlan) -> results.CurrentReser
     return results.CurrentReservations(
         cost=plan.current.cost,
         monthly_cost=_by_month(plan.current.cost, inputs.options),
-        saving=finite_or_none(plan.saving_over_current),
+        saving=plan.saving_over_current,
         underused=cells_where_current_is("underused", inputs, plan),
         too_small=cells_where_current_is("too_small", inputs, plan),
     )
@@ -200,4 +197,4 @@ def _unserved(means: planning.Means, options: PlanOptions) -> float | None:
 def _by_month(money: float | None, options: PlanOptions) -> float | None:
     if money is None or options.per_month is None:
         return None
-    return finite_or_none(money * options.per_month)
+    return money * options.per_month

@@ -16,7 +16,6 @@ _EARLIER_VERSION = (
     "An earlier version of Sublease made this plan, so it has no monthly bill, saving, demand or "
     "risks. Plan again to get them."
 )
-_NO_BASELINE = "The supply on demand cannot give the same service alone, so no saving is stated."
 
 
 @dataclass(frozen=True)
@@ -76,7 +75,7 @@ class Bill:
         """Why there are figures that this plan does not have."""
         if self.result.risks is None:
             return [_EARLIER_VERSION]
-        return [_NO_TIME] * (not self.result.monthly) + [_NO_BASELINE] * (self.saving() is None)
+        return [] if self.result.monthly else [_NO_TIME]
 
     @property
     def figures(self) -> list[Figure]:

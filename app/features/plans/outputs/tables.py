@@ -109,7 +109,7 @@ def current_table(bill: Bill, most: int) -> Table | None:
         for cell in bill.result.cells
         if (today := cell.current) and today.verdict != "about_right"
     ]
-    wrong.sort(key=lambda pair: -(pair[1].saving or 0))
+    wrong.sort(key=lambda pair: -pair[1].saving)
     rows = [
         [
             cell.cell,

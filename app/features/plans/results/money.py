@@ -5,20 +5,14 @@ from typing import Literal
 from pydantic import Field
 
 from app.schemas.base import Schema
+from app.schemas.money import Monthly
 
 Verdict = Literal["underused", "too_small", "about_right"]
 
 
-class PlanMonthly(Schema):
+class PlanMonthly(Monthly):
     """Money for a month of 730 hours."""
 
-    cost: float = Field(description="The bill, for reserved and on-demand sub-channels.")
-    on_demand_only_cost: float | None = Field(
-        description="The bill for the same service with nothing reserved, were there no "
-        "`max_on_demand`; null if no purchases "
-        "give that service."
-    )
-    saving: float | None = Field(description="`on_demand_only_cost` less `cost`.")
     cost_p95: float | None = Field(
         default=None,
         description="The bill that 19 months in 20 stay under; null if the history is too short.",
@@ -28,7 +22,6 @@ class PlanMonthly(Schema):
     )
     reservation_cost: float = Field(description="The part of `cost` that is for the reservation.")
     on_demand_cost: float = Field(description="The part of `cost` that is paid on demand.")
-    currency: str | None = Field(default=None, description="As in the options.")
 
 
 class PlanHeadline(Schema):
@@ -69,7 +62,7 @@ class PlanTarget(Schema):
     kind: Literal["utilisation", "coverage"] = Field(description="What the plan was sized to.")
     asked: float = Field(description="The target, as a fraction.")
     reached: float | None = Field(description="What the whole network's schedules give.")
-    extra_cost: float | None = Field(description="Money per session lost against the optimum.")
+    extra_cost: float = Field(description="Money per session lost against the optimum.")
     monthly_extra_cost: float | None = Field(description="The same over a month, if known.")
 
 
@@ -78,7 +71,7 @@ class CellCurrent(Schema):
 
     reserved: float = Field(description="Reserved sub-channels.")
     cost: float = Field(description="Money per session for both stages.")
-    saving: float | None = Field(description="What the plan saves on it, in money per session.")
+    saving: float = Field(description="What the plan saves on it, in money per session.")
     utilisation: float | None = Field(description="Share of the reservation that is used.")
     coverage: float | None = Field(description="Share of what is used that was reserved.")
     verdict: Verdict = Field(description="How its size compares with the plan's.")
@@ -87,7 +80,7 @@ class CellCurrent(Schema):
 class CurrentReservations(Schema):
     cost: float = Field(description="Money per session for both stages, in all cells.")
     monthly_cost: float | None = Field(description="The same over a month, if the time is known.")
-    saving: float | None = Field(description="What the plan saves on them, in money per session.")
+    saving: float = Field(description="What the plan saves on them, in money per session.")
     underused: list[str] = Field(
         description="Cells that reserve too much, those that lose most first."
     )
