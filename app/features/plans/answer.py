@@ -10,6 +10,7 @@ from app.features.plans.options import PlanOptions
 from app.features.plans.remarks.naming import cells_where_current_is
 from app.features.plans.wording import iso_time
 from app.schemas.base import finite_or_none
+from app.schemas.throughput import Throughput
 from solver import planning
 
 _CELLS_WITH_A_WEEK = 50
@@ -27,6 +28,7 @@ def answer(inputs: Inputs, plan: planning.NetworkPlan) -> results.PlanResult:
     return results.PlanResult(
         **dict(read),
         monthly=_monthly(plan, options),
+        throughput=Throughput.of(getattr(plan, "rates", None)),
         currency=options.currency,
         price_per=options.price_per,
         name=options.name,

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, WithJsonSchema
 from starlette.datastructures import UploadFile as ReceivedFile
 
 from app.features.plans.options import PAPER_OPTIONS
-from app.features.plans.uploads import SINGLE_FILES, stored_history
+from app.features.plans.uploads import FILES_BESIDE_HISTORY, as_stored
 from app.files import Upload
 from app.http.json_body import JsonBody, RequestT
 from app.schemas.base import Schema
@@ -27,30 +27,33 @@ def _chosen_file(part: object) -> object:
     raise ValueError("This is text, not a file; attach the file, as curl does with -F name=@path")
 
 
-_A_FILE = WithJsonSchema({"type": "string", "format": "binary"})
-OptionalFile = Annotated[UploadFile | None, BeforeValidator(_chosen_file), _A_FILE]
+# A part may be repeated. To OpenAPI it stays one file, so that generated clients keep working.
+Files = Annotated[
+    list[Annotated[UploadFile | None, BeforeValidator(_chosen_file)]],
+    WithJsonSchema({"type": "string", "format": "binary"}),
+]
 
 
 class PlanForm(Schema):
-    # To OpenAPI this stays one file, so that generated clients keep their signatures.
-    history: Annotated[list[OptionalFile], _A_FILE] = Field(
+    history: Files = Field(
         default_factory=list,
         description="The traffic export: a row for each cell and time, with PRB use, volume or "
         "users. Text, a workbook, JSON, XML or Parquet, also packed. Repeat this part, or pack "
         "them, to send several files. Required, unless `options.example`.",
     )
-    prices: OptionalFile = Field(
-        default=None, description="On-demand prices over time, in place of `on_demand_price`."
+    prices: Files = Field(
+        default_factory=list,
+        description="On-demand prices over time, in place of `on_demand_price`.",
     )
-    snr: OptionalFile = Field(
-        default=None, description="Measured SNRs in dB, in place of the cell's geometry."
+    snr: Files = Field(
+        default_factory=list, description="Measured SNRs in dB, in place of the cell's geometry."
     )
-    cells: OptionalFile = Field(
-        default=None,
+    cells: Files = Field(
+        default_factory=list,
         description="A row for each cell, with any of its capacity, prices, holdings and share.",
     )
-    current: OptionalFile = Field(
-        default=None,
+    current: Files = Field(
+        default_factory=list,
         description="Today's reservations: a constant for each cell, or a downloaded schedule.",
     )
     options: Annotated[str | UploadFile, WithJsonSchema({"type": "string"})] = Field(
@@ -60,9 +63,8 @@ class PlanForm(Schema):
     )
 
     async def uploads(self) -> dict[str, bytes]:
-        history = [Upload(file.filename or "", await file.read()) for file in self.history if file]
-        others = {name: await file.read() for name in SINGLE_FILES if (file := getattr(self, name))}
-        return stored_history(history) | others
+        parts = {part: getattr(self, part) for part in ("history", *FILES_BESIDE_HISTORY)}
+        return as_stored({part: await _read(files) for part, files in parts.items()})
 
     async def options_as(self, schema: type[RequestT]) -> JsonBody[RequestT]:
         if isinstance(self.options, str):
@@ -73,3 +75,7 @@ class PlanForm(Schema):
             cause = f"They are larger than {_MAX_OPTIONS_BYTES:,} bytes."
             raise ProblemError("options", cause, "Send samples as `prices` and `snr` files.", 413)
         return JsonBody(schema, text, "options")
+
+
+async def _read(files: Files) -> list[Upload]:
+    return [Upload(file.filename or "", await file.read()) for file in files if file]

@@ -25,7 +25,7 @@ from app.features.plans.outputs.report import report_html
 from app.features.plans.outputs.spreadsheets import cells_csv, schedule_csv
 from app.features.plans.outputs.terminal import plain, print_summary
 from app.features.plans.results import PlanResult
-from app.features.plans.uploads import SINGLE_FILES, stored_history
+from app.features.plans.uploads import FILES_BESIDE_HISTORY, as_stored
 from app.jobs.contract import LocalContext
 from app.schemas.errors import ProblemError
 from app.schemas.faults import faults_from
@@ -80,14 +80,14 @@ def plan(history: tuple[Path, ...], options: Options, as_json: bool, **given: An
     if not history and not typed.options.get("example"):
         raise click.UsageError("Give a traffic export as FILE, or try --example.")
     options, assumed = with_the_papers_values(typed.options, has_prices=bool(given["prices"]))
-    inputs = {name: given[name] for name in SINGLE_FILES if given[name]}
+    inputs = {name: given[name] for name in FILES_BESIDE_HISTORY if given[name]}
     outputs = {flag: path for flag in _WRITERS if (path := given[flag[2:].replace("-", "_")])}
     try:
         exports = history_paths(history, inputs.values())
         check_outputs(outputs, [*exports, *inputs.values()])
         request = PlanOptions.model_validate_json(json.dumps(options))
         files = {name: path.read_bytes() for name, path in inputs.items()}
-        result = _run(request, files | stored_history(read_history(exports)))
+        result = _run(request, files | as_stored({"history": read_history(exports)}))
         result.warnings[:0] = assumed
         for flag, path in outputs.items():
             path.write_bytes(_WRITERS[flag][1](result))

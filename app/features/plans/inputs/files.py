@@ -10,7 +10,7 @@ from pydantic import ValidationError
 from app.features.plans.example import example_history, example_prb_history
 from app.features.plans.options import PreviewOptions
 from app.features.plans.results import Counts, FilesRead
-from app.features.plans.uploads import SINGLE_FILES, FileSource, history_in
+from app.features.plans.uploads import FILES_BESIDE_HISTORY, FileSource, uploaded
 from app.files import (
     CellTermsFile,
     CurrentReservations,
@@ -76,14 +76,14 @@ class Files:
 def read_files(options: PreviewOptions, file: FileSource) -> Files:
     if already_read := file(HISTORY_AS_READ):
         traffic, is_example = TrafficHistory.from_bytes(already_read), False
-    elif (history := history_in(file)) is not None:
+    elif (history := uploaded("history", file)) is not None:
         traffic, is_example = read_traffic(history, options), False
     elif options.example:
         example = example_prb_history() if options.is_demand else example_history()
         traffic, is_example = read_traffic(example, options), True
     else:
         raise ProblemError("history", "No traffic history was sent.", "Attach it as a file.")
-    prices, snr, cells, current = map(file, SINGLE_FILES)
+    prices, snr, cells, current = (uploaded(part, file) for part in FILES_BESIDE_HISTORY)
     return Files(
         traffic,
         None if prices is None else read_prices(prices, options),

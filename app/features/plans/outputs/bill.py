@@ -119,4 +119,9 @@ class Bill:
             )
         if round(expected.unserved or 0, 1):
             sentences.append(f"On average {number(expected.unserved)} PRBs go unserved.")
+        if rates := self.result.throughput:
+            sentences.append(
+                f"An active user gets {rates.mean_mbps:,.2f} Mbit/s on average, and 19 in 20 get "
+                f"at least {rates.p5_mbps:,.2f}."
+            )
         return sentences

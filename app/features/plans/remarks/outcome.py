@@ -48,10 +48,10 @@ def _about_budget(inputs: Inputs, plan: NetworkPlan) -> Iterator[str]:
         return
     if options.is_demand:
         share = plan.rationed_share
-        at_it = f", and {percent(share)} of those wanted at just that price" if share else ""
+        at_it = f", and at just that price buy {percent(share)} of what is wanted" if share else ""
         yield (
             f"The budget is too small to serve all demand: {_unserved(inputs, plan)}. To keep to "
-            "it, buy on demand only PRBs that cost less than "
+            "it, pay less on demand than "
             f"{price_in_words(plan.unserved_price or 0, inputs)}{at_it}."
         )
     if expected.cost < budget * (1 - BUDGET_TOLERANCE):
@@ -112,12 +112,15 @@ def _about_backtest(inputs: Inputs, plan: NetworkPlan) -> Iterator[str]:
     ours = backtest.schemes["plan"]
     if (ours.gain or 0) < 0:
         yield "On the held-out days the plan did worse than reserving nothing."
+    why = (
+        "A target costs money." if inputs.options.target else "Traffic or prices may have changed."
+    )
     for scheme in backtest.beaten_by:
         lead = inputs.options.in_words(backtest.schemes[scheme].surplus - ours.surplus)
         advice = " For a constant, set `period_hours` to 168." if scheme == "flat" else ""
         yield (
             f"On the held-out days a simpler scheme clearly beat the plan, by {lead}: "
-            f"{SCHEMES[scheme].lower()} ({scheme}). Traffic or prices may have changed.{advice}"
+            f"{SCHEMES[scheme].lower()} ({scheme}). {why}{advice}"
         )
     if backtest.schemes["on_demand_only"].gain is None:
-        yield "With nothing on demand there is no on-demand-only baseline: compare `surplus`."
+        yield "With nothing on demand, the backtest has no gains to show: compare `surplus`."

@@ -6,6 +6,7 @@ from pydantic import Field
 
 from app.schemas.base import Schema
 from app.schemas.money import Monthly
+from app.schemas.throughput import Throughput
 
 Verdict = Literal["underused", "too_small", "about_right"]
 
@@ -29,6 +30,9 @@ class PlanHeadline(Schema):
         default=None,
         description="The whole network's bill and saving. Null where prices are per session and "
         "`session_seconds` is not given.",
+    )
+    throughput: Throughput | None = Field(
+        default=None, description="What active users get, over all cells. Only for `users`."
     )
     currency: str | None = Field(default=None, description="As in the options.")
     price_per: Literal["session", "hour", "day", "month"] = Field(

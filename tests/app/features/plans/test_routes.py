@@ -115,7 +115,8 @@ def test_several_histories_with_cells_and_current_to_a_report(client):
         ("history", ("one.csv", steady(a=10))),
         ("history", ("two.csv", steady(b=30))),
         ("cells", ("cells.csv", b"cell,share\nb,0.5\n")),
-        ("current", ("current.csv", b"cell,reserved\na,10\nb,25\n")),
+        ("current", ("current.csv", b"cell,reserved\na,10\n")),
+        ("current", ("more.csv", b"cell,reserved\nb,25\n")),
         ("options", (None, json.dumps(HOURLY_TERMS | {"name": "North"}))),
     ]
     job = client.post("/v1/plans?wait=60", files=parts).json()
