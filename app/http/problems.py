@@ -60,7 +60,7 @@ def answer_errors_with_problems(app: FastAPI) -> None:
     async def http_error(request: Request, error: HTTPException) -> Response:
         cause, remedy = ROUTING_FAULTS.get(error.status_code) or (
             printable(error.detail).rstrip(".") + ".",
-            "Check the body against its Content-Type and the example in /docs.",
+            "Follow the example in /docs.",
         )
         fault = Fault(field=None, cause=cause, remedy=remedy)
         headers = dict(error.headers or {})

@@ -6,7 +6,7 @@ import tempfile
 from collections.abc import Collection
 from typing import Any, get_args
 
-from fastapi import HTTPException, Request
+from fastapi import Request
 from fastapi import UploadFile as DeclaredFile
 from python_multipart.multipart import parse_options_header
 from starlette.datastructures import FormData, UploadFile
@@ -18,6 +18,11 @@ from app.schemas.errors import ProblemError
 log = logging.getLogger(__name__)
 
 LONGEST_PATH_BYTES = 4096
+# By the start of the parser's message.
+REMEDIES = {
+    "Too many files": "Send them in one zip or tar.",
+    "Part exceeded": "Attach it as a file, as curl does with -F name=@path.",
+}
 
 
 def file_fields(form: Any) -> set[str]:
@@ -35,7 +40,9 @@ async def read_form(request: Request, files: Collection[str]) -> FormData:
     try:
         form = await _Parser(request, files).parse()
     except MultiPartException as error:
-        raise HTTPException(400, error.message) from None
+        known = (remedy for start, remedy in REMEDIES.items() if error.message.startswith(start))
+        remedy = next(known, "Check the body against its Content-Type and the example in /docs.")
+        raise ProblemError(None, error.message, remedy, 400) from None
     except OSError as error:
         raise _cannot_store(error, request.scope["request_id"]) from None
     return FormData([(name, await _file_or_text(part)) for name, part in form.multi_items()])

@@ -31,6 +31,15 @@ def test_a_large_file_without_a_name_arrives_byte_for_byte(drills):
     assert job["result"]["upload_sha256"] == hashlib.sha256(content).hexdigest()
 
 
+def test_a_form_past_the_parsers_limits_gets_a_remedy_that_works(client):
+    many = client.post(PREVIEW, files=[("history", b"a,b")] * 1001)
+    assert "one zip" in fault_of(many, 400)["remedy"]
+    history, options = example_history(), "{}" + " " * 2**20
+    as_text = client.post(PREVIEW, files={"history": history}, data={"options": options})
+    assert "as a file" in fault_of(as_text, 400)["remedy"]
+    assert client.post(PREVIEW, files={"history": history, "options": options.encode()}).is_success
+
+
 def test_a_path_sent_in_place_of_its_file_is_told_apart(client):
     response = client.post(PREVIEW, files={"history": (None, "exports/traffic.csv")})
     assert "-F name=@path" in fault_of(response, 422)["cause"]
