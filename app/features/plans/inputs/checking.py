@@ -11,7 +11,8 @@ from solver.model import MAX_SESSION_USERS
 from solver.planning import BUDGET_WORK, check_network, most_in_a_session
 
 MAX_WORK = 3_000_000
-_SECONDS_TO_START, _SECONDS_PER_WORK, _SECONDS_PER_ROW = 0.3, 2e-4, 1e-6
+# Rough CPU seconds, by which the queue lets small plans go ahead.
+_TO_START_S, _PER_CELL_S, _PER_WORK_S, _PER_ROW_S = 0.3, 6e-3, 2e-4, 1e-6
 
 
 @dataclass(frozen=True)
@@ -24,11 +25,10 @@ class Checked:
 
 def check_plan(options: PlanOptions, uploads: Mapping[str, bytes]) -> Checked:
     inputs = prepare(options, uploads.get)
-    files, work = inputs.files, checked_work(inputs)
-    return Checked(
-        {} if files.is_example else {HISTORY_AS_READ: files.traffic.to_bytes()},
-        _SECONDS_TO_START + work * _SECONDS_PER_WORK + inputs.network.load.size * _SECONDS_PER_ROW,
-    )
+    files, cells, rows = inputs.files, len(inputs.leases), inputs.network.load.size
+    planning_s = cells * _PER_CELL_S + checked_work(inputs) * _PER_WORK_S + rows * _PER_ROW_S
+    derived = {} if files.is_example else {HISTORY_AS_READ: files.traffic.to_bytes()}
+    return Checked(derived, _TO_START_S + planning_s)
 
 
 def checked_work(inputs: Inputs) -> int:

@@ -284,5 +284,5 @@ def test_a_reading_that_the_release_stored_is_passed_over():
 
 def test_the_example_is_short_work_and_a_large_network_is_not():
     assert inputs.check_plan(request(example=True), {}).work_seconds < SHORT_SECONDS
-    large = history({f"cell {number}": [1] * 60 for number in range(400)}, minutes=25 * 60)
+    large = history({f"cell {number}": [1] * 3 for number in range(1000)})
     assert inputs.check_plan(request(), {"history": large}).work_seconds > SHORT_SECONDS
