@@ -33,6 +33,7 @@ _LOWER_TAIL = 21.0  # The grid leaves out exp(-21) of each integral below its fi
 _CROWD = 87  # Below this many users' medians P < 2^-86, which no rate can feel.
 _MEDIAN_GAIN = math.log(2)
 _CDF_GROWTH = 1.39  # Below a user's median y', F(y) / F(y') is at most this times y / y'.
+_DEEP_FADE = 0.3  # A newcomer counts on no less a gain than this.
 _PROBE = 0.8 * math.pi  # Radians a node at which the integrand's spectrum is measured.
 
 
@@ -90,7 +91,7 @@ class Grid:
         measure = np.maximum(np.multiply.reduce(cdf, axis=1), 1e-150) * self._dy
         mean_rate = np.matvec(hazard, measure) * inverse_weight
         padded_rate = mean_rate + self._negligible_rate
-        return Integrals(mean_rate, padded_rate, inverse_weight, hazard, measure, self._y)
+        return Integrals(mean_rate, padded_rate, inverse_weight, hazard, measure, self._y, self._dy)
 
 
 @dataclass(slots=True)
@@ -101,9 +102,21 @@ class Integrals:
     _hazard: Floats  # q
     _measure: Floats  # P dy
     _y: Floats
+    _dy: Floats
 
     def airtime(self) -> Floats:
         return np.asarray(np.matvec(self._hazard, self._measure / self._y[:, 0]))
+
+    def weight_to_win(self, snr: Floats, airtime: Floats) -> Floats:
+        """For the first set: about the least log weights with which newcomers get this airtime.
+
+        A newcomer can offer y whenever its gain g allows, and then wins with chance P(y) exp(-g).
+        The weights are relative to the strongest user's.
+        """
+        gain = np.log(self._measure[0] / self._dy[0]) - np.log(airtime)[:, None]
+        rate = Shannon.nats(snr[:, None] * np.maximum(gain, _DEEP_FADE))
+        needed = np.where(gain > 0, np.log(self._y[0] / rate), np.inf)
+        return np.asarray(needed.min(axis=1))
 
     def error(self) -> Floats:
         """An estimate of the relative error of the worst rate in each set.

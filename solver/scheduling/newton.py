@@ -16,6 +16,9 @@ Condition = Callable[[Floats, Floats], tuple[Floats, Floats | float, Floats]]
 _MAX_STEP = 1.0
 # No worse is good enough: the merit is flat while a starved user climbs into contention.
 _NO_WORSE = 1 + 1e-7
+# This near the answer steps are safe, even those that raise the merit along a narrow valley.
+_NEAR = 1e-3
+_REGROWTH = 1.5  # Of the reach, after each step that did not overshoot.
 _LEAST_PULL = 1e-3  # Where a rate barely enters its residual, it is still held to this share.
 
 
@@ -43,24 +46,27 @@ class Newton:
     least_merit: Floats | float  # Its squared residual.
     stride: float  # A bound on how far the last step moved any log weight.
     overshot: Flags  # The sets that the last step sent halfway back to `best`.
+    reach: float  # The longest step allowed. Overshooting shortens it.
     converged: Flags  # The sets for which the last step was within tolerance.
 
     @classmethod
     def init(cls, start: Floats) -> Self:
         no_set = np.zeros(len(start), dtype=np.bool_)
-        return cls(start, start, math.inf, 0.0, no_set, no_set)
+        return cls(start, start, math.inf, 0.0, no_set, _MAX_STEP, no_set)
 
     def step(self, integrals: Integrals, goal: Goal) -> None:
         trial = self.trial
-        merit, step, self.stride, self.converged = _full_step(integrals, trial, goal)
-        self.overshot = merit > self.least_merit * _NO_WORSE
+        merit, step, self.stride, self.converged = _full_step(integrals, trial, goal, self.reach)
+        self.overshot = merit > self.least_merit * _NO_WORSE + _NEAR
         if np.count_nonzero(self.overshot):
             self.best = np.where(self.overshot[:, None], self.best, trial)
             step = np.where(self.overshot[:, None], (self.best - trial) / 2, step)
             self.least_merit = np.minimum(merit, self.least_merit)
             self.stride = float(np.abs(step).max())
+            self.reach = self.stride
         else:
             self.best, self.least_merit = trial, merit
+            self.reach = min(_REGROWTH * self.reach, _MAX_STEP)
         self.trial = trial + step
 
     def terminate(self, usable: Flags | bool = True) -> bool:
@@ -73,7 +79,7 @@ class Newton:
 
 
 def _full_step(
-    integrals: Integrals, log_weight: Floats, goal: Goal
+    integrals: Integrals, log_weight: Floats, goal: Goal, reach: float
 ) -> tuple[Floats, Floats, float, Flags]:
     """Each set's squared residual and step, the longest step, and which sets need no step."""
     (sets, size), tolerance = log_weight.shape, goal.tolerance
@@ -99,6 +105,6 @@ def _full_step(
         residual_is_small = np.abs(target) <= tolerance * (own + via_rate)
         converged &= (rates_stay & residual_is_small).all(axis=1)
     longest = float(np.maximum.reduce(length))
-    if longest > _MAX_STEP:
-        step *= (_MAX_STEP / np.maximum(length, _MAX_STEP))[:, None]
+    if longest > reach:
+        step *= (reach / np.maximum(length, reach))[:, None]
     return merit, step, longest, converged

@@ -12,6 +12,10 @@ from solver.scheduling.newton import Goal, Newton
 
 _USUAL_EVALUATIONS = 7
 _MAX_EVALUATIONS = 300
+# Nodes times users that a solve may evaluate: a few seconds. The hardest that converge use a tenth.
+_MAX_WORK = 3e8
+_USERS_OF_MAX_WORK = 2_000  # Larger sets get more in proportion.
+_DEAR_NODES = 600  # From here on, solving for the step takes longer than the integrals.
 _MAX_NODES = 20_000
 _REFINEMENT = 1.4
 _BATCH_USERS = 600  # Keeps the work arrays in cache, and memory flat in the number of sets.
@@ -52,14 +56,16 @@ class _Grids:
 
     def __init__(self, accuracy: float) -> None:
         self._density = -math.log(accuracy) / 2  # The rule's error falls geometrically with it.
-        self.evaluations = 0
+        self.evaluations, self._work = 0, 0.0
         self.drift = math.inf
 
     def integrate(self, snr: Floats, log_weight: Floats) -> Integrals:
         if self.drift > GRID_REACH:
             self._grid, self.drift = Grid(snr, log_weight, self._density), 0.0
         self.evaluations += 1
-        if self._grid.nodes > _MAX_NODES or self.evaluations > _MAX_EVALUATIONS:
+        nodes, users = self._grid.nodes, snr.shape[1]
+        self._work += min(users, _USERS_OF_MAX_WORK) * nodes * (1 + min(users, nodes) / _DEAR_NODES)
+        if nodes > _MAX_NODES or self.evaluations > _MAX_EVALUATIONS or self._work > _MAX_WORK:
             raise not_converged()
         return self._grid.integrate(log_weight)
 
@@ -90,12 +96,13 @@ def _solve_most(
         grids.drift += newton.stride
         # Testing the grid costs time, so it waits for an answer or for signs of trouble.
         slow = grids.evaluations > slow_after
-        if not (slow or newton.terminate() or np.count_nonzero(newton.overshot)):
+        if not (slow or newton.terminate()):
             continue
         fine = integrals.error() <= goal.accuracy
         if newton.terminate(usable=fine):
             found = [log_weight, integrals.rate, integrals.padded_rate, integrals.airtime()]
             return np.array(found), newton.converged & fine, newton.trial
-        if (~fine & (newton.converged | newton.overshot | slow)).any():
+        # An overshoot will be dropped, so it does not matter how well the grid suited it.
+        if (~fine & (newton.converged | slow) & ~newton.overshot).any():
             grids.refine()
             newton.forget_merit()

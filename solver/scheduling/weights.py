@@ -7,12 +7,11 @@ into the argument of U.
 import math
 
 import numpy as np
-from scipy.special import logsumexp
 
-from solver.model.arrays import Flags, Floats
+from solver.model.arrays import Floats
 from solver.model.radio import Shannon
 from solver.model.utility import Utility
-from solver.scheduling.fading import negligible_rate
+from solver.scheduling.fading import Grid, negligible_rate
 from solver.scheduling.newton import Goal
 from solver.scheduling.refinement import Weights, find_weights, not_converged
 
@@ -22,7 +21,11 @@ _ACCURACY = 4e-9
 _SAMPLING_TOLERANCE = 2e-3
 _SAMPLING_ACCURACY = 1e-5
 _FLOOR_MARGIN = 1 + 3 * _TOLERANCE  # Aim just above a floor, so that the result is never below.
-_CONTENDING_GAIN = 10.0
+_ABOVE_THRESHOLD = 0.75  # A fading gain that passes a threshold passes it by about this much.
+_STARVED = 1e-3  # Of the rate wanted. From less, Newton's method cannot be trusted to recover.
+_LIFTS = 12
+_LIFTED_AIRTIME = 0.03  # In all. Lifting further at once would starve everyone else.
+_ROUGH_DENSITY = 10.0
 _REGULARISER = 1e-9  # Scaling all weights changes no rate, which leaves floors alone singular.
 
 
@@ -90,7 +93,7 @@ def weights_with_floors(
             raise not_converged()
         binds |= short
         goal = Goal(on_floor_or_stationary, _TOLERANCE, _ACCURACY, level=~binds)
-        found = find_weights(snr, _into_contention(snr, found, short), goal)
+        found = find_weights(snr, _into_contention(snr, found, floor), goal)
     return found
 
 
@@ -107,22 +110,42 @@ def subchannels_for_floors(snr: Floats, floor: Floats) -> float:
     def proportionality(_log_weight: Floats, rate: Floats) -> tuple[Floats, float, Floats]:
         return np.log(rate / floor), _REGULARISER, np.ones(1)
 
-    start = -np.log(Shannon.nats(snr[None]))
+    airtime = floor / Shannon.nats(snr * peak_gain(snr.size))
+    start = _weights_for_airtime(snr, airtime / airtime.sum())[None]
     found = find_weights(snr[None], start, Goal(proportionality, _TOLERANCE, _ACCURACY))
     return float((floor / found.padded_rate[0]).max()) * _FLOOR_MARGIN**2
 
 
 def peak_gain(users: int) -> float:
     """About the best of this many users' fading gains, which is what a winner has."""
-    return math.log(users) + 0.75
+    return math.log(users) + _ABOVE_THRESHOLD
 
 
-def _into_contention(snr: Floats, found: Weights, lifted: Flags) -> Floats:
-    """A user that never wins has no slope to climb, so it starts within reach of winning."""
-    starved = lifted & (found.rate < 1e3 * negligible_rate(snr))
-    log_winning_value = logsumexp(found.log_weight + np.log(found.padded_rate))
-    contender = log_winning_value - np.log(Shannon.nats(_CONTENDING_GAIN * snr))
-    return np.where(starved, np.maximum(found.log_weight, contender), found.log_weight)
+def _weights_for_airtime(snr: Floats, airtime: Floats) -> Floats:
+    """Log weights with which users beat a value of 1 about this often."""
+    return -np.log(Shannon.nats(snr * (_ABOVE_THRESHOLD - np.log(airtime))))
+
+
+def _into_contention(snr: Floats, found: Weights, floor: Floats) -> Floats:
+    """A user that never wins has no slope to climb, so it starts within reach of winning.
+
+    Lifting some can starve others, who are lifted in turn, as in an auction.
+    """
+    log_weight, rate, wanted = found.log_weight, found.rate[0], np.maximum(found.rate[0], floor)
+    airtime = wanted / Shannon.nats(snr[0] * peak_gain(snr.size))
+    airtime *= min(1, _LIFTED_AIRTIME / airtime[rate < floor].sum())
+    hopeless = _STARVED * np.where(wanted > negligible_rate(snr[0]), wanted, floor)
+    if (rate >= hopeless).all():
+        return log_weight
+    for _ in range(_LIFTS):
+        rivals = Grid(snr, log_weight, _ROUGH_DENSITY).integrate(log_weight)
+        if not (starved := rivals.rate[0] < hopeless).any():
+            break
+        needed = rivals.weight_to_win(snr[0, starved], airtime[starved])
+        needed += log_weight[0, snr.argmax()]
+        log_weight = log_weight.copy()
+        log_weight[0, starved] = np.maximum(log_weight[0, starved], needed)
+    return log_weight
 
 
 def _first_guess(snr: Floats, utility: Utility, units: float) -> Floats:

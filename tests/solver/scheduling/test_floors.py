@@ -4,7 +4,8 @@ from scipy import sparse
 from scipy.optimize import linprog
 from scipy.stats import qmc
 
-from solver import AlphaFair, Exponential, Log1p, RateFloorError, solve_policy
+from solver import AlphaFair, ConvergenceError, Exponential, Log1p, RateFloorError, solve_policy
+from solver.scheduling import refinement
 from tests.solver.oracles import BANDWIDTH, best_rates, rate_by_quadrature, shares_of_slots
 
 SNRS = np.array([-6.0, 0.0, 9.5, 24.0])
@@ -60,3 +61,40 @@ def test_the_fewest_subchannels_meet_random_floors_at_the_optimum(seed):
     assert policy.duality_gap <= 1e-6 * (policy.weight @ policy.throughput_bps) / BANDWIDTH
     achieved = required * BANDWIDTH * rate_by_quadrature(snr_db, policy.weight, 0)
     assert achieved == pytest.approx(policy.throughput_bps[0], rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("users", "utility", "floors"),
+    [
+        (2000, AlphaFair(10), "equal"),
+        (150, AlphaFair(10), "in proportion"),
+        (150, AlphaFair(0), "equal"),
+        (150, Log1p(), "scattered"),
+        (150, Exponential(), "scattered"),
+    ],
+    ids=str,
+)
+def test_crowds_with_floors_over_the_whole_snr_range_take_little_work(
+    monkeypatch, users, utility, floors
+):
+    monkeypatch.setattr(refinement, "_MAX_WORK", refinement._MAX_WORK / 10)
+    snr_db = np.linspace(-59, 149, users)
+    floor = {
+        "equal": np.full(users, 1e3),
+        "in proportion": 0.01 * BANDWIDTH * np.log2(1 + 10 ** (snr_db / 10)),
+        "scattered": 10 ** np.random.default_rng(0).uniform(0, 5, users),
+    }[floors]
+    session = {"snr_db": snr_db, "utility": utility, "min_rate_bps": floor}
+    with pytest.raises(RateFloorError) as refusal:
+        solve_policy(**session, subchannels=0)
+    required = refusal.value.required_subchannels
+    policy = solve_policy(**session, subchannels=required)
+    assert (policy.throughput_bps >= floor).all()
+    achieved = required * BANDWIDTH * rate_by_quadrature(snr_db, policy.weight, 0)
+    assert achieved == pytest.approx(policy.throughput_bps[0], rel=1e-6)
+
+
+def test_a_solve_that_takes_too_much_work_is_an_error(monkeypatch):
+    monkeypatch.setattr(refinement, "_MAX_WORK", 500)
+    with pytest.raises(ConvergenceError):
+        solve_policy(SNRS, subchannels=10)
