@@ -63,15 +63,14 @@ class User(Schema):
         remedy = "Give one of cqi, snr_db, distance_m, or x_m with y_m."
         if (self.x_m is None) != (self.y_m is None):
             raise InputError("x_m" if self.x_m is None else "y_m", "It is missing.", remedy)
-        given = [
-            name
-            for name in ("snr_db", "distance_m", "x_m", "cqi")
-            if getattr(self, name) is not None
-        ]
-        if not given:
+        # A batch runs this for every user, so names are looked up only for a refusal.
+        channels = (self.snr_db, self.distance_m, self.x_m, self.cqi)
+        if channels.count(None) == len(channels):
             raise InputError("snr_db", "Nothing says how good this user's channel is.", remedy)
-        if len(given) > 1:
-            raise InputError(given[1], f"It cannot be combined with {given[0]}.", remedy)
+        if channels.count(None) < len(channels) - 1:
+            named = zip(("snr_db", "distance_m", "x_m", "cqi"), channels, strict=True)
+            first, second, *_ = (name for name, channel in named if channel is not None)
+            raise InputError(second, f"It cannot be combined with {first}.", remedy)
         if self.demand_bps is not None and (self.min_rate_bps or 0) > self.demand_bps:
             raise InputError("min_rate_bps", "It is above demand_bps.", "Lower it, or raise that.")
         return self

@@ -2,7 +2,15 @@
 
 from solver.leasing.budget import BudgetFit
 from solver.leasing.expectations import coverage, utilisation
+from solver.leasing.on_demand import buy_for_users
 from solver.leasing.reservation import Reserver
 from solver.leasing.scenario import check_scale_or_budget
 
-__all__ = ["BudgetFit", "Reserver", "check_scale_or_budget", "coverage", "utilisation"]
+__all__ = [
+    "BudgetFit",
+    "Reserver",
+    "buy_for_users",
+    "check_scale_or_budget",
+    "coverage",
+    "utilisation",
+]

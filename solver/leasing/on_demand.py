@@ -1,7 +1,8 @@
 """The on-demand request: how many sub-channels to add for one session."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -130,10 +131,8 @@ def solve_on_demand(
     >>> solve_on_demand(demand=52, reserved=40, price=0.04).on_demand
     12
     """
-    check_price("price", price)
-    limits.check_reservation("reserved", reserved)
+    most = _checked_most(reserved, price, limits)
     check_unserved_price(unserved_price, has_demand=demand is not None)
-    most = limits.most_with(reserved)
     about_users = {
         "cqi": cqi,
         "layers": layers,
@@ -150,10 +149,41 @@ def solve_on_demand(
     if user_count is not None or (snr_db is None and cqi is None):
         has_users = any(given is not None for given in (snr_db, *about_users.values()))
         _check_count(user_count, has_users, utility, cell)
-        return _buy(PowerSession(scale * (user_count or 0), 1.0), reserved, price, most)
+        worth = PowerSession(scale * (user_count or 0), 1.0)
+        return _decide(worth, reserved, price, most).purchase(reserved, price)
     cell = cell or Cell()
     scheduler = scheduler_for(Users.of(cell, snr_db, **about_users), utility, cell)
-    return _buy_for_users(scheduler, scale, reserved, price, most)
+    return buy_for_users(scheduler, reserved=reserved, price=price, scale=scale, limits=limits)
+
+
+def buy_for_users(
+    scheduler: Scheduler,
+    *,
+    reserved: int,
+    price: float,
+    scale: float,
+    limits: SupplyLimits,
+    with_policy: bool = True,
+) -> Purchase:
+    """`solve_on_demand` for users whose scheduler is at hand, perhaps solved with many others."""
+    most, required = _checked_most(reserved, price, limits), scheduler.required_subchannels
+    if required > most:
+        scheduler, decision = scheduler.without_floors(), _Decision(int(most), most, math.inf)
+    else:
+        decision = _decide(session_worth(scheduler, scale), reserved, price, most)
+    return decision.purchase(
+        reserved,
+        price,
+        worth=scale * scheduler.total_utility(decision.total),
+        policy=scheduler.policy(decision.total) if with_policy else None,
+        required=required,
+    )
+
+
+def _checked_most(reserved: int, price: float, limits: SupplyLimits) -> float:
+    check_price("price", price)
+    limits.check_reservation("reserved", reserved)
+    return limits.most_with(reserved)
 
 
 def _check_count(
@@ -186,32 +216,43 @@ def _buy_for_demand(
     worth = DemandWorth(
         np.full(1, float(demand)), math.inf if unserved_price is None else unserved_price
     )
-    purchase = _buy(LoneSession(worth), reserved, price, most)
-    total = np.full(1, float(purchase.total))
-    surplus = worth.value(total).item() - purchase.cost
-    return replace(purchase, surplus=surplus + 0.0, unserved=worth.unserved(total).item())
+    decision = _decide(LoneSession(worth), reserved, price, most)
+    total = np.full(1, float(decision.total))
+    value, unserved = worth.value(total).item(), worth.unserved(total).item()
+    return decision.purchase(reserved, price, worth=value, unserved=unserved)
 
 
-def _buy_for_users(
-    scheduler: Scheduler, scale: float, reserved: int, price: float, most: float
-) -> Purchase:
-    required = scheduler.required_subchannels
-    if required > most:
-        scheduler = scheduler.without_floors()
-        purchase = _purchase(reserved, price, int(most), most, math.inf)
-    else:
-        purchase = _buy(session_worth(scheduler, scale), reserved, price, most)
-    policy = scheduler.policy(purchase.total)
-    return replace(
-        purchase,
-        surplus=scale * policy.total_utility - purchase.cost,
-        policy=policy,
-        required_subchannels=required,
-        shortfall=max(0, required - purchase.total),
-    )
+class _Decision(NamedTuple):
+    total: int
+    continuous: float
+    break_even_price: float
+
+    def purchase(
+        self,
+        reserved: int,
+        price: float,
+        *,
+        worth: float | None = None,
+        policy: Policy | None = None,
+        required: int = 0,
+        unserved: float = 0.0,
+    ) -> Purchase:
+        cost = (self.total - reserved) * price
+        return Purchase(
+            on_demand=self.total - reserved,
+            on_demand_continuous=float(self.continuous - reserved),
+            total=self.total,
+            cost=cost,
+            break_even_price=self.break_even_price,
+            surplus=None if worth is None else worth - cost,
+            policy=policy,
+            required_subchannels=required,
+            shortfall=max(0, required - self.total),
+            unserved=unserved,
+        )
 
 
-def _buy(worth: SessionWorth, reserved: int, price: float, most: float) -> Purchase:
+def _decide(worth: SessionWorth, reserved: int, price: float, most: float) -> _Decision:
     """By concavity the whole optimum is next to the real one, though not always the nearer."""
     continuous = worth.demand(price, reserved, most)
     if continuous > MAX_SUBCHANNELS and most == math.inf:
@@ -219,19 +260,7 @@ def _buy(worth: SessionWorth, reserved: int, price: float, most: float) -> Purch
     total = math.floor(continuous)
     if total < most and worth.gain(total) > price:
         total += 1
-    return _purchase(reserved, price, total, continuous, worth.gain(reserved))
-
-
-def _purchase(
-    reserved: int, price: float, total: int, continuous: float, break_even: float
-) -> Purchase:
-    return Purchase(
-        on_demand=total - reserved,
-        on_demand_continuous=float(continuous - reserved),
-        total=total,
-        cost=(total - reserved) * price,
-        break_even_price=break_even,
-    )
+    return _Decision(total, continuous, worth.gain(reserved))
 
 
 def _endless(price: float, worth: SessionWorth) -> InputError:

@@ -19,6 +19,7 @@ from solver.model.population import MAX_RATE_BPS, MAX_USER_CLASSES, is_served
 from solver.model.progress import Checkpoint, Progress, no_checkpoint, part_of
 from solver.model.radio import MAX_CQI, MAX_LAYERS, MAX_OVERHEAD, MIN_DOWNLINK_SHARE
 from solver.model.search import TIE
+from solver.model.users import Users
 from solver.model.utility import Utility
 
 __all__ = [
@@ -44,6 +45,7 @@ __all__ = [
     "Integers",
     "Progress",
     "SmallBudgetError",
+    "Users",
     "Utility",
     "check_scale",
     "edge_snr_from_link_budget",

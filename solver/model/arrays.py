@@ -41,7 +41,7 @@ def checked_array(field: str, values: ArrayLike, low: float, high: float, ndim: 
         shape = "a list of numbers" if ndim == 1 else "rows of numbers, all of one length"
         raise InputError(field, "The values have the wrong shape.", f"Give {shape}.")
     inside = (array >= low) & (array <= high)
-    if not inside.all():
+    if np.count_nonzero(inside) < inside.size:  # Far quicker than `all`, for a short array.
         index = tuple(np.argwhere(~inside)[0])
         check_range(field + "".join(f"[{i}]" for i in index), array[index], low, high)
     return array

@@ -2,13 +2,16 @@
 
 import copy
 import math
+from collections import defaultdict
+from collections.abc import Iterable
+from contextlib import suppress
 from typing import Self
 
 import numpy as np
 
 from solver.model.arrays import Floats
 from solver.model.cell import Cell
-from solver.model.errors import RateFloorError
+from solver.model.errors import ConvergenceError, RateFloorError
 from solver.model.users import Users
 from solver.model.utility import AlphaFair, Utility
 from solver.scheduling.refinement import Weights
@@ -92,3 +95,24 @@ class OpportunisticScheduler(Scheduler):
         log_weight = found.log_weight[0]
         wanted = self.utility.log_slope(found.padded_rate[0] * (subchannels * self._units_per_nat))
         return np.asarray(np.maximum(log_weight + (wanted - log_weight).max(), wanted))
+
+
+def solve_together(schedulers: Iterable[Scheduler]) -> None:
+    """Find the alpha-fair weights of many sessions ahead, those of equal size in one solve.
+
+    Other sessions, and any for which that fails, are left to be solved when they are asked.
+    """
+    alike: dict[tuple[float, int], list[OpportunisticScheduler]] = defaultdict(list)
+    for each in schedulers:
+        if isinstance(each, OpportunisticScheduler) and isinstance(each.utility, AlphaFair):
+            alike[each.utility.alpha, each.size].append(each)
+    for (alpha, size), group in alike.items():
+        if not size:
+            continue
+        with suppress(ConvergenceError):
+            # The unit of rate scales all these weights alike, which changes no throughput.
+            snr = np.concatenate([each._snr for each in group])
+            found = optimal_weights(snr, AlphaFair(alpha), 1.0)
+            fields = found.log_weight, found.rate, found.padded_rate, found.airtime
+            for each, *own in zip(group, *(field[:, None] for field in fields), strict=True):
+                each._unconstrained = Weights(*own)

@@ -44,7 +44,7 @@ class DemandWorth(Worth):
 
     def value(self, subchannels: Floats) -> Floats:
         price = 0.0 if self.serves_at_any_price else self.unserved_price
-        return -price * self.unserved(subchannels)
+        return 0.0 - price * self.unserved(subchannels)  # Unlike a bare minus, never gives -0.0.
 
     def slope(self, subchannels: Floats) -> Floats:
         return np.where(self.unserved(subchannels) > 0, self.unserved_price, 0.0)

@@ -1,18 +1,25 @@
 """Many on-demand requests at once, each with its own result or problem."""
 
+from collections.abc import Callable
+from typing import TypeVar
+
 from pydantic import ValidationError
 
 from app.features.dra.work import LEAST_USERS, SEARCH_SOLVES, SMALL_USERS, counted_users
-from app.features.on_demand.purchases import purchase
-from app.features.on_demand.schemas import BatchRequest, BatchResult, OnDemandRequest, Purchase
+from app.features.on_demand.purchases import Order, fill
+from app.features.on_demand.schemas import BatchRequest, BatchResult, OnDemandRequest
 from app.runtime.offload import Work
 from app.schemas.errors import Problem, problem_from
 from app.schemas.faults import faults_from
 from solver import InputError, SolverError
+from solver.scheduling import solve_together
 
 MAX_BATCH_USERS = 100_000
 _INSTANT_SESSIONS = 50
 _SMALL_SESSIONS = 1000
+
+_In = TypeVar("_In")
+_Out = TypeVar("_Out")
 
 
 def work_of_batch(batch: BatchRequest) -> Work:
@@ -37,7 +44,9 @@ def purchase_each(batch: BatchRequest) -> BatchResult:
             "than alpha_fair on the paper's radio.",
             "Split the batch.",
         )
-    results = [each if isinstance(each, Problem) else _answered(each) for each in requests]
+    orders = [_unless_refused(Order.of, request) for request in requests]
+    solve_together(each.scheduler for each in orders if isinstance(each, Order) and each.scheduler)
+    results = [_unless_refused(fill, order) for order in orders]
     refused = sum(isinstance(result, Problem) for result in results)
     warnings = [f"{refused} of {len(results)} sessions have a problem."] if refused else []
     return BatchResult(results=results, warnings=warnings)
@@ -58,8 +67,10 @@ def _users(requests: list[OnDemandRequest | Problem]) -> int:
     )
 
 
-def _answered(request: OnDemandRequest) -> Purchase | Problem:
+def _unless_refused(step: Callable[[_In], _Out], session: _In | Problem) -> _Out | Problem:
+    if isinstance(session, Problem):
+        return session
     try:
-        return purchase(request)
+        return step(session)
     except SolverError as error:
         return problem_from(error)

@@ -1,41 +1,89 @@
 """From an on-demand request to its result."""
 
+from dataclasses import dataclass
+from typing import Self
+
 import solver
 from app.features.dra.schemas import Policy
 from app.features.on_demand.schemas import OnDemandRequest, Purchase
 from app.schemas.arguments import RequestError
 from app.schemas.base import finite_or_none
-from app.schemas.cell import Cell
 from app.schemas.common import beyond_widest_carrier
 from app.schemas.users import ListedUsers, UserArguments
 from solver import InputError, solve_on_demand
+from solver.leasing import buy_for_users
+from solver.model import Users
+from solver.scheduling import Scheduler, scheduler_for
 
-_PAPER_CELL = Cell()
+_PAPER_CELL = solver.Cell()
 
 
-def purchase(request: OnDemandRequest) -> Purchase:
-    users, cell = request.users, request.cell or _PAPER_CELL
+@dataclass(frozen=True)
+class Order:
+    """A request with its users in their cell. With a `scheduler`, it is plainly one for them."""
+
+    request: OnDemandRequest
+    listed: ListedUsers | None
+    scheduler: Scheduler | None
+
+    @classmethod
+    def of(cls, request: OnDemandRequest) -> Self:
+        _check(request)
+        if request.users is None:
+            return cls(request, None, None)
+        listed = ListedUsers.of(request.users, _cell_of(request))
+        others = request.user_count, request.demand, request.unserved_price
+        if request.utility.scale is None or others != (None, None, None):
+            return cls(request, listed, None)
+        users = Users.of(listed.cell, **listed.arguments)
+        return cls(request, listed, scheduler_for(users, request.utility.to_solver(), listed.cell))
+
+    def solve(self) -> solver.Purchase:
+        request, scale = self.request, self.request.utility.scale
+        if self.scheduler and scale:
+            return buy_for_users(
+                self.scheduler,
+                reserved=request.reserved,
+                price=request.price,
+                scale=scale,
+                limits=request.supply_limits(),
+                with_policy=request.include_policy,
+            )
+        return solve_on_demand(
+            **(self.listed.arguments if self.listed else UserArguments()),
+            user_count=request.user_count,
+            demand=request.demand,
+            unserved_price=request.unserved_price,
+            reserved=request.reserved,
+            price=request.price,
+            scale=scale,
+            utility=request.utility.to_solver(),
+            cell=_cell_of(request),
+            limits=request.supply_limits(),
+        )
+
+
+def _check(request: OnDemandRequest) -> None:
     if request.demand is not None:
         request.utility.refuse_beside_demand()
     elif "utility" not in request.model_fields_set:
         remedy = "Give demand, or utility with users or user_count."
         raise RequestError("utility", "It is missing.", remedy)
     has_no_users = request.user_count is not None or request.demand is not None
-    if request.include_policy and users is None and has_no_users:
+    if request.include_policy and request.users is None and has_no_users:
         raise InputError("include_policy", "A policy depends on the users' SNRs.", "Give users.")
-    listed = None if users is None else ListedUsers.of(users, cell.to_solver())
-    bought = solve_on_demand(
-        **(listed.arguments if listed else UserArguments()),
-        user_count=request.user_count,
-        demand=request.demand,
-        unserved_price=request.unserved_price,
-        reserved=request.reserved,
-        price=request.price,
-        scale=request.utility.scale,
-        utility=request.utility.to_solver(),
-        cell=listed.cell if listed else (cell.to_solver() if cell.radio else None),
-        limits=request.supply_limits(),
-    )
+
+
+def _cell_of(request: OnDemandRequest) -> solver.Cell:
+    return request.cell.to_solver() if request.cell else _PAPER_CELL
+
+
+def purchase(request: OnDemandRequest) -> Purchase:
+    return fill(Order.of(request))
+
+
+def fill(order: Order) -> Purchase:
+    request, listed, bought = order.request, order.listed, order.solve()
     policy = None
     if request.include_policy and bought.policy and listed:
         policy = Policy.of(bought.policy, listed)

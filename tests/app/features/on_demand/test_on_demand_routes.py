@@ -1,5 +1,6 @@
 import math
 
+import numpy as np
 import pytest
 
 from tests.reference import rows
@@ -111,3 +112,30 @@ def test_a_demand_is_served_alone_and_in_a_batch(client):
 def test_what_does_not_go_with_a_demand_is_named(client, changes, field):
     request = {"demand": 52, "reserved": 40, "price": 0.04} | changes
     assert fault_of(client.post("/v1/on-demand", json=request), 422)["field"] == field
+
+
+def test_sessions_solved_together_get_the_answers_that_they_get_alone(client):
+    rng = np.random.default_rng(0)
+    sessions = [
+        {
+            "users": [{"snr_db": snr_db} for snr_db in rng.uniform(-15, 50, size)],
+            "utility": {"alpha": alpha, "scale": 5, "rate_unit_bps": rng.uniform(1e5, 1e6)},
+            "cell": {"capacity_margin_db": rng.uniform(0, 5)},
+            "reserved": 3,
+            "price": rng.uniform(0.5, 2),
+            "capacity": 200,
+            "include_policy": True,
+        }
+        for alpha in (0, 0.8, 3)
+        for size in (0, 1, 5, 5, 5)
+    ]
+    sessions[-1]["users"][0]["min_rate_bps"] = 5e5
+    results = client.post("/v1/on-demand/batch", json={"sessions": sessions}).json()["results"]
+    for session, together in zip(sessions, results, strict=True):
+        alone = client.post("/v1/on-demand", json=session).json()
+        assert together["total"] == alone["total"]
+        assert together["surplus"] == pytest.approx(alone["surplus"], rel=1e-7)
+        for ours, theirs in zip(
+            *(each["policy"]["users"] for each in (together, alone)), strict=True
+        ):
+            assert ours["weight"] == pytest.approx(theirs["weight"], rel=1e-6)
