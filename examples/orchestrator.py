@@ -1,10 +1,12 @@
-"""Reserves for a period, then buys on demand and fetches the policy for each session.
+"""The whole loop: plan once; then each hour reserve, buy for all cells, and write the policy.
 
 Start the server, then run: .venv/bin/python examples/orchestrator.py [URL]
-If the server has API keys, put yours in SUBLEASE_API_KEY. Users and prices are made up.
+If the server has API keys, put yours in SUBLEASE_API_KEY. Traffic and prices are generated: the
+service's example export stands in for the network, with its last hours arriving one by one.
 """
 
-import math
+import csv
+import json
 import os
 import random
 import sys
@@ -13,9 +15,21 @@ from typing import Any
 
 import httpx
 
-UTILITY = {"alpha": 1, "scale": 5}
-CAPACITY = 106  # Resource blocks of a 20 MHz NR carrier at 15 kHz.
-SESSIONS = 8
+CARRIER = {"technology": "lte", "bandwidth_mhz": 20}
+PRBS = 100
+SLICE = {"mcc": "001", "mnc": "01"}
+PRICES = {"kind": "uniform", "low": 0.03, "high": 0.05}
+OPTIONS = {
+    "measure": "prb_utilisation",
+    "carrier": CARRIER,
+    "price_per": "hour",
+    "currency": "EUR",
+    "reservation_price": 0.02,
+    "on_demand_price": PRICES,
+}
+HOURS, SESSIONS_AN_HOUR, RECENT_HOURS = 6, 2, 72
+
+Rows = list[dict[str, Any]]
 
 
 def checked(response: httpx.Response) -> Any:
@@ -24,35 +38,72 @@ def checked(response: httpx.Response) -> Any:
     return response.json()
 
 
-def reserve(client: httpx.Client) -> Any:
-    request = {
-        "utility": UTILITY,
-        "traffic": {"kind": "uniform", "low": 0, "high": 16},
-        "on_demand_price": {"kind": "uniform", "low": 0.8, "high": 1.8},
-        "reservation_price": 1,
-        "capacity": CAPACITY,
-    }
+def make_plan(client: httpx.Client, export: str) -> Any:
     # With the key, repeating this call after a lost response cannot start a second job.
     headers = {"Idempotency-Key": str(uuid.uuid4())}
-    job = checked(client.post("/v1/reservations", json=request, headers=headers))
+    form = {"files": {"history": export.encode()}, "data": {"options": json.dumps(OPTIONS)}}
+    job = checked(client.post("/v1/plans", headers=headers, **form))
     while job["status"] in ("queued", "running"):
         job = checked(client.get(f"/v1/jobs/{job['id']}", params={"wait": 30}))
     if job["status"] != "succeeded":
         sys.exit(job["error"]["detail"] if job["error"] else "The job was cancelled.")
-    return job["result"]
+    return job
 
 
-def run_session(client: httpx.Client, reserved: int, rng: random.Random) -> str:
-    users = [{"distance_m": 1000 * math.sqrt(rng.random())} for _ in range(rng.randint(0, 16))]
-    price = round(rng.uniform(0.8, 1.8), 2)
-    session = {"users": users, "utility": UTILITY}
-    terms = {"reserved": reserved, "price": price, "capacity": CAPACITY}
-    bought = checked(client.post("/v1/on-demand", json=session | terms))
-    policy = checked(client.post("/v1/dra/policy", json=session | {"subchannels": bought["total"]}))
-    mbps = sum(user["throughput_bps"] for user in policy["users"]) / 1e6
-    return (
-        f"{len(users):2} users at {price:.2f}: buy {bought['on_demand']:2}, carry {mbps:.1f} Mbit/s"
-    )
+def reserve(client: httpx.Client, plan_id: str, at: str, recent: Rows) -> Rows:
+    answer = checked(client.post(f"/v1/plans/{plan_id}/next", json={"at": at, "recent": recent}))
+    # Where answer["stale"] is true, a warning says why, and it is time for a new plan.
+    for warning in answer["warnings"]:
+        print(f"Warning: {warning}", file=sys.stderr)
+    return answer["cells"]
+
+
+def run_session(client: httpx.Client, cells: Rows, wanted: dict[str, int], price: float) -> None:
+    terms = {"price": price, "capacity": PRBS}
+    sessions = [
+        {"demand": wanted[cell["cell"]], "reserved": cell["reserved"], **terms} for cell in cells
+    ]
+    purchases = checked(client.post("/v1/on-demand/batch", json={"sessions": sessions}))["results"]
+    for cell, purchase in zip(cells, purchases, strict=True):
+        if "status" in purchase:
+            sys.exit(f"{cell['cell']}: {purchase['detail']}")
+        lease = {"reserved": cell["reserved"], "on_demand": purchase["on_demand"]}
+        request = lease | {"carrier": CARRIER, "slice": SLICE}
+        # This is what goes to the base station.
+        policy = checked(client.post("/v1/rrm-policy", json=request))["attributes"]
+        print(
+            f"  {cell['cell']}: wants {wanted[cell['cell']]}, buy {purchase['on_demand']} at "
+            f"{price:.3f}, policy {policy['rRMPolicyDedicatedRatio']}% dedicated and "
+            f"{policy['rRMPolicyMaxRatio']}% at most"
+        )
+
+
+def run(client: httpx.Client) -> None:
+    header, *lines = client.get("/v1/plans/example-prbs.csv").raise_for_status().text.splitlines()
+    times = sorted({line.partition(",")[0] for line in lines})
+    past = [line for line in lines if line < times[-HOURS]]
+    plan = make_plan(client, "\n".join([header, *past]))
+    bill, columns = plan["result"]["monthly"], plan["result"]["read"]["columns"]
+    print(f"Plan: {bill['cost']:,.0f} EUR a month, which saves {bill['saving']:,.0f}.")
+
+    rows = [
+        {
+            "cell": row[columns["cell"]],
+            "time": row[columns["time"]],
+            "value": float(row[columns["demand"]]),
+        }
+        for row in csv.DictReader([header, *lines])
+    ]
+    rng = random.Random(1)
+    for hour in range(len(times) - HOURS, len(times)):
+        at, since = times[hour], times[hour - RECENT_HOURS]
+        cells = reserve(client, plan["id"], at, [row for row in rows if since <= row["time"] < at])
+        reserved = (f"{cell['reserved']} (scheduled {cell['scheduled']})" for cell in cells)
+        print(f"{at}: reserve {', '.join(reserved)}")
+        in_use = {row["cell"]: row["value"] / 100 * PRBS for row in rows if row["time"] == at}
+        for _ in range(SESSIONS_AN_HOUR):
+            wanted = {cell: round(prbs * rng.uniform(0.5, 1.5)) for cell, prbs in in_use.items()}
+            run_session(client, cells, wanted, rng.uniform(PRICES["low"], PRICES["high"]))
 
 
 def main() -> None:
@@ -61,14 +112,9 @@ def main() -> None:
     headers = {"Authorization": f"Bearer {key}"} if key else {}
     with httpx.Client(base_url=url, headers=headers, timeout=60) as client:
         try:
-            reservation = reserve(client)
+            run(client)
         except httpx.ConnectError:
             sys.exit(f"Nothing answers at {url}. Start the server with scripts/serve.")
-        spend = reservation["expected"]["cost"]
-        print(f"Reserve {reservation['reserved']}; expect to spend {spend:.2f} a session.")
-        rng = random.Random(1)
-        for _ in range(SESSIONS):
-            print(run_session(client, reservation["reserved"], rng))
 
 
 if __name__ == "__main__":

@@ -60,11 +60,19 @@ def test_the_readme_plan_command_writes_a_schedule(tmp_path):
     assert len(schedule.read_text().splitlines()) > 7
 
 
-def test_the_orchestrator_reserves_and_walks_through_sessions(server_url):
+def test_the_orchestrator_plans_then_reserves_buys_and_writes_policies(server_url):
     lines = run([sys.executable, ROOT / "examples/orchestrator.py", server_url]).splitlines()
-    assert lines[0].startswith("Reserve 25;")
-    assert len(lines) == 9
-    assert all("Mbit/s" in line for line in lines[1:])
+    assert re.fullmatch(r"Plan: [\d,]+ EUR a month, which saves [\d,]+\.", lines[0])
+    hours = [lines[first : first + 7] for first in range(1, len(lines), 7)]
+    assert len(hours) == 6
+    for heading, *sessions in hours:
+        reserved = re.findall(r"(\d+) \(scheduled", heading)
+        for held, session in zip(map(int, 2 * reserved), sessions, strict=True):
+            wanted, bought, dedicated, most = map(
+                int, re.search(r"wants (\d+), buy (\d+) .* (\d+)% .* (\d+)%", session).groups()
+            )
+            assert bought == max(min(wanted, 100) - held, 0)
+            assert (dedicated, most) == (held, held + bought)
 
 
 def test_the_python_page_gives_the_printed_answers():

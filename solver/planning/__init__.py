@@ -10,6 +10,7 @@ from solver.planning.network import Network
 from solver.planning.next_period.deciding import (
     IMPLAUSIBLE_PEAKS,
     RECENT_HOURS,
+    STALE_DAYS,
     NextPeriod,
     reserve_next,
 )
@@ -54,6 +55,7 @@ __all__ = [
     "MAX_BURSTINESS",
     "MAX_DAYS",
     "RECENT_HOURS",
+    "STALE_DAYS",
     "Availability",
     "Backtest",
     "Bill",

@@ -1,7 +1,8 @@
 """The plan job: read the files, and spread the solver's work over the workers."""
 
 from app.features.plans.answer import answer
-from app.features.plans.inputs import blaming_options, checked_work, prepare
+from app.features.plans.inputs import Inputs, blaming_options, checked_work, prepare
+from app.features.plans.next_period.memory import MEMORY_NAME, Memory
 from app.features.plans.options import PlanOptions
 from app.features.plans.results import PlanResult
 from app.features.plans.spreading import PARTS, spread_over
@@ -12,11 +13,15 @@ _READ, _PLANNED = 0.15, 0.97
 
 
 def run_plan(options: PlanOptions, context: JobContext) -> PlanResult:
-    inputs = prepare(options, context.file)
+    return plan_from(prepare(options, context.file), context)
+
+
+def plan_from(inputs: Inputs, context: JobContext) -> PlanResult:
     checked_work(inputs)
     context.progress(_READ)
-    with blaming_options(options):
+    with blaming_options(inputs.options):
         plan = plan_network(**inputs.arguments, spread=spread_over(context, _READ, _PLANNED))
+    context.keep(MEMORY_NAME, Memory.of(inputs, plan).to_bytes())
     return answer(inputs, plan)
 
 

@@ -9,6 +9,9 @@ from app.features.plans.example import example_history, example_prb_history
 from app.features.plans.forms import PlanForm
 from app.features.plans.inputs import check_plan
 from app.features.plans.job import PLAN
+from app.features.plans.next_period.answer import from_request, from_schedule
+from app.features.plans.next_period.memory import MEMORY_NAME
+from app.features.plans.next_period.schemas import NextRequest, NextReservations
 from app.features.plans.options import PlanOptions, PreviewOptions
 from app.features.plans.outputs.report import CONTENT_POLICY, report_html
 from app.features.plans.outputs.spreadsheets import cells_csv, schedule_csv
@@ -16,6 +19,8 @@ from app.features.plans.preview import preview
 from app.features.plans.results import PlanPreview
 from app.http.body_route import BodyRoute
 from app.http.downloads import CSV_ROUTE, csv_download
+from app.http.examples import body_with_examples
+from app.http.json_body import JsonBody
 from app.jobs.api.submit import Results, Submitter, job_route
 from app.runtime.offload import Work
 
@@ -23,6 +28,19 @@ router = APIRouter(tags=["Plans"], route_class=BodyRoute)
 
 Form = Annotated[PlanForm, File()]
 PlanId = Annotated[str, Path(alias="id", description="The `id` of a plan that has succeeded.")]
+
+_SMALL_NEXT_BYTES = 500_000  # About 100 cells with three days of rows.
+_NEXT_EXAMPLES = body_with_examples(
+    {
+        "A busy morning in the generated example": {
+            "at": "2025-03-24T10:00",
+            "recent": [
+                {"cell": "generated-offices", "time": "2025-03-24T08:00", "value": 9.5},
+                {"cell": "generated-offices", "time": "2025-03-24T09:00", "value": 16.2},
+            ],
+        }
+    }
+)
 
 
 @router.post("/v1/plans", summary="Plan a network from its traffic export", **job_route(PLAN))
@@ -57,6 +75,26 @@ async def get_example_history() -> Response:
 async def get_example_prb_history() -> Response:
     """Four weeks of three LTE cells of 20 MHz: PRB use, volume, users and CQI, all generated."""
     return csv_download(example_prb_history(), "generated-prbs.csv")
+
+
+@router.post(
+    "/v1/plans/{id}/next",
+    summary="Reserve the next period from the latest hours",
+    response_model=NextReservations,
+)
+async def reserve_next_period(
+    job_id: PlanId, body: Annotated[JsonBody[NextRequest], _NEXT_EXAMPLES], results: Results
+) -> Response:
+    """The plan's schedule for the period at `at`, corrected by the `recent` rows.
+
+    Nothing is stored, so send the last three days each time. A cell with no rows gets its schedule.
+    """
+    kept = await results.kept(PLAN, job_id, MEMORY_NAME)
+    if kept is None:
+        result = await results.text_of(PLAN, job_id)
+        return await body.answer(from_schedule, result, work=Work.LARGE)
+    is_small = len(kept) + len(body.content) <= _SMALL_NEXT_BYTES
+    return await body.answer(from_request, kept, work=Work.SMALL if is_small else Work.LARGE)
 
 
 @router.get("/v1/plans/{id}/schedule.csv", summary="Download a plan's schedule", **CSV_ROUTE)

@@ -12,6 +12,7 @@ UNKNOWN = "n/a"
 NAMES_SHOWN = 5
 SCHEMES = {
     "plan": "This plan's method",
+    "next_period": "The same, corrected each period",
     "current": "Today's reservations",
     "flat": "One constant for each cell",
     "reservation_only": "Reserved only",

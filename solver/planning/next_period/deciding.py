@@ -18,6 +18,9 @@ IMPLAUSIBLE_PEAKS, _ALWAYS_PLAUSIBLE = 10, 30
 # A cell has drifted if a day or more is off its usual load by this share, and by this many
 # standard deviations.
 _DRIFT_SHARE, _DRIFT_DEVIATIONS = 0.25, 3
+# The plan is stale once such cells have this share of the reservations of those with rows, or
+# once its history is two of the pooling's half-lives old.
+_DRIFTED_SHARE, STALE_DAYS = 0.2, 28
 _REPLAY_WARM_UP_HOURS = 3 * DAY_HOURS
 _CELLS_AT_ONCE = 64  # Keeps the work arrays in cache.
 
@@ -39,6 +42,8 @@ class NextPeriod:
         The load of the last week's rows over its usual size, as reservations measure it.
     drifted : array of bool
         Whether that is too far from 1, for too long, to be chance.
+    has_drifted, is_old : bool
+        Whether much of the network has, and whether the history ended long before.
     implausible : array of bool
         For each of the rows, whether it was passed over as negative or far beyond its cell's peak.
     """
@@ -52,6 +57,8 @@ class NextPeriod:
     outage_hours: Integers
     level: Floats
     drifted: Flags
+    has_drifted: bool
+    is_old: bool
     implausible: Flags
 
 
@@ -97,6 +104,7 @@ def reserve_next(guides: Guides, recent: Network, *, at: int, period_hours: int)
     within = (rows_so_far > 0) & (rows_so_far < rows_so_far[:, -1:])
     is_on = ~guides.off[:, slot_of(first + np.arange(decided.size))]
     last_hour = first + decided.size - seen[:, ::-1].argmax(axis=1)
+    size = guides.usual.sum(axis=1) * np.maximum(level, 1)
     return NextPeriod(
         start=start * HOUR_S,
         end=(start + period_hours) * HOUR_S,
@@ -107,6 +115,8 @@ def reserve_next(guides: Guides, recent: Network, *, at: int, period_hours: int)
         outage_hours=outage.sum(axis=1),
         level=level,
         drifted=drifted,
+        has_drifted=bool(size[drifted].sum() > _DRIFTED_SHARE * size[active].sum()),
+        is_old=bool(STALE_DAYS * DAY_HOURS < hour - guides.until.max() < np.inf),
         implausible=implausible,
     )
 

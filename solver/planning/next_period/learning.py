@@ -71,7 +71,7 @@ class Learner:
             regrets=regrets,
             trials=trials,
             daily_spread=np.array([_daily_spread(best[latest] * seen, unseen_usual * seen)]),
-            least=np.array([float(max(terms.held, self._tables.starving.any()))]),
+            least=np.array([float(max(terms.held, int(self._tables.starving.any())))]),
             most=np.array([float(most)]),
             until=np.array([float(until) if setting.rules.dated else -np.inf]),
         )

@@ -147,7 +147,7 @@ def test_a_lasting_change_of_level_is_a_drift(plan, level, hours, drifted):
 def test_reservations_keep_to_holdings_and_capacity():
     terms = replace(TERMS, held=10, limits=SupplyLimits(capacity=40))
     plan = plan_network(history(), terms, holdout_days=0, **DEMAND)
-    quiet, crowded = (at_level(plan, level) for level in (0.2, 4))
+    quiet, crowded = (at_level(plan, level, hours=75) for level in (0.2, 4))
     assert quiet.reserved[0] == 10 < quiet.scheduled[0]
     assert 1.5 * crowded.scheduled[0] < crowded.reserved[0] <= 40
 

@@ -19,11 +19,15 @@ from app.features.plans.command.flags import (
     with_the_papers_values,
 )
 from app.features.plans.command.paths import check_outputs, history_paths, read_history
-from app.features.plans.job import run_plan
+from app.features.plans.inputs import prepare
+from app.features.plans.job import plan_from
+from app.features.plans.next_period.answer import from_history
+from app.features.plans.next_period.memory import MEMORY_NAME
+from app.features.plans.next_period.schemas import NextReservations
 from app.features.plans.options import PlanOptions
 from app.features.plans.outputs.report import report_html
 from app.features.plans.outputs.spreadsheets import cells_csv, schedule_csv
-from app.features.plans.outputs.terminal import plain, print_summary
+from app.features.plans.outputs.terminal import plain, print_next, print_summary
 from app.features.plans.results import PlanResult
 from app.features.plans.uploads import FILES_BESIDE_HISTORY, as_stored
 from app.jobs.contract import LocalContext
@@ -64,8 +68,16 @@ _WRITERS = {
 )
 @click.option("--report", type=_NEW_FILE, help="Where to write the report, one HTML file.")
 @click.option("--cells-csv", type=_NEW_FILE, help="Where to write the money by cell, as CSV.")
+@click.option(
+    "--next",
+    "with_next",
+    is_flag=True,
+    help="Also reserve the period after the export's end, corrected by its latest hours.",
+)
 @click.option("--json", "as_json", is_flag=True, help="Print the whole result, not a summary.")
-def plan(history: tuple[Path, ...], options: Options, as_json: bool, **given: Any) -> None:
+def plan(
+    history: tuple[Path, ...], options: Options, as_json: bool, with_next: bool, **given: Any
+) -> None:
     """Turn a traffic export into weekly reservations for every cell, with the bill and the saving.
 
     FILE is the export: one file, several, or a folder. Prices and scale that are left out are the
@@ -87,7 +99,8 @@ def plan(history: tuple[Path, ...], options: Options, as_json: bool, **given: An
         check_outputs(outputs, [*exports, *inputs.values()])
         request = PlanOptions.model_validate_json(json.dumps(options))
         files = {name: path.read_bytes() for name, path in inputs.items()}
-        result = _run(request, files | as_stored({"history": read_history(exports)}))
+        files |= as_stored({"history": read_history(exports)})
+        result, decided = _run(request, files, with_next=with_next)
         result.warnings[:0] = assumed
         for flag, path in outputs.items():
             path.write_bytes(_WRITERS[flag][1](result))
@@ -98,18 +111,26 @@ def plan(history: tuple[Path, ...], options: Options, as_json: bool, **given: An
     except OSError as error:
         raise click.ClickException(plain(str(error))) from None
     if as_json:
-        click.echo(result.model_dump_json())
+        whole = result.model_dump_json()
+        click.echo(f'{whole[:-1]},"next":{decided.model_dump_json()}}}' if decided else whole)
         return
     print_summary(result, in_flags)
     if better := result.read.recommended:
         patch = {"measure": better.measure, "columns": {"demand": better.column}}
         click.echo(plain(f"Recommended, to plan from PRBs: {as_arguments(patch, typed)}"))
+    if decided:
+        print_next(decided)
     for flag, path in outputs.items():
         click.echo(f"{_WRITERS[flag][0]} written to {path}")
 
 
-def _run(request: PlanOptions, files: Mapping[str, bytes]) -> PlanResult:
+def _run(
+    request: PlanOptions, files: Mapping[str, bytes], *, with_next: bool
+) -> tuple[PlanResult, NextReservations | None]:
     errors = Console(stderr=True)
     with Progress(console=errors, transient=True, disable=not errors.is_terminal) as bar:
         task = bar.add_task("Planning", total=1)
-        return run_plan(request, LocalContext(files, lambda done: bar.update(task, completed=done)))
+        context = LocalContext(files, lambda done: bar.update(task, completed=done))
+        inputs = prepare(request, context.file)
+        result = plan_from(inputs, context)
+    return result, from_history(inputs, context.kept[MEMORY_NAME]) if with_next else None

@@ -124,4 +124,20 @@ class Bill:
                 f"An active user gets {rates.mean_mbps:,.2f} Mbit/s on average, and 19 in 20 get "
                 f"at least {rates.p5_mbps:,.2f}."
             )
-        return sentences
+        return sentences + self._worth_of_correcting
+
+    @property
+    def _worth_of_correcting(self) -> list[str]:
+        backtest = self.result.backtest
+        if not backtest or not backtest.next_period:
+            return []
+        table, corrected = (
+            self.pick(score.monthly_gain, score.gain)
+            for score in (backtest.plan, backtest.next_period)
+        )
+        if table is None or corrected is None:
+            return []
+        worth = (
+            f"{self.money(corrected - table)} a {self.period}" if corrected > table else "nothing"
+        )
+        return [f"In the backtest, correcting each period by the latest hours was worth {worth}."]

@@ -7,6 +7,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table as RichTable
 
+from app.features.plans.next_period.schemas import NextReservations
 from app.features.plans.outputs.bill import Bill
 from app.features.plans.outputs.sources import files_read
 from app.features.plans.outputs.tables import (
@@ -52,6 +53,16 @@ def print_summary(result: PlanResult, reword: Callable[[str], str]) -> None:
         say(f"Warning: {warning}", "yellow")
     if result.measure == "users":
         say(f"Scale for on-demand requests: {result.scale:.6g}")
+
+
+def print_next(decided: NextReservations) -> None:
+    console = Console(markup=False, emoji=False, highlight=False)
+    rows = [[cell.cell, f"{cell.reserved:,}", f"{cell.scheduled:,}"] for cell in decided.cells]
+    title = f"Next period, {decided.start} to {decided.end}"
+    console.print(f"\n{title}", style="bold")
+    console.print(_drawn(Table(title, "", ["Cell", "Reserve", "Weekly schedule"], rows)))
+    for warning in decided.warnings:
+        console.print(f"Warning: {plain(warning)}", style="yellow", soft_wrap=True)
 
 
 def _drawn(table: Table) -> RichTable:

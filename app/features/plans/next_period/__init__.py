@@ -1,0 +1,1 @@
+"""The next period's reservations, from a plan and the latest hours."""

@@ -1,0 +1,72 @@
+"""What a plan keeps, beside its result, to answer for the next period."""
+
+import io
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from app.features.plans.inputs import Inputs
+from app.features.plans.next_period.clock import Clock
+from app.files import units
+from app.schemas.base import Schema
+from solver.model import Floats
+from solver.planning import HOUR_S, Guides, NetworkPlan
+
+# The number is that of the format. A release that changes it must still read the older ones.
+MEMORY_NAME = "next-period-1"
+
+
+class Facts(Schema):
+    cells: list[str]
+    clock: Clock
+    period_hours: int
+    budget_binds: bool
+
+
+@dataclass(frozen=True, eq=False)
+class Memory:
+    """`load_per_value` turns a value, as the history writes it, into each cell's own load."""
+
+    facts: Facts
+    guides: Guides
+    load_per_value: Floats
+
+    @classmethod
+    def of(cls, inputs: Inputs, plan: NetworkPlan) -> Self:
+        traffic, options = inputs.files.traffic, inputs.options
+        facts = Facts(
+            cells=traffic.cells,
+            clock=Clock.of(traffic),
+            period_hours=options.period_hours,
+            budget_binds=plan.budget_binds,
+        )
+        load, value = (
+            np.bincount(traffic.cell_index, each) for each in (inputs.our_load, traffic.values)
+        )
+        per_value = np.divide(load, value, out=np.ones(load.size), where=value > 0)
+        if unit := traffic.report.unit:
+            per_value *= units.size(unit)
+            if options.measure == "volume" and not units.is_rate(unit):
+                per_value /= options.interval_seconds or traffic.interval_s or HOUR_S
+        return cls(facts, plan.guides, per_value)
+
+    def to_bytes(self) -> bytes:
+        arrays = {
+            name: rows.astype(np.float32) if rows.ndim > 1 and rows.dtype == np.float64 else rows
+            for name, rows in vars(self.guides).items()
+        }
+        facts = np.frombuffer(self.facts.model_dump_json().encode(), np.uint8)
+        output = io.BytesIO()
+        np.savez_compressed(
+            output, allow_pickle=False, facts=facts, load_per_value=self.load_per_value, **arrays
+        )
+        return output.getvalue()
+
+    @classmethod
+    def from_bytes(cls, content: bytes) -> Self:
+        with np.load(io.BytesIO(content), allow_pickle=False) as archive:
+            arrays = dict(archive)
+        facts = Facts.model_validate_json(arrays.pop("facts").tobytes())
+        load_per_value = arrays.pop("load_per_value")
+        return cls(facts, Guides(**arrays), load_per_value)

@@ -1,0 +1,79 @@
+"""What to tell of the rows that a correction rests on, and of the plan's age."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from app.features.plans.next_period.memory import Memory
+from app.features.plans.next_period.recent import Recent
+from app.features.plans.wording import counted, listed, percent
+from solver.model import Flags
+from solver.planning import HOUR_S, IMPLAUSIBLE_PEAKS, STALE_DAYS, NextPeriod
+
+# A row can be this far behind the others without being late.
+_LATE_S = HOUR_S
+_OVER_BUDGET = 1.05
+_LONGEST_NAME = 100
+
+
+def about_rows(memory: Memory, recent: Recent, decided: NextPeriod) -> Iterator[str]:
+    counts, cells = recent.counts, memory.facts.cells
+    yield from recent.doubts
+    unknown = listed([name[:_LONGEST_NAME] for name in recent.unknown_cells])
+    for many, reason in (
+        (counts.not_before_at, "at or after `at`"),
+        (counts.too_old, "more than two weeks before `at`"),
+        (counts.unknown_cell, f"of cells that the plan does not have ({unknown})"),
+        (counts.without_value, "missing, with no value"),
+        (counts.repeated, "repeated, so the last for each cell and time stands"),
+        (
+            counts.implausible,
+            f"negative, or over {IMPLAUSIBLE_PEAKS} times the cell's peak. Check that values are "
+            "in the unit of the history's column",
+        ),
+    ):
+        if many:
+            yield f"{counted(many, 'row')} not used: {reason}."
+
+    def names(chosen: Flags) -> str:
+        return listed([cells[cell] for cell in np.flatnonzero(chosen)])
+
+    if (outage := decided.outage_hours > 0).any():
+        yield (
+            "Hours of zeros where there is usually traffic were taken for an outage, and passed "
+            f"over: {names(outage)}."
+        )
+    if (gaps := decided.missing_hours > 0).any():
+        yield f"Hours are missing between the rows of: {names(gaps)}."
+    unseen = np.isnan(decided.last_seen)
+    if counts.used and unseen.any():
+        yield f"These cells have no usable recent row, and get the schedule: {names(unseen)}."
+    if (late := decided.last_seen < np.nanmax(decided.last_seen, initial=0) - _LATE_S).any():
+        yield f"These cells' rows are late, so their correction has faded: {names(late)}."
+    if (
+        memory.facts.budget_binds
+        and decided.reserved.sum() > _OVER_BUDGET * decided.scheduled.sum()
+    ):
+        yield "The plan spends its whole budget. Traffic that stays this high will pass it."
+
+
+def about_staleness(memory: Memory, decided: NextPeriod) -> Iterator[str]:
+    if decided.is_old:
+        yield (
+            f"The plan is stale: its history ends more than {STALE_DAYS} days before this period. "
+            "Make it again from a newer export."
+        )
+    if not decided.drifted.any():
+        return
+    cells = memory.facts.cells
+    levels = listed(
+        [
+            f"{cells[cell]} ({percent(decided.level[cell])})"
+            for cell in np.flatnonzero(decided.drifted)
+        ]
+    )
+    found = f"recent traffic is far from what the plan expects in {levels}"
+    if decided.has_drifted:
+        yield f"The plan is stale: {found}. Make it again from a newer export."
+    else:
+        yield f"The rest of the network is as planned, but {found}."

@@ -1,0 +1,71 @@
+"""The request and result of POST /v1/plans/{id}/next."""
+
+from datetime import datetime
+from typing import Annotated
+
+from pydantic import AfterValidator, Field, StrictInt
+
+from app.schemas.base import Number, Result, Schema
+from solver import InputError
+
+MAX_RECENT_ROWS = 160_000
+_YEARS = range(1970, 3000)
+
+
+def _in_our_time(moment: datetime) -> datetime:
+    if moment.year not in _YEARS:
+        raise InputError("", f"The year is {moment.year}.", "Send a time such as 2026-01-31T09:00.")
+    return moment
+
+
+Moment = Annotated[datetime, AfterValidator(_in_our_time)]
+
+
+class RecentRow(Schema):
+    cell: Annotated[str, Field(max_length=1000)] | StrictInt | None = Field(
+        default=None, description="The cell's name in the plan. A plan of one cell needs none."
+    )
+    time: Moment = Field(description="When the row's interval began.")
+    value: Number | None = Field(
+        description="As the history's column would have it: the same measure and unit and, for a "
+        "volume, the same length of interval. Null if it is not known."
+    )
+
+
+class NextRequest(Schema):
+    at: Moment = Field(
+        description="The start of the period to reserve, or any time in it. Times without an "
+        "offset are on the plan's clock."
+    )
+    recent: list[RecentRow] = Field(
+        default_factory=list,
+        max_length=MAX_RECENT_ROWS,
+        description="The latest rows, in any order; three days of them are plenty. Those at or "
+        "after `at` are never used.",
+    )
+
+
+class NextCell(Schema):
+    cell: str = Field(description="The cell's name in the plan.")
+    reserved: int = Field(description="Sub-channels (PRBs) to have reserved, including any held.")
+    scheduled: int = Field(description="What the weekly schedule has for this period.")
+
+
+class RowCounts(Schema):
+    """What became of the rows in `recent`. Each is counted once."""
+
+    used: int = Field(default=0, description="Rows that were looked at.")
+    not_before_at: int = Field(default=0, description="Rows at or after `at`.")
+    too_old: int = Field(default=0, description="Rows more than two weeks before `at`.")
+    unknown_cell: int = Field(default=0, description="Rows of cells that the plan lacks.")
+    without_value: int = Field(default=0, description="Rows whose value is null.")
+    repeated: int = Field(default=0, description="Rows that a later one for that time replaced.")
+    implausible: int = Field(default=0, description="Negative values, and impossibly large ones.")
+
+
+class NextReservations(Result):
+    start: str = Field(description="When the period begins, on the plan's clock.")
+    end: str = Field(description="When it ends, likewise.")
+    cells: list[NextCell] = Field(description="Every cell of the plan, in its order.")
+    stale: bool = Field(description="Whether the plan should be made again; a warning says why.")
+    rows: RowCounts = Field(description="How many rows were used, and why the others were not.")
