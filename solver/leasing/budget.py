@@ -45,6 +45,7 @@ def fit_budget(
     budget: float,
     *,
     guess: float,
+    elasticity: float = 1.0,
     tolerance: float = 1e-6,
     ceiling: float | None = None,
     centred: bool = False,
@@ -60,6 +61,8 @@ def fit_budget(
         The most that may be spent.
     guess : float
         The first scale to try.
+    elasticity : float
+        The power of the scale that spend is expected to follow. It sets the second try.
     tolerance : float
         The search ends once no more than this share of the budget is left, or the scale is
         within this share of a jump over the budget.
@@ -85,7 +88,7 @@ def fit_budget(
         highest = math.log(min(max(ceiling, MIN_SCALE), MAX_SCALE))
     spend = _Spend(spend_at, highest)
     start = min(max(math.log(guess), _LOWEST), highest)
-    low, high = _close_in(spend, budget, start, tolerance)
+    low, high = _close_in(spend, budget, start, tolerance, elasticity)
 
     if low == -math.inf:
         least = spend(high)
@@ -128,7 +131,9 @@ class _Spend:
         return (low, high) if math.isinf(high - low) else halve(is_past, low, high, width=width)
 
 
-def _close_in(spend: _Spend, budget: float, at: float, tolerance: float) -> tuple[float, float]:
+def _close_in(
+    spend: _Spend, budget: float, at: float, tolerance: float, elasticity: float
+) -> tuple[float, float]:
     """The greatest log scale tried within the budget and the least above it, or an infinity."""
     low, high = -math.inf, math.inf
     target = budget * (1 - tolerance / 2)
@@ -141,17 +146,19 @@ def _close_in(spend: _Spend, budget: float, at: float, tolerance: float) -> tupl
             return low, high
         excess = math.log(spent / target) if spent > 0 else -math.inf
         excesses.append((at, _clip(excess, _MOST_EXCESS)))
-        at = min(max(_next_try(excesses, low, high), _LOWEST), spend.highest)
+        at = min(max(_next_try(excesses, low, high, elasticity), _LOWEST), spend.highest)
     raise ConvergenceError(
         "budget", f"No scale met it in {_MAX_TRIES} tries.", "Give `scale` in its place."
     )
 
 
-def _next_try(excesses: list[tuple[float, float]], low: float, high: float) -> float:
+def _next_try(
+    excesses: list[tuple[float, float]], low: float, high: float, elasticity: float
+) -> float:
     """A secant step. `excesses` holds log scales, each with the log of its spend over target."""
     at, excess = excesses[-1]
     if len(excesses) == 1:
-        return at - _clip(excess, _FIRST_STRIDE)  # Exact if spend is in proportion to the scale.
+        return at - _clip(excess / elasticity, _FIRST_STRIDE)
     before, excess_before = excesses[-2]
     slope = (excess - excess_before) / (at - before)
     step = -excess / slope if slope > 0 else math.copysign(math.inf, -excess)

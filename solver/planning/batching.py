@@ -27,12 +27,15 @@ _RADIOS_PER_TASK = 4
 class Batches:
     """Takes all cells through one step after another, with progress that only ever rises.
 
-    `order` lists the cells as the batches have them.
+    `order` lists the cells as the batches have them, and `radio_of` has each cell's among `radios`.
+    `terms` has those of each group, without their shares and radios.
     """
 
     groups: list[list[Group]]
     order: Integers
+    terms: list[Terms]
     radios: list[Cell]
+    radio_of: Integers
     spread: Spread
     done: float = 0.0
 
@@ -68,15 +71,8 @@ class Batches:
             if starts_batch[first]:
                 groups.append([])
             today = None if current is None else current[cells]
-            groups[-1].append(Group(number, *kinds[number], _rows_of(network, cells), today))
-        return cls(groups, order, radios, spread)
-
-    @property
-    def terms(self) -> list[Terms]:
-        """Those of each group, without their shares and radios."""
-        return list(
-            {group.number: group.terms for batch in self.groups for group in batch}.values()
-        )
+            groups[-1].append(Group(*kinds[number], _rows_of(network, cells), today))
+        return cls(groups, order, [each for each, _ in kinds], radios, radio_of, spread)
 
     def run(
         self,
@@ -94,15 +90,13 @@ class Batches:
         outputs = self._spread(tasks, until)
         return [outputs[place] for place in np.argsort(self.order)]
 
-    def sample(
-        self, rules: Rules, counts: Integers, effort: float, until: float
-    ) -> list[SessionsByCount]:
+    def sample(self, rules: Rules, counts: Integers, effort: float) -> list[SessionsByCount]:
         """Sampling can take longer than a batch does, so it is done once for all of them."""
         tasks = [
             Sampling(rules, self.radios[first : first + _RADIOS_PER_TASK], counts, effort)
             for first in range(0, len(self.radios), _RADIOS_PER_TASK)
         ]
-        return self._spread(tasks, until)
+        return self._spread(tasks, self.done)
 
     def share_of_way_to(self, until: float, share: float) -> float:
         return self.done + share * (until - self.done)

@@ -51,8 +51,9 @@ def validate(hours: Hours, tables: Tables, *, is_demand: bool) -> Evidence:
     `tables` has one price level. A demand's reservation is a quantile, which some blur leaves
     unmoved although it moves the expected bill. So there the mean's error counts a little too.
     """
-    days = hours.weekday.size
-    load = hours.load.reshape(days * DAY_HOURS, -1)
+    in_service = hours.observed.any(axis=1)
+    days = np.count_nonzero(in_service)
+    load = hours.load[in_service].reshape(days * DAY_HOURS, hours.load.shape[-1])
     ideal = load @ tables.best_in_each_state(hours.span).ravel()
     if days < 2 or not ideal.any():
         return NO_EVIDENCE
@@ -66,9 +67,9 @@ def validate(hours: Hours, tables: Tables, *, is_demand: bool) -> Evidence:
 
     rows = np.arange(regret.shape[1])
     cost = ideal.reshape(days, DAY_HOURS) * (tables.reservation_price / unit)
-    moments = np.array([cost, hours.observed], dtype=np.float32)
+    moments = np.array([cost, hours.observed[in_service]], dtype=np.float32)
     regrets = []
-    for by_day, by_hour in _kernels(tuple(hours.day.tolist())):
+    for by_day, by_hour in _kernels(tuple(hours.day[in_service].tolist())):
         pooled = by_day @ (gains.reshape(-1, DAY_HOURS) @ by_hour).reshape(-1, days, DAY_HOURS)
         # Gains fall as the reservation grows, so the best is after the last that is positive.
         chosen = (pooled > 0).view(np.uint8).sum(axis=0, dtype=np.uint8)

@@ -26,6 +26,8 @@ class OnDemandOnly:
     _grid: dict[int, Floats] = field(default_factory=dict)
 
     def cost_to_match(self, ours: Means, week: Mixtures) -> float:
+        if not self.scale:  # Nothing is worth buying.
+            return 0.0
         chances = week.flat.mean(axis=0)
 
         def at(step: int) -> Floats:

@@ -7,11 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from solver.leasing.budget import fit_budget
-from solver.model.arrays import Integers
 from solver.model.errors import InputError, SmallBudgetError
-from solver.model.limits import MAX_SCALE, MAX_SUBCHANNELS, MIN_SCALE
 from solver.planning.batching import Batches
 from solver.planning.cross_validation import NO_EVIDENCE, choose_poolings
+from solver.planning.guess import guess_scale
 from solver.planning.levels import Levels
 from solver.planning.network import Network
 from solver.planning.planner import Rationing, Sampled, Setting
@@ -20,9 +19,12 @@ from solver.planning.risk import TRAFFIC_CHANGES
 from solver.planning.tariff import Tariff
 from solver.planning.terms import Rules
 from solver.planning.week import HOUR_S
+from solver.valuation.by_count import SessionsByCount
 
 BUDGET_TOLERANCE = 1e-3
 _STRESS_EFFORT = 0.25
+# A tight budget values a demand at a little more than the price of reserving.
+_DEMAND_GUESS = 1.25
 
 
 @dataclass(frozen=True)
@@ -47,8 +49,8 @@ class Fitting:
     averages: bool
     reach: int
     until: float = math.inf
-    _settings: dict[float, Setting] = field(default_factory=dict)
-    _poolings: dict[float, list[Pooling]] = field(default_factory=dict)
+    _settings: dict[float, Setting] = field(default_factory=dict, init=False)
+    _poolings: dict[float, list[Pooling]] = field(default_factory=dict, init=False)
 
     @property
     def burstiness(self) -> float | None:
@@ -56,6 +58,16 @@ class Fitting:
         if not self.averages:
             return 0
         return self.rules.burstiness if self.rules.utility is None else None
+
+    @cached_property
+    def levels(self) -> Levels:
+        capacities = np.array([terms.limits.most_in_total for terms in self.batches.terms])
+        return Levels.spanning(self.network.load, self.burstiness, capacities)
+
+    @cached_property
+    def samples(self) -> list[SessionsByCount]:
+        """One for each radio."""
+        return self.batches.sample(self.rules, self.levels.counts, 1.0)
 
     def fit(self, scale: float | None, budget: float | None, until: float) -> Fitted:
         """`scale` is the utility's, or the price of unserved demand. Progress goes to `until`."""
@@ -73,10 +85,12 @@ class Fitting:
             reached = self.batches.share_of_way_to(until, 0.2)
             return math.fsum(self.batches.run("spend", setting, poolings, reached))
 
+        guess, elasticity = self._guess(budget)
         found = fit_budget(
             lambda tried: spend(self.setting(tried)),
             budget,
-            guess=self._guess(budget),
+            guess=guess,
+            elasticity=elasticity,
             tolerance=BUDGET_TOLERANCE,
             ceiling=scale,
         )
@@ -89,7 +103,9 @@ class Fitting:
             share = fit_budget(
                 lambda share: spend(replace(setting, rationing=Rationing(beyond, share))),
                 budget,
-                guess=(budget - found.spend) / (found.next_spend - found.spend),
+                guess=(1 - BUDGET_TOLERANCE / 2)
+                * (budget - found.spend)
+                / (found.next_spend - found.spend),
                 tolerance=BUDGET_TOLERANCE,
                 ceiling=1.0,
             ).scale
@@ -109,48 +125,35 @@ class Fitting:
             self._poolings[scale] = choose_poolings(evidence)
         return self._poolings[scale]
 
-    def _guess(self, budget: float) -> float:
-        """The scale at which a cell with the mean load would reserve for its part of the budget."""
-        group = self.batches.groups[0][0]
-        price = group.terms.reservation_price or 1.0
+    def _guess(self, budget: float) -> tuple[float, float]:
         if self.rules.utility is None:
-            return 1.25 * price
-        users = float(self.network.load.mean())
-        count = max(round(users), 1)
-        sessions = self.rules.sample(self.batches.radios[group.radio], np.array([count])).by_count()
-        affordable = budget / self.network.cells.size / price * count / max(users, 1e-9)
-        reserved = min(affordable, group.terms.limits.most_in_total, MAX_SUBCHANNELS)
-        slope = sessions.probability @ sessions.worth.slope(np.array([reserved]))
-        return min(max(price / max(float(slope[0]), 1e-200), MIN_SCALE), MAX_SCALE)
+            return _DEMAND_GUESS * (self.batches.terms[0].reservation_price or 1.0), 1.0
+        groups = [group for batch in self.batches.groups for group in batch]
+        return guess_scale(groups, self._unscaled, budget)
 
     @cached_property
     def _unscaled(self) -> Setting:
         network, rules = self.network, self.rules
-        capacities = np.array([terms.limits.most_in_total for terms in self.batches.terms])
-        levels = Levels.spanning(network.load, self.burstiness, capacities)
         first, last = network.second.min() // HOUR_S, network.second.max() // HOUR_S
         overlap = (first * HOUR_S, (last + 1) * HOUR_S) if rules.dated else (0, 0)
         return Setting(
             rules=rules,
             tariff=replace(self.tariff, dated=self.tariff.dated.between(*overlap)),
-            levels=levels,
-            sampled=self._sample(levels.counts, 1.0),
-            stressed=self._sample_for_stress(levels) if math.isinf(self.until) else None,
+            levels=self.levels,
+            sampled=Sampled.of(self.samples),
+            stressed=self._sample_for_stress() if math.isinf(self.until) else None,
             interval_s=network.interval_s,
             until=self.until,
+            cells=self.batches.order.size,
             reach=self.reach,
             scale=1.0,
         )
 
-    def _sample(self, counts: Integers, effort: float) -> Sampled:
-        samples = self.batches.sample(self.rules, counts, effort, self.batches.done)
-        return Sampled(counts, [sample.by_count() for sample in samples])
-
-    def _sample_for_stress(self, levels: Levels) -> Sampled | None:
-        changed = [levels.times(factor).counts for factor in TRAFFIC_CHANGES.values()]
+    def _sample_for_stress(self) -> Sampled | None:
+        changed = [self.levels.times(factor).counts for factor in TRAFFIC_CHANGES.values()]
         counts = np.unique(np.concatenate(changed))
         try:
             self.rules.check(int(counts[-1]), self.batches.radios)
         except InputError:
             return None
-        return self._sample(counts, _STRESS_EFFORT)
+        return Sampled.of(self.batches.sample(self.rules, counts, _STRESS_EFFORT))

@@ -5,7 +5,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from solver.model.arrays import Flags, Floats, Integers, group_sums
+from solver.model.arrays import Floats, Integers, group_sums
 from solver.model.errors import UnboundedError
 from solver.model.limits import MAX_SUBCHANNELS, SupplyLimits
 from solver.planning.equal_service import OnDemandOnly
@@ -13,8 +13,9 @@ from solver.planning.guides import Guides
 from solver.planning.history import CellHistory, Hours
 from solver.planning.levels import ladder
 from solver.planning.next_period.learning import Learner
-from solver.planning.planner import Planner
+from solver.planning.planner import Outlook, Planner
 from solver.planning.pooling import Pooling
+from solver.planning.rates import typical_sessions
 from solver.planning.results import Bill, CellPlan, Means, WeekOfDemand
 from solver.planning.risk import HIGHER_PRICES, TRAFFIC_CHANGES, Surprises
 from solver.planning.rows import Mixtures
@@ -27,11 +28,12 @@ _BUSY = 0.95
 
 @dataclass(frozen=True, eq=False)
 class CellForecast:
-    """A cell's plan, with its guide and what the whole network's risk is worked out from."""
+    """A cell's plan, with its guide and what the network's risk and rates are worked out from."""
 
     plan: CellPlan
     guide: Guides
     surprises: Surprises
+    sessions: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +74,7 @@ class Forecaster:
                 name: changed.outcome(schedule, week) for name, changed in self._stressed.items()
             },
             optimum=optimum,
+            cost_of_target=optimum.surplus - expected.surplus if optimum else None,
             current=None if current is None else self._bill(tables.outcome(current, week), week),
             current_fit=fit,
             pooling=pooling,
@@ -84,8 +87,21 @@ class Forecaster:
                 np.flatnonzero(~hours.observed.any(axis=0) & ~off.all(axis=0)).tolist()
             ),
         )
-        guide = Learner.of(planner).guide(hours, pooling, outlook, schedule)
-        return CellForecast(plan, guide, self._surprises(schedule, foreseen, hours, outlook.off))
+        return CellForecast(
+            plan,
+            Learner.of(planner).guide(hours, pooling, outlook, schedule),
+            Surprises(expected.cost, hours.day, *self._excess(schedule, foreseen, hours, outlook)),
+            typical_sessions(planner, samples.cell, schedule, week),
+        )
+
+    def _excess(
+        self, schedule: Integers, foreseen: Floats, hours: Hours, outlook: Outlook
+    ) -> tuple[Floats, Floats]:
+        """For each past day: its cost above the `foreseen`, and the share of it that counts."""
+        slot, counted = hours.slot.ravel(), hours.counted(outlook.off)
+        paid = self.planner.tables.by_row(schedule[slot], hours.actual)
+        excess = (paid - foreseen[slot])[:, ON_DEMAND_COST].reshape(counted.shape)
+        return (excess * counted).mean(axis=1), counted.mean(axis=1)
 
     def _bill(self, ours: Means, week: Mixtures) -> Bill:
         cost = self._on_demand_only.cost_to_match(ours, week)
@@ -102,14 +118,6 @@ class Forecaster:
         busy = wanted[(within_reach @ load.T > 1 - _BUSY).sum(axis=0)]
         busy[load.sum(axis=1) <= 1 - _BUSY] = 0
         return WeekOfDemand(*np.round([mean, busy], 2).reshape(2, 7, DAY_HOURS))
-
-    def _surprises(
-        self, schedule: Integers, foreseen: Floats, hours: Hours, off: Flags
-    ) -> Surprises:
-        slot, counted = hours.slot.ravel(), hours.counted(off)
-        paid = self.planner.tables.by_row(schedule[slot], hours.actual)
-        excess = (paid[:, ON_DEMAND_COST] - foreseen[slot, ON_DEMAND_COST]).reshape(counted.shape)
-        return Surprises(hours.day, (excess * counted).mean(axis=1), counted.mean(axis=1))
 
     @cached_property
     def _wanted(self) -> Floats:

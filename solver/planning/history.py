@@ -23,9 +23,10 @@ class CellHistory:
 
     second: Integers
     load: Floats
+    cell: int = 0
 
     def where(self, chosen: Flags | slice) -> "CellHistory":
-        return CellHistory(self.second[chosen], self.load[chosen])
+        return CellHistory(self.second[chosen], self.load[chosen], self.cell)
 
     def split(self, second: float) -> tuple["CellHistory", "CellHistory"]:
         """The samples from before that time, and the rest."""

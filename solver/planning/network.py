@@ -68,7 +68,10 @@ class Network:
         return self.cell[self.bounds[:-1]]
 
     def by_cell(self) -> list[CellHistory]:
-        return [CellHistory(self.second[a:b], self.load[a:b]) for a, b in pairwise(self.bounds)]
+        return [
+            CellHistory(self.second[a:b], self.load[a:b], int(self.cell[a]))
+            for a, b in pairwise(self.bounds)
+        ]
 
     @cached_property
     def interval_s(self) -> float:

@@ -12,21 +12,23 @@ from solver.model.utility import Utility
 from solver.planning import arguments
 from solver.planning.backtest import summarise
 from solver.planning.batching import Batches
-from solver.planning.fitting import Fitting
+from solver.planning.fitting import Fitted, Fitting
 from solver.planning.forecast import CellForecast
 from solver.planning.guides import Guides
 from solver.planning.levels import DEFAULT_BURSTINESS
 from solver.planning.network import Network
 from solver.planning.outages import Availability, with_outages
-from solver.planning.results import Backtest, Bill, Means, NetworkPlan, WeekOfDemand
+from solver.planning.rates import throughput_of
+from solver.planning.results import Backtest, NetworkPlan
 from solver.planning.risk import cost_p95
 from solver.planning.tariff import Tariff
 from solver.planning.tasks import Spread, one_by_one
 from solver.planning.terms import Rules, Terms
+from solver.planning.totals import against, total_of
 from solver.planning.week import DAY_S, HOUR_S
 
-# Progress once the backtest's plan is fitted, once it is scored, and once the whole is fitted.
-_EARLIER_FITTED, _BACKTESTED, _FITTED = 0.25, 0.45, 0.7
+# Progress once the backtest's plan is fitted and scored, and once the whole is fitted and forecast.
+_EARLIER_FITTED, _BACKTESTED, _FITTED, _FORECAST = 0.25, 0.45, 0.7, 0.98
 _FEW_PRICE_LEVELS = 4
 
 
@@ -137,11 +139,10 @@ def plan_network(
     tariff = tariff or Tariff.steady()
     by_cell = arguments.terms_by_cell(terms, network, rules, tariff)
     today = arguments.checked_current(current, by_cell)
-    days = arguments.checked_holdout_days(holdout_days, network)
-    end = network.end
-
     if availability is not None:
         network = with_outages(network, availability)
+    days = arguments.checked_holdout_days(holdout_days, network)
+
     shares = np.array([each.share for each in by_cell])
     # Rounded, so that 30 users times 0.1 are exactly 3.
     ours = replace(network, load=np.round(network.load * shares[network.cell], 9))
@@ -161,6 +162,7 @@ def plan_network(
     backtest = no_backtest = None
     try:
         if days:
+            end = network.end
             start = end - days * DAY_S
             if (earlier_prices := tariff.without(start, end + HOUR_S)) is None:
                 raise _NoBacktestError("all the prices are from the held-out days")
@@ -171,34 +173,28 @@ def plan_network(
         no_backtest = str(reason)
 
     fitted = whole.fit(scale, budget, _FITTED)
-    forecasts: list[CellForecast] = batches.run("forecast", fitted.setting, fitted.poolings, 1.0)
-    cells, found, rationing = (
-        [f.plan for f in forecasts],
-        fitted.setting.scale,
-        fitted.setting.rationing,
-    )
-    expected = Bill.total([cell.expected for cell in cells])
-    surprises = [forecast.surprises for forecast in forecasts]
+    found, rationing = fitted.setting.scale, fitted.setting.rationing
+    forecasts = _forecasts(whole, fitted, _FORECAST)
+    cells = [forecast.plan for forecast in forecasts]
+    if rules.target and fitted.budget_binds:
+        # Without the target, the same budget has another scale.
+        free = replace(whole, rules=replace(rules, target=None))
+        best = free.fit(scale, budget, _FORECAST)
+        cells = [
+            against(cell, optimum.plan.expected, found, best.setting.scale)
+            for cell, optimum in zip(cells, _forecasts(free, best, 1.0), strict=True)
+        ]
+    surprises, sessions = [f.surprises for f in forecasts], [f.sessions for f in forecasts]
     return NetworkPlan(
+        **vars(total_of(cells)),
         cells=cells,
-        expected=expected,
-        demand=WeekOfDemand(
-            np.sum([cell.demand.mean for cell in cells], axis=0),
-            np.sum([cell.demand.busy for cell in cells], axis=0),
-        ),
-        stressed={
-            name: Means.total([cell.stressed[name] for cell in cells])
-            for name in cells[0].stressed
-            if all(name in cell.stressed for cell in cells)
-        },
-        optimum=_total([cell.optimum for cell in cells]),
-        current=_total([cell.current for cell in cells]),
         averages=whole.averages,
         scale=None if demand else found,
         unserved_price=found if demand and math.isfinite(found) else None,
         rationed_share=rationing.share if rationing else None,
         budget_binds=fitted.budget_binds,
-        cost_p95=cost_p95(expected.cost, surprises, seed) if network.dated else None,
+        cost_p95=cost_p95(surprises, seed) if network.dated else None,
+        rates=throughput_of(sessions, batches.radio_of, whole.samples, found),
         backtest=backtest,
         no_backtest=no_backtest,
         guides=Guides.joined([forecast.guide for forecast in forecasts]),
@@ -230,6 +226,5 @@ def _backtest(
     )
 
 
-def _total(bills: Sequence[Bill | None]) -> Bill | None:
-    given = [bill for bill in bills if bill]
-    return Bill.total(given) if given else None
+def _forecasts(whole: Fitting, fitted: Fitted, until: float) -> list[CellForecast]:
+    return whole.batches.run("forecast", fitted.setting, fitted.poolings, until)

@@ -18,11 +18,14 @@ from solver.planning.sizing import sized_to
 from solver.planning.tables import Tables
 from solver.planning.tabulation import States
 from solver.planning.tariff import Tariff
-from solver.planning.terms import Rules, Terms
+from solver.planning.terms import Rules, Terms, distinct
+from solver.valuation.by_count import SessionsByCount
 from solver.valuation.sessions import Sessions
 
 # A target coverage can call for sub-channels that are worth this share of their price.
 _LEAST_WORTH_FOR_COVERAGE = 0.05
+_GROUPS_KEPT = 4
+_GOLDEN = (math.sqrt(5) - 1) / 2  # Its multiples cover the unit interval evenly.
 
 
 @dataclass(frozen=True)
@@ -39,6 +42,10 @@ class Sampled:
 
     counts: Integers
     by_radio: list[Sessions]
+
+    @classmethod
+    def of(cls, samples: list[SessionsByCount]) -> "Sampled":
+        return cls(samples[0].counts, [sample.by_count() for sample in samples])
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -57,17 +64,19 @@ class Setting:
     stressed: Sampled | None
     interval_s: float
     until: float
+    cells: int
     reach: int
     scale: float
     rationing: Rationing | None = None
-    _latest: dict[int, "Planner"] = field(default_factory=dict, init=False)
+    _latest: list["Planner"] = field(default_factory=list, init=False)
 
-    def planner(self, group: int, terms: Terms, radio: int) -> "Planner":
-        """Cells come group by group, so the tables of the latest group are the ones to keep."""
-        if group not in self._latest:
-            self._latest.clear()
-            self._latest[group] = Planner(self, terms, radio)
-        return self._latest[group]
+    def planner(self, terms: Terms, radio: int) -> "Planner":
+        """Cells come group by group, so the tables of the latest groups are the ones to keep."""
+        for kept in self._latest:
+            if kept.radio == radio and len(distinct([kept.terms, terms])[0]) == 1:
+                return kept
+        self._latest[:] = [Planner(self, terms, radio), *self._latest[: _GROUPS_KEPT - 1]]
+        return self._latest[0]
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,12 +140,16 @@ class Planner:
 
     @cached_property
     def tables_for_validation(self) -> Tables:
-        """Loads are pooled as suits the prices of the hours in which reserving can pay."""
+        """At the prices of the hours in which reserving can pay, and with nothing held.
+
+        Holdings would hide a pooling's errors in all the hours below them.
+        """
+        tables = replace(self.tables, held=0)
         if not self.tariff.levels.size:
-            return self.tables
+            return tables
         chances = self.tariff.chances
         can_pay = chances @ self.tariff.levels > self.terms.reservation_price
-        return self.tables.over_prices(chances[can_pay | (not can_pay.any())].mean(axis=0))
+        return tables.over_prices(chances[can_pay | (not can_pay.any())].mean(axis=0))
 
     @cached_property
     def tables_without_on_demand(self) -> Tables:
@@ -181,7 +194,10 @@ class Planner:
         low, *high = (self._by_period(outlook, side, to_target=to_target) for side in self._sides)
         if self.setting.rationing is None:
             return low
-        return np.asarray(low + self.setting.rationing.share * (high[0] - low), dtype=np.intp)
+        # Periods take turns to round up, so that spend rises in small steps.
+        period = np.arange(low.size) // self.setting.rules.period_hours
+        more = self.setting.rationing.share * (high[0] - low) + period * _GOLDEN % 1
+        return np.asarray(low + np.floor(more), dtype=np.intp)
 
     def _by_period(self, outlook: Outlook, tables: Tables, *, to_target: bool) -> Integers:
         rules, chances = self.setting.rules, outlook.week.chances

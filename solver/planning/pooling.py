@@ -53,7 +53,7 @@ def pool_load(load: Floats, day: Integers, pooling: Pooling, *, dated: bool) -> 
     """The chances of each load level in each of the week's 168 hours, from `Hours.load`."""
     weekday = weekday_of(day)
     week = normalised(pooling.week_from(load, weekday, recency(day[-1] - day)))
-    if dated and not IS_WEEKEND[weekday].any():
+    if dated and not load[IS_WEEKEND[weekday]].any():
         evening = week[IS_WEEKEND, _EVENING].mean(axis=1, keepdims=True)
         daytime = week[IS_WEEKEND, _WORKING_HOURS]
         week[IS_WEEKEND, _WORKING_HOURS] += _UNSEEN_WEEKEND_DOUBT * (evening - daytime)

@@ -9,6 +9,7 @@ from solver.leasing.expectations import coverage, utilisation
 from solver.model.arrays import Flags, Floats, Integers
 from solver.planning.guides import Guides
 from solver.planning.pooling import Pooling
+from solver.valuation import Throughput
 
 Fit = Literal["underused", "too_small", "about_right"]
 
@@ -95,8 +96,9 @@ class Forecast:
     stressed : dict of Means
         The same schedule under `lower_traffic` and `higher_traffic` (by 30%), and under
         `higher_prices` on demand (by half). One that passes the solver's limits is left out.
-    optimum : Bill or None
-        Given a target: the best schedule without it.
+    optimum, cost_of_target
+        Given a target: the bill of the best schedule without it, within any budget, and the
+        surplus that the target gives up.
     current : Bill or None
         Given today's reservations: theirs.
     """
@@ -105,17 +107,15 @@ class Forecast:
     demand: WeekOfDemand
     stressed: dict[str, Means]
     optimum: Bill | None
+    cost_of_target: float | None
     current: Bill | None
 
     @property
     def saving_over_current(self) -> float | None:
-        """At equal service."""
-        return self.expected.saving - self.current.saving if self.current else None
-
-    @property
-    def cost_of_target(self) -> float | None:
-        """What the target costs against the optimum, likewise."""
-        return self.optimum.saving - self.expected.saving if self.optimum else None
+        """The surplus gained, so service counts too. None if either leaves users with nothing."""
+        if self.current is None or math.isinf(min(self.expected.surplus, self.current.surplus)):
+            return None
+        return self.expected.surplus - self.current.surplus
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -219,6 +219,8 @@ class NetworkPlan(Forecast):
     cost_p95 : float or None
         The mean cost per session that 19 months in 20 stay under; None if the history is too
         short to tell.
+    rates : Throughput or None
+        The mean and fifth percentile over all cells' users. None for a demand, or no users.
     backtest, no_backtest
         The backtest, or why there is none although one was due.
     guides : Guides
@@ -232,6 +234,7 @@ class NetworkPlan(Forecast):
     rationed_share: float | None
     budget_binds: bool
     cost_p95: float | None
+    rates: Throughput | None
     backtest: Backtest | None
     no_backtest: str | None
     guides: Guides

@@ -1,26 +1,106 @@
-"""How far a month's bill can stray from what is expected."""
+"""How far a month's bill can stray from what is expected.
+
+A month is made of whole past days, drawn at random, with all cells together. On its own that
+would miss most of the risk, which is that the level of traffic wanders. So the days are laid on a
+level that takes a random step each day, as large as the history allows.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+import numpy as np
+from scipy.special import softmax
+
 from solver.model.arrays import Floats, Integers
+from solver.model.search import TIE
+from solver.planning.history import MAX_DAYS
 
 TRAFFIC_CHANGES = {"lower_traffic": 0.7, "higher_traffic": 1.3}
 HIGHER_PRICES = 1.5
 
+_MONTH_DAYS, _MONTHS = 30, 4000
+_LEAST_DAYS = 3
+# The variance of the level's daily step over that of a day about the level, and its prior chance.
+_WANDERING = {0.0: 0.15, 0.03: 0.1, 0.1: 0.2, 0.3: 0.25, 1.0: 0.2, 3.0: 0.1}
+# A day with no cost at all counts as this share of the expected, so that it has a logarithm.
+_CHEAPEST_DAY = 0.1
+
 
 @dataclass(frozen=True, eq=False)
 class Surprises:
-    """What a cell's schedule would have cost on each past `day`, above what is expected of it.
+    """What a cell's schedule would have cost on each past `day`, above the `cost` expected.
 
-    `excess` is money per session, where hours without a sample add nothing. `seen` is the share
+    `excess` is money per session, to which hours without a sample add nothing. `seen` is the share
     of the day's hours that have one.
     """
 
+    cost: float
     day: Integers
     excess: Floats
     seen: Floats
 
 
-def cost_p95(cost: float, cells: Sequence[Surprises], seed: int) -> float | None:
-    return None
+def cost_p95(cells: Sequence[Surprises], seed: int) -> float | None:
+    """The mean cost per session that 19 months in 20 stay under; None with too few days."""
+    cost = sum(cell.cost for cell in cells)
+    if not cost:
+        return 0.0
+    day, place = np.unique(np.concatenate([cell.day for cell in cells]), return_inverse=True)
+    excess = np.bincount(place, np.concatenate([cell.excess for cell in cells]))
+    seen = np.bincount(place, np.concatenate([cell.seen * cell.cost for cell in cells]))
+    # Days with less than half of the usual samples say little, and old ones little of today.
+    kept = (seen >= np.median(seen[seen > 0]) / 2) & (day > day[-1] - MAX_DAYS)
+    if np.count_nonzero(kept) < _LEAST_DAYS:
+        return None
+    relative = np.log(np.maximum(1 + excess[kept] / seen[kept], _CHEAPEST_DAY))
+    if np.ptp(relative) < TIE:
+        return cost * max(float(np.exp(relative[0])), 1)
+    months = _months(day[kept], relative, np.random.default_rng(seed))
+    return cost * max(float(np.quantile(months, 0.95)), 1)
+
+
+@dataclass(frozen=True)
+class _Level:
+    """What the past days say of next month's level, if it wanders by so much.
+
+    `variance` is in units of a day's about the level, which `squares` over the days estimates.
+    """
+
+    mean: float
+    variance: float
+    squares: float
+    about_level: Floats
+    log_likelihood: float
+
+    @classmethod
+    def of(cls, day: Integers, relative: Floats, wandering: float) -> "_Level":
+        """Generalised least squares, counting the level's steps back from the last day."""
+        age = day[-1] - day
+        covariance = np.eye(day.size) + wandering * np.minimum(age[:, None], age)
+        precision = np.linalg.inv(covariance)
+        weight = precision.sum(axis=0)
+        mean = weight @ relative / weight.sum()
+        about_level = precision @ (relative - mean)
+        squares = about_level @ (relative - mean)
+        volume = np.linalg.slogdet(covariance)[1] + np.log(weight.sum())
+        return cls(
+            mean=mean,
+            variance=1 / weight.sum() + wandering * _MONTH_DAYS / 3,
+            squares=squares,
+            about_level=about_level / about_level.std(),
+            log_likelihood=-(volume + (day.size - 1) * np.log(squares)) / 2,
+        )
+
+
+def _months(day: Integers, relative: Floats, rng: np.random.Generator) -> Floats:
+    """Bills of simulated months over the expected one, from the logarithms of past days'."""
+    levels = [_Level.of(day, relative, wandering) for wandering in _WANDERING]
+    posterior = softmax(np.log([*_WANDERING.values()]) + [each.log_likelihood for each in levels])
+    months = []
+    for level, count in zip(levels, np.round(posterior * _MONTHS).astype(np.intp), strict=True):
+        # How much days vary is itself known only from a few of them.
+        spread = np.sqrt(level.squares / rng.chisquare(day.size - 1, (count, 1)))
+        shift = np.sqrt(level.variance) * rng.normal(size=(count, 1))
+        days = rng.choice(level.about_level, (count, _MONTH_DAYS))
+        months.append(np.exp(np.minimum(level.mean + spread * (shift + days), 100)).mean(axis=1))
+    return np.concatenate(months)

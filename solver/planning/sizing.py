@@ -11,8 +11,8 @@ from solver.planning.terms import Target
 
 # No history rules out a rare peak or lull, so a target of 100% is met to within this.
 _HIGHEST_TARGET = 0.9999
-# Reservations that lose less than this share of the best schedule's cost are about right.
-_NOTICEABLE_LOSS = 0.02
+# Shares of the best schedule's size and of its cost, within which today's is about right.
+_NOTICEABLE_SIZE, _NOTICEABLE_LOSS = 0.1, 0.02
 
 
 def sized_to(target: Target, tables: Tables, mixtures: Mixtures, *, may_idle: bool) -> Integers:
@@ -49,14 +49,16 @@ def sized_to(target: Target, tables: Tables, mixtures: Mixtures, *, may_idle: bo
 
 
 def fit_of(current: Integers, best: Integers, tables: Tables, week: Mixtures, cost: float) -> Fit:
-    """Whether `current` loses more where it is above the `best` schedule, or where it is below."""
+    """Whether `current` is clearly larger or smaller than the `best`, and loses money by it."""
 
     def surplus(reserved: Integers) -> Floats:
         merit = tables.merit(tables.by_row(reserved, week))
         return np.asarray(np.maximum(merit, -1e300) - tables.reservation_price * reserved)
 
+    noticeable = _NOTICEABLE_LOSS * cost
     loss = (surplus(best) - surplus(current)) / current.size
-    to_excess, to_shortfall = loss[current > best].sum(), loss[current < best].sum()
-    if max(to_excess, to_shortfall) <= _NOTICEABLE_LOSS * cost:
-        return "about_right"
-    return "underused" if to_excess > to_shortfall else "too_small"
+    if current.sum() > (1 + _NOTICEABLE_SIZE) * best.sum():
+        return "underused" if loss[current > best].sum() > noticeable else "about_right"
+    if current.sum() < (1 - _NOTICEABLE_SIZE) * best.sum():
+        return "too_small" if loss[current < best].sum() > noticeable else "about_right"
+    return "about_right"

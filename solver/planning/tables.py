@@ -95,8 +95,7 @@ class Tables:
 
     def surplus_near(self, reserved: Integers, span: slice) -> Floats:
         """[reservation, state], at the next reservations that are tabulated and starve nobody."""
-        least = max(self.held, int(self._can_starve))
-        index = np.searchsorted(self.reservations, np.maximum(reserved, least))
+        index = np.searchsorted(self.reservations, np.maximum(reserved, self._can_starve))
         merit = self.merit(self.figures[index, :, span]).reshape(reserved.size, -1)
         return merit - self.reservation_price * self.reservations[index, None]
 

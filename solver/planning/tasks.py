@@ -28,7 +28,6 @@ Output = SessionsByCount | Evidence | CellScore | CellForecast | float | None
 class Group:
     """Cells with the same terms, or some of them. `current` is [cell, hour of the week]."""
 
-    number: int
     terms: Terms
     radio: int
     network: Network
@@ -82,7 +81,7 @@ class Batch:
                 yield step(samples, next(poolings), current)
 
     def _step_for(self, group: Group) -> Callable[[CellHistory, Pooling, Integers | None], Output]:
-        planner = self.setting.planner(group.number, group.terms, group.radio)
+        planner = self.setting.planner(group.terms, group.radio)
         if self.step == "validate":
             return lambda samples, *_: _evidence(planner, samples)
         if self.step == "spend":
@@ -90,7 +89,7 @@ class Batch:
         if self.step == "forecast":
             return Forecaster.of(planner).forecast
         assert self.scoring is not None
-        scorer = self.scoring.planner(group.number, group.terms, group.radio)
+        scorer = self.scoring.planner(group.terms, group.radio)
         return lambda *cell: score_cell(planner, scorer, *cell)
 
 

@@ -7,11 +7,14 @@ from typing import Any, NoReturn
 
 import numpy as np
 
+from solver.model.cell import Cell
+from solver.model.utility import PROPORTIONAL_FAIR, Utility
 from solver.planning.history import MAX_DAYS
 from solver.planning.network import Network
 from solver.planning.plan import plan_network
 from solver.planning.terms import Terms, distinct
 from solver.planning.week import DAY_S
+from solver.valuation.sampling import is_tabulated
 
 BUDGET_WORK = 5
 # Cells on other terms need other tables, which take as long as planning this many days.
@@ -42,4 +45,15 @@ def check_network(network: Network, terms: Terms | Sequence[Terms], **options: A
     other_tables = len(distinct([replace(each, share=1.0) for each in given])[0]) - 1
     price_levels = options["tariff"].chances.shape[-1] if options.get("tariff") else 1
     tries = BUDGET_WORK if options.get("budget") else 1
-    return (days + _WORK_OF_TABLES * other_tables) * price_levels * tries
+    radios = [] if options.get("demand") else distinct([each.cell for each in given])[0]
+    sampling = sum(_sampling(options.get("utility") or PROPORTIONAL_FAIR, cell) for cell in radios)
+    return (days + _WORK_OF_TABLES * other_tables) * price_levels * tries + sampling
+
+
+def _sampling(utility: Utility, cell: Cell) -> int:
+    """Rough work, for sessions of some tens of users."""
+    if is_tabulated(utility, cell):
+        return 100_000
+    if cell.radio is None:
+        return 0 if utility == PROPORTIONAL_FAIR else 5_000
+    return 0 if cell.population.all_full_buffers else 25_000

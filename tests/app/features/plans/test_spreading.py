@@ -1,0 +1,45 @@
+from dataclasses import replace
+
+import numpy as np
+
+import solver
+from app.features.plans.packing import pack, stored_classes, unpack
+from app.features.plans.spreading import spread_over
+from app.jobs.contract import LocalContext
+from solver.planning import batching
+from tests.solver.planning.networks import daily, hourly_tariff, network, plan, terms
+
+
+def spread_plan(*arguments, **options):
+    return plan(*arguments, **options, spread=spread_over(LocalContext(), 0, 1))
+
+
+def test_a_plan_in_stored_batches_equals_one_in_memory(monkeypatch):
+    history = network(*(daily(seed, 3, peak=3) for seed in range(3)))
+    real = solver.Cell(radio=solver.Radio(), cqi_samples=(7,))
+    each = [terms(9, on_demand_price=None, cell=real), terms(held=2), terms(held=2, share=2)]
+    options = {"scale": 2, "tariff": hourly_tariff([0.8, 1.9] * 36), "holdout_days": 1}
+    in_memory = plan(history, each, **options, current={0: 4})
+    monkeypatch.setattr(batching, "CELLS_PER_BATCH", 2)
+    assert pack(spread_plan(history, each, **options, current={0: 4})) == pack(in_memory)
+
+
+def test_a_worker_keeps_no_tables_from_a_plan_on_other_terms():
+    for prices in [1, 2], [1, 4]:
+        on = terms(on_demand_price=solver.EmpiricalPrice(prices))
+        ours = spread_plan(network([10] * 24), on, demand=True).expected
+        assert ours.on_demand_only_cost == 10 * np.mean(prices)
+
+
+def test_values_come_back_as_they_were():
+    cell = replace(solver.Cell(), snr_db_samples=(1.5, 2.0))
+    *plain, array = unpack(pack([cell, {"array": (-np.inf, None)}, np.eye(2, dtype=bool)]))
+    assert plain == [cell, {"array": (-np.inf, None)}]
+    assert (array.dtype, array.tolist()) == (bool, [[True, False], [False, True]])
+
+
+def test_the_labels_that_jobs_store_stay():
+    labels = """Batch Bill CellForecast CellPlan CellScore DatedPrices Evidence Group Levels Means
+        Network Pooling Rationing Rules Sampled Sampling Sessions SessionsByCount Setting Surprises
+        Target Tariff Terms WeekOfDemand PowerWorth TabulatedWorth DemandWorth Curves"""
+    assert set(labels.split()) <= set(stored_classes())
