@@ -20,6 +20,7 @@ from solver.model.traffic import (
     UniformTraffic,
 )
 from solver.model.utility import AlphaFair, Exponential, Log1p
+from solver.planning import Network, NetworkPlan, Terms, plan_network
 from solver.scheduling.allocation import Allocation, allocate_slot
 from solver.scheduling.policy import solve_policy
 from solver.scheduling.scheduler import Policy
@@ -38,6 +39,8 @@ __all__ = [
     "Log1p",
     "LognormalPrice",
     "NegativeBinomialTraffic",
+    "Network",
+    "NetworkPlan",
     "Observations",
     "PoissonTraffic",
     "Policy",
@@ -50,11 +53,13 @@ __all__ = [
     "SgdOptions",
     "SolverError",
     "SupplyLimits",
+    "Terms",
     "UniformPrice",
     "UniformTraffic",
     "UserClass",
     "allocate_slot",
     "best_reservation",
+    "plan_network",
     "solve_on_demand",
     "solve_policy",
     "solve_reservation",

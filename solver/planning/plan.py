@@ -116,7 +116,7 @@ def plan_network(
     --------
     One cell that wants 10 sub-channels by night and 40 from 08:00 to 20:00, for two weeks:
 
-    >>> from solver import UniformPrice
+    >>> from solver import Network, Terms, UniformPrice, plan_network
     >>> hour = np.arange(14 * 24)
     >>> wanted = np.where((hour % 24 >= 8) & (hour % 24 < 20), 40, 10)
     >>> history = Network(cell=0 * hour, second=3600 * hour, load=wanted)
