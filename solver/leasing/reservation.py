@@ -178,7 +178,7 @@ class Reserver:
         sampled, descended = (0.1, 0.95) if sgd else (0.8, 0.8)
         sample = self._sample(scenario, part_of(progress, 0, sampled))
         unscaled = Market.of(scenario, sample)
-        terms = spending(scenario, unscaled)
+        terms = spending(scenario, unscaled, part_of(progress, sampled, sampled))
         market, scale, descent = terms.market, terms.scale, None
         if sgd:
             descent = descend(

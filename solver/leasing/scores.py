@@ -16,6 +16,12 @@ from solver.valuation.throughput import Throughput
 
 _PRICE_LEVELS = 64
 _PAIR_LEVELS = 4096
+# Scoring tabulated curves, as measured on one core:
+_SECONDS_A_BLOCK = 4e-5  # For the sampled sessions of one user count.
+_USUAL_BLOCKS = 40  # Beside those that the price's knots make,
+_SUBCHANNELS_A_USER = 10  # of which there are no more than sub-channels.
+_PASSES = 5  # For the curve, the baselines and the saving.
+_BUDGET_PASSES = 10
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -94,6 +100,16 @@ def scores(market: Market, points: Sequence[int], expectations: Expectations) ->
 
 def score(market: Market, reserved: int) -> Score:
     return scores(market, [reserved], market.expectations([reserved]))[0]
+
+
+def scoring_seconds(scenario: Scenario, effort: float) -> float:
+    """A rough time for a reservation once it is sampled. Only tabulated curves take any."""
+    if not scenario.is_tabulated:
+        return 0.0
+    counts = scenario.traffic_distribution.counts
+    blocks = _USUAL_BLOCKS + min(scenario.price.knots.size, _SUBCHANNELS_A_USER * int(counts[-1]))
+    passes = _PASSES + (_BUDGET_PASSES if scenario.budget else 0)
+    return _SECONDS_A_BLOCK * counts.size * effort * blocks * passes
 
 
 def throughput_of(

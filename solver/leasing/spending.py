@@ -7,6 +7,7 @@ from solver.leasing.budget import BudgetFit, fit_budget
 from solver.leasing.market import Market
 from solver.leasing.scenario import Scenario
 from solver.model.errors import SmallBudgetError
+from solver.model.progress import Progress, ignore_progress
 from solver.model.search import TIE
 
 _REAL_JUMP = 1e-4  # A smaller rise in spend is a slope, seen across the search's last bracket.
@@ -31,8 +32,8 @@ class Spending:
     rationing: Rationing | None = None
 
 
-def spending(scenario: Scenario, market: Market) -> Spending:
-    """From a market at scale 1."""
+def spending(scenario: Scenario, market: Market, progress: Progress = ignore_progress) -> Spending:
+    """From a market at scale 1. `progress` hears of each try, so that a caller can cancel."""
     ceiling, budget = scenario.given_scale, scenario.budget
     if budget is None:
         assert ceiling is not None
@@ -41,13 +42,12 @@ def spending(scenario: Scenario, market: Market) -> Spending:
         guess = scenario.price.expected or scenario.reservation_price or 1.0
     else:
         guess = budget / (scenario.traffic_distribution.expected or 1)  # Equation (36).
-    fit = fit_budget(
-        lambda scale: market.scaled(scale).best_spend(),
-        budget,
-        guess=guess,
-        ceiling=ceiling,
-        centred=not scenario.demand,
-    )
+
+    def spend_at(scale: float) -> float:
+        progress(0.0)
+        return market.scaled(scale).best_spend()
+
+    fit = fit_budget(spend_at, budget, guess=guess, ceiling=ceiling, centred=not scenario.demand)
     if fit.verdict == "too_small":
         raise SmallBudgetError(fit.spend)
     if scenario.demand and fit.next_scale:

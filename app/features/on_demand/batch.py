@@ -1,6 +1,8 @@
 """Many on-demand requests at once, each with its own result or problem."""
 
-from collections.abc import Callable
+import gc
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import TypeVar
 
 from pydantic import ValidationError
@@ -34,6 +36,19 @@ def work_of_batch(batch: BatchRequest) -> Work:
     return Work.LARGE
 
 
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A batch makes many objects and no cycles. Looking for cycles took a quarter of its time."""
+    was_running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_running:
+            gc.enable()
+
+
+@_collector_paused()
 def purchase_each(batch: BatchRequest) -> BatchResult:
     requests = [_validated(session) for session in batch.sessions]
     if _users(requests) > MAX_BATCH_USERS:

@@ -7,13 +7,14 @@ from fastapi import APIRouter, Path, Response
 from app.features.reservations.examples import EXAMPLES, PAPER_SCENARIO, PRB_DEMAND
 from app.features.studies.requests import SimulationRequest, SweepRequest
 from app.features.studies.simulation import SIMULATION
-from app.features.studies.sweep import SWEEP
+from app.features.studies.sweep import SWEEP, check_time
 from app.features.studies.sweep_result import Sweep
 from app.http.body_route import BodyRoute
 from app.http.downloads import CSV_ROUTE, csv_download
 from app.http.examples import body_with_examples
 from app.http.json_body import JsonBody
 from app.jobs.api.submit import Results, Submitter, job_route
+from app.runtime.offload import Work
 
 router = APIRouter(tags=["Studies"], route_class=BodyRoute)
 
@@ -60,6 +61,7 @@ async def create_sweep(
 
     Set `wait` to get the result in this response. It is also at `/v1/sweeps/{id}/points.csv`.
     """
+    await body.run(check_time, work=Work.SMALL)
     return await submit(SWEEP, body)
 
 

@@ -2,16 +2,34 @@
 
 import math
 from functools import partial
+from itertools import accumulate
 
 from app.features.reservations.job import RESERVATION
 from app.features.reservations.remarks import reservation_warnings
 from app.features.studies.requests import SweepRequest
 from app.features.studies.sweep_result import Sweep, SweepPoint
 from app.jobs.contract import JobContext, JobKind, Json
+from solver import InputError
+from solver.leasing import scoring_seconds
 from solver.model import part_of
 
 _SHORT_WORK = 1_000
 _SHORT_POINTS = 20
+_MOST_SECONDS = 600
+
+
+def check_time(request: SweepRequest) -> None:
+    """Refuse a new sweep that would run long. It is no validator, as stored ones must open."""
+    values, base = request.values or [], request.to_scenario()
+    each = (scoring_seconds(request.point(base, v), request.sampling_effort) for v in values)
+    affordable = max(sum(total <= _MOST_SECONDS for total in accumulate(each)), 1)
+    if affordable < len(values):
+        raise InputError(
+            "values",
+            f"With this utility and traffic, {len(values)} points would take more than about "
+            f"{_MOST_SECONDS // 60} minutes.",
+            f"Send the first {affordable} values, or lower sampling_effort.",
+        )
 
 
 def run_sweep(request: SweepRequest, context: JobContext) -> Sweep:

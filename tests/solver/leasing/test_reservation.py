@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -26,6 +27,7 @@ from solver import (
     solve_on_demand,
     solve_policy,
 )
+from solver.leasing import Reserver
 from tests.solver.oracles import alpha_fair, enumerate_leasing
 from tests.solver.scenarios import paper
 
@@ -237,3 +239,17 @@ def test_throughput_against_enumerating_sessions(paired):
     )
     found = best.throughput.mean_bps, best.throughput.fifth_percentile_bps
     assert found == pytest.approx((rates.mean(), rates.min()), rel=2e-3)
+
+
+def test_a_sample_serves_again_until_more_than_money_changes(monkeypatch):
+    sampled, sessions = [], solver.Scenario.sessions
+    monkeypatch.setattr(
+        solver.Scenario, "sessions", lambda *given: sampled.append(1) or sessions(*given)
+    )
+    reserver = Reserver(evaluate=(), sgd=None, rng=0, sampling_effort=0.1)
+    base = paper(0.8, traffic=FEW)
+    points = [base, replace(base, scale=None, budget=30), replace(base, reservation_price=0.7)]
+    points += [replace(base, cell=ALIKE), paper(2, traffic=FEW), paper(2)]
+    found = [reserver.solve(point, lambda _: None) for point in points]
+    assert len(sampled) == 4
+    assert found == [solve_reservation(point) for point in points]

@@ -15,6 +15,14 @@ PAIRS = {
     "observations": [{"user_count": 1, "price": 0.9}, {"user_count": 3, "price": 1.7}],
 }
 CROWDED = {"traffic": {"kind": "constant", "value": 20_000}}
+BUSY_BUDGETS = {
+    "utility": {"kind": "exponential"},
+    "traffic": {"kind": "poisson", "mean": 100},
+    "on_demand_price": {"kind": "lognormal", "mean": 1.3, "std": 0.4},
+    "budget": 500,
+    "parameter": "budget",
+    "values": list(range(500, 600)),
+}
 
 
 def finished(client, path, request):
@@ -120,6 +128,7 @@ def test_a_point_that_only_solving_shows_unbounded_is_named(client):
         ("sweeps", BUDGET | {"parameter": "scale"}, "parameter", "budget sets the scale"),
         ("sweeps", {"parameter": "budget"}, "parameter", "no budget"),
         ("sweeps", CROWDED | {"values": [0.1] * 30}, "values", "first 25"),
+        ("sweeps", BUSY_BUDGETS, "values", "minutes"),
         ("sweeps", {"method": "sgd", "sgd": {"iterations": 10**6}}, "values", "at most 2"),
     ],
 )
