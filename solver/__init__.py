@@ -1,6 +1,7 @@
 """Optimal spectrum leasing at three timescales. Only the names below are public."""
 
-from solver.leasing.on_demand import Purchase, solve_on_demand
+from solver.leasing.on_demand import solve_on_demand
+from solver.leasing.purchase import Purchase
 from solver.leasing.reservation import Reservation, best_reservation, solve_reservation
 from solver.leasing.scenario import Scenario
 from solver.leasing.scores import Score

@@ -1,12 +1,11 @@
 """The on-demand request: how many sub-channels to add for one session."""
 
 import math
-from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from solver.leasing.purchase import Decision, Purchase, decide
 from solver.model.arrays import check_range, check_whole
 from solver.model.cell import Cell
 from solver.model.errors import InputError
@@ -15,58 +14,18 @@ from solver.model.limits import (
     MAX_SUBCHANNELS,
     NO_LIMITS,
     SupplyLimits,
-    beyond_any_carrier,
     check_price,
     check_scale,
     check_unserved_price,
     refuse_beside_demand,
-    unbounded,
 )
 from solver.model.users import Users
 from solver.model.utility import PROPORTIONAL_FAIR, AlphaFair, Utility
 from solver.scheduling.policy import scheduler_for
-from solver.scheduling.scheduler import Policy, Scheduler
+from solver.scheduling.scheduler import Scheduler
 from solver.valuation.demand import DemandWorth
-from solver.valuation.one_session import LoneSession, PowerSession, SessionWorth, session_worth
+from solver.valuation.one_session import LoneSession, PowerSession, session_worth
 from solver.valuation.sampling import theta_is_count
-
-
-@dataclass(frozen=True, kw_only=True)
-class Purchase:
-    """What to buy for one session.
-
-    Attributes
-    ----------
-    on_demand, total : int
-        Sub-channels to buy (n_s), and those with the reserved ones (n_r + n_s).
-    on_demand_continuous : float
-        The optimum if sub-channels were divisible, equation (24).
-    cost : float
-        c_s n_s.
-    break_even_price : float
-        Delta(n_r): at or above it nothing is bought. Infinite if the first is needed at any price.
-    surplus : float or None
-        Q of equation (3); None from a bare user count. For a demand, minus the cost and minus
-        what is `unserved` at its price, if it has one.
-    policy : Policy or None
-        How to schedule the `total`, where the users are known.
-    required_subchannels, shortfall : int
-        What the rate floors need, and how much of it the supply denies. With a shortfall all the
-        supply is bought, and surplus and policy ignore the floors.
-    unserved : float
-        Sub-channels of a demand that are neither reserved nor bought.
-    """
-
-    on_demand: int
-    on_demand_continuous: float
-    total: int
-    cost: float
-    break_even_price: float
-    surplus: float | None = None
-    policy: Policy | None = None
-    required_subchannels: int = 0
-    shortfall: int = 0
-    unserved: float = 0.0
 
 
 def solve_on_demand(
@@ -150,7 +109,7 @@ def solve_on_demand(
         has_users = any(given is not None for given in (snr_db, *about_users.values()))
         _check_count(user_count, has_users, utility, cell)
         worth = PowerSession(scale * (user_count or 0), 1.0)
-        return _decide(worth, reserved, price, most).purchase(reserved, price)
+        return decide(worth, reserved, price, most).purchase(reserved, price)
     cell = cell or Cell()
     scheduler = scheduler_for(Users.of(cell, snr_db, **about_users), utility, cell)
     return buy_for_users(scheduler, reserved=reserved, price=price, scale=scale, limits=limits)
@@ -168,9 +127,9 @@ def buy_for_users(
     """`solve_on_demand` for users whose scheduler is at hand, perhaps solved with many others."""
     most, required = _checked_most(reserved, price, limits), scheduler.required_subchannels
     if required > most:
-        scheduler, decision = scheduler.without_floors(), _Decision(int(most), most, math.inf)
+        scheduler, decision = scheduler.without_floors(), Decision(int(most), most, math.inf)
     else:
-        decision = _decide(session_worth(scheduler, scale), reserved, price, most)
+        decision = decide(session_worth(scheduler, scale), reserved, price, most)
     return decision.purchase(
         reserved,
         price,
@@ -216,57 +175,7 @@ def _buy_for_demand(
     worth = DemandWorth(
         np.full(1, float(demand)), math.inf if unserved_price is None else unserved_price
     )
-    decision = _decide(LoneSession(worth), reserved, price, most)
+    decision = decide(LoneSession(worth), reserved, price, most)
     total = np.full(1, float(decision.total))
     value, unserved = worth.value(total).item(), worth.unserved(total).item()
     return decision.purchase(reserved, price, worth=value, unserved=unserved)
-
-
-class _Decision(NamedTuple):
-    total: int
-    continuous: float
-    break_even_price: float
-
-    def purchase(
-        self,
-        reserved: int,
-        price: float,
-        *,
-        worth: float | None = None,
-        policy: Policy | None = None,
-        required: int = 0,
-        unserved: float = 0.0,
-    ) -> Purchase:
-        cost = (self.total - reserved) * price
-        return Purchase(
-            on_demand=self.total - reserved,
-            on_demand_continuous=float(self.continuous - reserved),
-            total=self.total,
-            cost=cost,
-            break_even_price=self.break_even_price,
-            surplus=None if worth is None else worth - cost,
-            policy=policy,
-            required_subchannels=required,
-            shortfall=max(0, required - self.total),
-            unserved=unserved,
-        )
-
-
-def _decide(worth: SessionWorth, reserved: int, price: float, most: float) -> _Decision:
-    """By concavity the whole optimum is next to the real one, though not always the nearer."""
-    continuous = worth.demand(price, reserved, most)
-    if continuous > MAX_SUBCHANNELS and most == math.inf:
-        raise _endless(price, worth)
-    total = math.floor(continuous)
-    if total < most and worth.gain(total) > price:
-        total += 1
-    return _Decision(total, continuous, worth.gain(reserved))
-
-
-def _endless(price: float, worth: SessionWorth) -> InputError:
-    if price == 0:
-        return unbounded("price", "sub-channels are free")
-    if isinstance(worth, PowerSession) and worth.alpha == 0:
-        reason = "with alpha 0 every sub-channel is worth more than its price"
-        return unbounded("utility.alpha", reason)
-    return beyond_any_carrier()

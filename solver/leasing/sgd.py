@@ -30,6 +30,8 @@ _MAX_LEGS = 1000
 _FIXED_LEG_DRAWS = 2000  # With a fixed number of steps, what a crash can lose,
 _MAX_FIXED_LEGS = 200  # unless that would store more legs than this.
 _PAPER_ITERATIONS = 10_000
+_STEP_SECONDS = 5e-5
+_USER_SECONDS = 1e-5
 _AIMED_WIDTH = 0.8  # Of the interval, in tolerances. At 2, no average could be near both ends.
 _NUMERICAL_ERROR = 1e-4  # Of an optimum, from the accuracy of the sampled policies.
 
@@ -92,6 +94,12 @@ class SgdOptions:
                 f"The run would schedule more than {MAX_SGD_USERS:,} users in all.",
                 "Ask for fewer iterations, or leave out `sgd`.",
             )
+
+    def rough_seconds(self, scenario: Scenario) -> float:
+        """On one core. Noise falls with the root of the steps."""
+        tightness = max(SgdOptions.tolerance / self.tolerance, 1)
+        steps = self.fixed_iterations or _FEWEST_LEGS * _LEG_STEPS * tightness**2
+        return steps * (_STEP_SECONDS + _USER_SECONDS * MAX_SGD_USERS / self.most_steps(scenario))
 
     def most_steps(self, scenario: Scenario) -> float:
         users = scenario.traffic_distribution.expected * self.batch

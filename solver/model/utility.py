@@ -46,7 +46,15 @@ class Utility(ABC):
 
 @dataclass(frozen=True)
 class AlphaFair(Utility):
-    """r^(1 - alpha) / (1 - alpha), and ln r for alpha = 1."""
+    """U(r) = r^(1 - alpha) / (1 - alpha), and ln r for alpha = 1: equation (19).
+
+    Parameters
+    ----------
+    alpha : float
+        0 maximises total throughput, 1 is proportional fairness (32), and more favours weak users.
+    rate_unit_bps : float, optional
+        The throughput that counts as r = 1; by default the sub-channel's bandwidth B.
+    """
 
     alpha: float = 1.0
 
@@ -73,7 +81,13 @@ class AlphaFair(Utility):
 
 @dataclass(frozen=True)
 class Log1p(Utility):
-    """ln(1 + r)."""
+    """U(r) = ln(1 + r). It fails condition (16), so each n has a policy of its own.
+
+    Parameters
+    ----------
+    rate_unit_bps : float, optional
+        The throughput that counts as r = 1; by default the sub-channel's bandwidth B.
+    """
 
     def value(self, rate: Floats) -> Floats:
         return np.log1p(rate)
@@ -90,7 +104,13 @@ class Log1p(Utility):
 
 @dataclass(frozen=True)
 class Exponential(Utility):
-    """1 - exp(-r)."""
+    """U(r) = 1 - exp(-r). It fails condition (16), so each n has a policy of its own.
+
+    Parameters
+    ----------
+    rate_unit_bps : float, optional
+        The throughput that counts as r = 1; by default the sub-channel's bandwidth B.
+    """
 
     def value(self, rate: Floats) -> Floats:
         return -np.expm1(-rate)

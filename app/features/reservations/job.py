@@ -1,11 +1,17 @@
 """The reservation job."""
 
+import solver
 from app.features.reservations.remarks import reservation_warnings
 from app.features.reservations.request import ReservationRequest
 from app.features.reservations.result import Reservation
 from app.jobs.contract import JobContext, JobKind
+from app.jobs.lanes import SHORT_SECONDS
+from solver.leasing import scoring_seconds
 
-_SHORT_USERS = 1_000
+# Rough times on one core, to tell short jobs from long ones.
+_USUAL_SECONDS = 0.03
+_SECONDS_A_USER = 2e-3  # Of sampling, for each user of the largest session.
+_TABULATED_WORK = 30  # What a utility that does not scale multiplies that by.
 _PAIRED_BUDGET_WORK = 20  # Each try of a budget then sums over every user count apart.
 
 
@@ -16,11 +22,28 @@ def reserve(request: ReservationRequest, context: JobContext) -> Reservation:
     return Reservation.of(request, best, reservation_warnings(request, scenario, best))
 
 
-def _is_long(request: ReservationRequest) -> bool:
-    scenario = request.to_scenario()
-    work = scenario.traffic_distribution.counts[-1] * request.sampling_effort
+def sampling_seconds(request: ReservationRequest, scenario: solver.Scenario) -> float:
+    if scenario.demand:
+        return 0.0
+    work = int(scenario.traffic_distribution.counts[-1]) * request.sampling_effort
+    work *= _TABULATED_WORK if scenario.is_tabulated else 1
     work *= _PAIRED_BUDGET_WORK if scenario.observations and scenario.budget else 1
-    return bool(request.sgd or scenario.is_tabulated or work > _SHORT_USERS)
+    return work * _SECONDS_A_USER
+
+
+def deciding_seconds(request: ReservationRequest, scenario: solver.Scenario) -> float:
+    sgd = request.sgd_options()
+    descent = sgd.rough_seconds(scenario) if sgd else 0.0
+    return _USUAL_SECONDS + descent + scoring_seconds(scenario, request.sampling_effort)
+
+
+def reservation_seconds(request: ReservationRequest) -> float:
+    scenario = request.to_scenario()
+    return sampling_seconds(request, scenario) + deciding_seconds(request, scenario)
+
+
+def _is_long(request: ReservationRequest) -> bool:
+    return reservation_seconds(request) > SHORT_SECONDS
 
 
 RESERVATION = JobKind("reservation", ReservationRequest, Reservation, reserve, _is_long)

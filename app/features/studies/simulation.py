@@ -3,7 +3,7 @@
 from functools import partial
 
 import solver
-from app.features.reservations.job import RESERVATION
+from app.features.reservations.job import reservation_seconds
 from app.features.reservations.remarks import reservation_warnings
 from app.features.reservations.result import headline
 from app.features.studies.requests import SimulationRequest
@@ -14,11 +14,13 @@ from app.features.studies.simulation_result import (
     SlotSession,
 )
 from app.jobs.contract import JobContext, JobKind, Json
+from app.jobs.lanes import SHORT_SECONDS
 from solver.model import part_of
 from solver.simulation import Scheme, SchemeEstimates, play_slots, session_work, simulate
 
 _PLANNED = 0.1
-_SHORT_WORK = 60_000
+# Rough times on one core: of a unit of `session_work`, of a slot, and of a fading gain.
+_WORK_SECONDS, _SLOT_SECONDS, _DRAW_SECONDS = 1.5e-5, 3e-5, 2e-8
 _FEW_SESSIONS = 100
 _MOST_NAMED = 6
 
@@ -121,8 +123,13 @@ def _listed(names: list[str]) -> str:
 
 
 def _is_long(request: SimulationRequest) -> bool:
-    work = (request.sessions or 0) * session_work(request.to_scenario(), request.scheme_count)
-    return bool(RESERVATION.is_long(request) or request.slots or work > _SHORT_WORK)
+    scenario = request.to_scenario()
+    work = (request.sessions or 0) * session_work(scenario, request.scheme_count)
+    seconds = reservation_seconds(request) + work * _WORK_SECONDS
+    if plan := request.slot_plan():
+        seconds += plan.sessions * (plan.slots + plan.warm_up) * _SLOT_SECONDS
+        seconds += plan.draws(scenario) * _DRAW_SECONDS
+    return seconds > SHORT_SECONDS
 
 
 SIMULATION = JobKind("simulation", SimulationRequest, Simulation, run_simulation, _is_long)

@@ -4,17 +4,16 @@ import math
 from functools import partial
 from itertools import accumulate
 
-from app.features.reservations.job import RESERVATION
+from app.features.reservations.job import deciding_seconds, sampling_seconds
 from app.features.reservations.remarks import reservation_warnings
 from app.features.studies.requests import SweepRequest
 from app.features.studies.sweep_result import Sweep, SweepPoint
 from app.jobs.contract import JobContext, JobKind, Json
+from app.jobs.lanes import SHORT_SECONDS
 from solver import InputError
 from solver.leasing import scoring_seconds
 from solver.model import part_of
 
-_SHORT_WORK = 1_000
-_SHORT_POINTS = 20
 _MOST_SECONDS = 600
 
 
@@ -83,10 +82,10 @@ def _sweep_warnings(request: SweepRequest, points: list[SweepPoint]) -> list[str
 
 def _is_long(request: SweepRequest) -> bool:
     values, base = request.values or [], request.to_scenario()
-    if RESERVATION.is_long(request) or len(values) > _SHORT_POINTS:
-        return True
-    largest = request.point(base, max(values))
-    return request.point_work(largest) * len(values) > _SHORT_WORK
+    points = [request.point(base, value) for value in values]
+    sampled = points if request.parameter.startswith(("traffic", "alpha")) else points[:1]
+    seconds = sum(sampling_seconds(request, point) for point in sampled)
+    return seconds + sum(deciding_seconds(request, point) for point in points) > SHORT_SECONDS
 
 
 SWEEP = JobKind("sweep", SweepRequest, Sweep, run_sweep, _is_long)
