@@ -68,7 +68,7 @@ class Worker:
             for lane, count in slots.items()
         }
         self._dispatcher = Dispatcher(slots, poll_seconds)
-        store, gatherer = JobStore(self._database), Gatherer(self._database.queues)
+        store, gatherer = JobStore(self._database), Gatherer(self._database)
         Workflows(kinds, store, self._pools, settings.max_crashes, gatherer, host=self)
 
     def run(self) -> None:

@@ -1,6 +1,6 @@
 """Has a release write a database with ended, half-finished and queued jobs of every kind.
 
-    python -m tests.app.jobs.store.record [--command PATH/TO/sublease] [--cells N]
+    python -m tests.app.jobs.store.record [--command PATH/TO/sublease]
 
 Run it once for each release that raises FORMAT_VERSION, on its final code. It writes
 `stored/every-kind-FORMAT.DATABASE.json.xz`, for SQLite and for PostgreSQL, and replaces no file.
@@ -48,64 +48,76 @@ class Release(Server):
         return spawned[0] if spawned else super().worker()
 
 
-def record(url, folder, command=OWN_COMMAND, cells=MANY_CELLS):
+def record(url, folder, command=OWN_COMMAND):
     """Fill the database at `url`, and return what a later release must make of it."""
-    requests = {kind: request_of(kind, cells=cells) for kind in KINDS}
-    settings = {"database_url": url, "long_job_slots": len(KINDS), "max_crashes": 1}
-
-    def submit(client, request, key=None):
-        response = client.post(**request, headers={"Idempotency-Key": key} if key else {})
-        assert response.status_code == 202, response.text
-        return response.json()["id"]
-
-    with Release(command, folder, **settings) as server:
+    slots = dict.fromkeys(("long_job_slots", "short_job_slots"), len(KINDS))
+    settings = {"database_url": url, "max_crashes": 1, **slots}
+    with Release(command, folder, **settings) as server, _tables(url) as engine:
         client = server.client
-        undisturbed = {kind: ended(client, submit(client, requests[kind])) for kind in KINDS}
-        figures = {kind: figures_of(job) for kind, job in undisturbed.items()}
-        for job in undisturbed.values():
-            client.delete(f"/v1/jobs/{job['id']}")
+        requests = {kind: request_of(kind) for kind in KINDS}
+        requests["plan"] = _plan_of_several_batches(client, engine)
+        figures = {kind: _undisturbed(client, requests[kind]) for kind in KINDS}
+        stored = _succeeded(client)
 
-        small = {kind: request_of(kind, seed=1, cells=2) for kind in KINDS}
-        keys = {kind: f'"{kind}"' if kind == "sweep" else kind for kind in KINDS}
-        succeeded = {kind: ended(client, submit(client, small[kind], keys[kind])) for kind in KINDS}
-        assert all(job["result"] for job in succeeded.values()), succeeded
-        paths = client.get("/openapi.json").json()["paths"]
-        downloads = [
-            path.format(id=succeeded["plan"]["id"])
-            for path in paths
-            if path.startswith("/v1/plans/{id}/") and path.endswith(".csv")
-        ]
-        downloads = {path: client.get(path).raise_for_status().text for path in downloads}
-
-        with _tables(url) as engine:
-            doomed = submit(client, requests["sweep"])
-            _freeze_when(server, lambda: _is_half_done(engine, "sweep", doomed))
-            for process in server.computing():
-                process.kill()
-            failed = ended(client, doomed)
-            assert failed["status"] == "failed", failed
-            half_finished = {}
-            for kind in KINDS:
-                half_finished[kind] = submit(client, requests[kind])
-                _freeze_when(server, lambda k=kind: _is_half_done(engine, k, half_finished[k]))
-        cancelled = submit(client, requests["reservation"])
-        cancelled = client.post(f"/v1/jobs/{cancelled}/cancel").json()
-        queued = {kind: submit(client, requests[kind]) for kind in KINDS}
-        for status, job_ids in ("running", half_finished), ("queued", queued):
-            listed = client.get("/v1/jobs", params={"status": status}).json()["jobs"]
-            assert {job["id"] for job in listed} == set(job_ids.values()), listed
+        doomed = _start_and_freeze(server, engine, "sweep", requests["sweep"])
+        for process in server.computing():
+            process.kill()
+        failed = ended(client, doomed)
+        assert failed["status"] == "failed", failed
+        half_finished = {
+            kind: _start_and_freeze(server, engine, kind, requests[kind]) for kind in KINDS
+        }
         server.kill()
-    return {
-        "requests": small,
-        "keys": keys,
+
+    with Release(command, folder, "--no-worker", **settings) as server:
+        client = server.client
+        running = client.get("/v1/jobs", params={"status": "running"}).json()["jobs"]
+        assert {job["id"] for job in running} == set(half_finished.values()), running
+        cancelled = client.post(f"/v1/jobs/{_submit(client, requests['sweep'])}/cancel").json()
+        queued = {kind: _submit(client, requests[kind]) for kind in KINDS}
+    return stored | {
         "figures": figures,
-        "succeeded": succeeded,
         "failed": failed,
         "cancelled": cancelled,
-        "downloads": downloads,
         "half_finished": half_finished,
         "queued": queued,
     }
+
+
+def _submit(client, request, key=None):
+    response = client.post(**request, headers={"Idempotency-Key": key} if key else {})
+    assert response.status_code == 202, response.text
+    return response.json()["id"]
+
+
+def _plan_of_several_batches(client, engine, cells=MANY_CELLS):
+    job_id = _submit(client, request := request_of("plan", cells=cells))
+    spreads = _gets_half_done(engine, "plan", job_id)
+    client.delete(f"/v1/jobs/{job_id}")
+    return request if spreads else _plan_of_several_batches(client, engine, 2 * cells)
+
+
+def _undisturbed(client, request):
+    job = ended(client, _submit(client, request))
+    client.delete(f"/v1/jobs/{job['id']}")
+    return figures_of(job)
+
+
+def _succeeded(client):
+    """Small jobs with their Idempotency-Keys, one of them in quotes, and the plan's downloads."""
+    requests = {kind: request_of(kind, seed=1, cells=2) for kind in KINDS}
+    keys = {kind: f'"{kind}"' if kind == "sweep" else kind for kind in KINDS}
+    jobs = {kind: ended(client, _submit(client, requests[kind], keys[kind])) for kind in KINDS}
+    assert all(job["result"] for job in jobs.values()), jobs
+    paths = [path for path in downloads_of(client, jobs["plan"]["id"]) if path.endswith(".csv")]
+    downloads = {path: client.get(path).raise_for_status().text for path in paths}
+    return {"requests": requests, "keys": keys, "succeeded": jobs, "downloads": downloads}
+
+
+def downloads_of(client, plan_id):
+    paths = client.get("/openapi.json").json()["paths"]
+    own = (path for path in paths if path.startswith("/v1/plans/{id}/") and "get" in paths[path])
+    return [path.format(id=plan_id) for path in own]
 
 
 def figures_of(job):
@@ -125,28 +137,38 @@ def figures_of(job):
 @contextmanager
 def _tables(url):
     url = Settings(database_url=url).database_url
-    options = {} if url.startswith("sqlite") else {"options": "-c search_path=dbos"}
+    options = {} if url.startswith("sqlite") else {"options": "-c search_path=dbos,public"}
     engine = sa.create_engine(url, connect_args=options)
     yield engine
     engine.dispose()
 
 
-def _is_half_done(engine, kind, job_id):
-    """A plan has a finished part, and any other job a checkpoint."""
-    query = "operation_outputs WHERE workflow_uuid = :id"
+def _gets_half_done(engine, kind, job_id):
+    """Wait until a plan has a finished part, or another job a checkpoint. False if it ends."""
+    done = "operation_outputs WHERE workflow_uuid = :id"
     if kind == "plan":
-        query = "workflow_status WHERE parent_workflow_id = :id AND status = 'SUCCESS'"
-    with engine.connect() as connection:
-        return connection.scalar(sa.text(f"SELECT count(*) FROM {query}"), {"id": job_id})
-
-
-def _freeze_when(server, condition):
+        done = "workflow_status WHERE parent_workflow_id = :id AND status = 'SUCCESS'"
+    query = f"SELECT finished_at, (SELECT count(*) FROM {done}) FROM sublease_jobs WHERE id = :id"
     deadline = time.monotonic() + PATIENCE_SECONDS
-    while not condition():
-        assert time.monotonic() < deadline, "No checkpoint or part came. A plan may need --cells."
-        time.sleep(0.002)
+    while time.monotonic() < deadline:
+        with engine.connect() as connection:
+            finished_at, count = connection.execute(sa.text(query), {"id": job_id}).one()
+        if finished_at or count:
+            return not finished_at
+        time.sleep(0.005)
+    raise AssertionError(f"The {kind} makes no progress.")
+
+
+def _start_and_freeze(server, engine, kind, request):
+    # An idle process would be frozen too, and hold up the next job.
+    for process in server.computing():
+        if process.status() != psutil.STATUS_STOPPED:
+            process.kill()
+    job_id = _submit(server.client, request)
+    assert _gets_half_done(engine, kind, job_id), f"The {kind} ended too soon to be interrupted."
     for process in server.computing():
         process.suspend()
+    return job_id
 
 
 def dump(url):
@@ -175,14 +197,13 @@ def read_fixture(version, database):
 
 @click.command(help=__doc__)
 @click.option("--command", type=click.Path(exists=True, resolve_path=True), default=OWN_COMMAND)
-@click.option("--cells", default=MANY_CELLS, help="In the plan, which must have several batches.")
-def main(command, cells):
+def main(command):
     for database in DATABASES:
         with tempfile.TemporaryDirectory() as folder, ExitStack() as stack:
             url = f"sqlite:///{folder}/jobs.sqlite"
             if database == "postgresql":
                 url = stack.enter_context(Postgres()).url
-            fixture = record(url, folder, command, cells) | {"sql": dump(url)}
+            fixture = record(url, folder, command) | {"sql": dump(url)}
         path = fixture_path(fixture["failed"]["format_version"], database)
         with lzma.open(path, "xt", encoding="utf-8", preset=9) as file:
             json.dump(fixture, file)

@@ -7,6 +7,7 @@ import pytest
 from app.jobs.store.tables import FORMAT_VERSION
 from tests.app.jobs.store.record import (
     STORED,
+    downloads_of,
     figures_of,
     fixture_path,
     read_fixture,
@@ -72,13 +73,10 @@ def assert_served_as_stored(client, jobs, downloads):
 
 
 def assert_every_download_works(client, plan_id):
-    paths = client.get("/openapi.json").json()["paths"]
-    downloads = [
-        each for each in paths if each.startswith("/v1/plans/{id}/") and "get" in paths[each]
-    ]
+    downloads = downloads_of(client, plan_id)
     assert downloads
     for path in downloads:
-        response = client.get(path.format(id=plan_id))
+        response = client.get(path)
         assert response.status_code == 200, response.text
         assert "cell-1" in response.text
 
