@@ -9,8 +9,16 @@ import numpy as np
 from app.files import counters
 from app.files.columns.bandwidths import carrier_columns, prbs_of
 from app.files.columns.values import Quantity, best_named, number_columns
+from app.files.formats.grid import Fields
 from app.files.formats.unpacking import Uploads
-from app.files.listed_cells import cell_columns, cell_names, figures, refuse_any, warn_of_text_rows
+from app.files.listed_cells import (
+    cell_columns,
+    cell_names,
+    figures,
+    is_error,
+    refuse_any,
+    warn_of_text_rows,
+)
 from app.files.log import Log
 from app.files.opening import open_source
 from app.files.options import CellsFileOptions, ReadingOptions
@@ -152,9 +160,12 @@ def _read_terms(
 def _written_prices(rows: Rows, column: Column, mark: str | None) -> list[list[float]]:
     """Each row's price, or the two ends of its range, or nothing."""
     texts = rows.texts(column)
-    parts = [[] if is_missing(text) else _RANGE.split(text.strip()) for text in texts.distinct]
+    parts = [
+        [] if is_missing(text) and not is_error(text) else _RANGE.split(text.strip())
+        for text in texts.distinct
+    ]
     numbers = NumberColumn(column.name)
-    numbers.add([part for ends in parts for part in ends] or [""])
+    numbers.add(Fields([part for ends in parts for part in ends] or [""]))
     mark = mark or rows.decimal_mark(numbers)
     values = iter(numbers.values(mark, None).tolist())
     prices = [[next(values) for _ in ends] for ends in parts]

@@ -17,8 +17,9 @@ from app.files.options import ReadingOptions
 from app.files.report import make_report, one_or_all
 from app.files.results import ChosenColumns, CurrentReservations
 from app.files.tables.frame import Column, Frame
+from app.files.tables.numerals import readings
 from app.files.tables.rows import Rows, Texts
-from app.files.text import clean, quote
+from app.files.text import quote, words
 from app.files.times.stamps import Kind, parse_stamp
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
@@ -75,14 +76,18 @@ def _column(
 
 def _weekday(text: str) -> int:
     """Numbers are refused, since tools count from 0 or 1, and from Sunday or Monday."""
-    start = clean(text).rstrip(".").title()
+    start = words(text).title()
     return next((at for at, day in enumerate(_WEEKDAYS) if start[1:] and day.startswith(start)), -1)
 
 
 def _hour(text: str) -> int:
     stamp = parse_stamp(text)
-    seconds = {Kind.SMALL_NUMBER: stamp.seconds * 3600, Kind.CLOCK: stamp.seconds}.get(stamp.kind)
-    return seconds // 3600 if seconds is not None and seconds in range(0, 86_400, 3600) else -1
+    hour = (
+        stamp.seconds / 3600
+        if stamp.kind == Kind.CLOCK and ":" in text
+        else readings(text).get(".", -1)
+    )
+    return int(hour) if hour in range(24) else -1
 
 
 def _positions(

@@ -21,7 +21,8 @@ from app.files.times.repeats import Values
 
 # Our downloads put an apostrophe before what a spreadsheet would run as a formula.
 _FORMULA_GUARD = re.compile(r"""(^|[;, ])'(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])""")
-MOST_PRBS = 1e9
+_ERROR = re.compile(r"#|inf|err:|/0", re.IGNORECASE)
+_MOST_PRBS = 1e9
 
 
 def cell_columns(frame: Frame, named: CellColumns, taken: list[Column], log: Log) -> list[Column]:
@@ -83,11 +84,18 @@ def figures(
     unit = "fraction" if quantity.option == "columns.user_scale" else None
     values, _ = numbers_in(rows, column, quantity, mark, unit)
     is_wrong = np.isinf(values) | (values < 0)
+    if np.isnan(values).any():
+        is_wrong |= np.array([is_error(text) for text in rows.numerals[column].texts()])
     if is_whole:
-        is_wrong |= (np.floor(values) < values) | (values > MOST_PRBS)
+        is_wrong |= (np.floor(values) < values) | (values > _MOST_PRBS)
     wanted = "a whole number" if is_whole else "a number"
     refuse_any(rows, is_wrong, column, f"{wanted} that is not negative")
     return values
+
+
+def is_error(text: str) -> bool:
+    """A formula that failed, or an infinity, must not pass for a term that was left blank."""
+    return _ERROR.search(text) is not None
 
 
 def refuse_any(rows: Rows, is_wrong: Mask, column: Column, wanted: str) -> None:

@@ -67,7 +67,7 @@ def read_prices(data: Uploads, options: ReadingOptions) -> PriceHistory:
         if telling := telling_columns(rows, taken, one, line.instant, prices):
             raise _several_series(rows, telling[0])
         log.warn("many rows have the same time but different prices, and share that time equally.")
-    order = in_order(rows, one, line.instant)
+    order = in_order(rows.kept, one, line.instant)
     return PriceHistory(
         prices=prices[order],
         duration_s=_durations(line.instant[order], times.has_dates, log),

@@ -1,17 +1,24 @@
 """Reads a history of users, PRBs or volume."""
 
-from dataclasses import replace
-from functools import cache
+from dataclasses import dataclass
+from functools import cache, partial
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from app.files import counters, units, vocabulary
-from app.files.columns import conditions
-from app.files.columns.cells import found_cells, name_columns, named_cells, settle_repeats
+from app.files import units, vocabulary
+from app.files.columns.cells import found_cells, named_cells, settle_repeats
+from app.files.columns.conditions import (
+    carrier_prbs,
+    read_availability,
+    read_cqi,
+    read_prbs_available,
+)
 from app.files.columns.demand import read_demand
-from app.files.columns.measures import QUANTITIES, Demand, Measures, describe_values
+from app.files.columns.history import HistoryColumns, advise_on_users, history_columns
+from app.files.columns.measures import QUANTITIES
 from app.files.columns.plausibility import check_history
-from app.files.columns.values import number_columns
 from app.files.columns.wide import unfolded
 from app.files.formats.unpacking import Uploads
 from app.files.log import Log
@@ -19,102 +26,124 @@ from app.files.opening import open_source
 from app.files.options import ReadingOptions
 from app.files.report import make_report, one_or_all
 from app.files.results import Availability, ChosenColumns, ReadReport, TrafficHistory
-from app.files.tables.rows import Codes, Rows
+from app.files.tables.rows import Codes, Mask, Rows
 from app.files.text import quote
-from app.files.times.periods import interval_lengths, period_column
-from app.files.times.repeats import Places, Values, in_order, usual_step
+from app.files.times.periods import interval_lengths
+from app.files.times.repeats import Values, in_order, usual_step
 from app.files.times.stamps import DAY
-from app.files.times.time_columns import TimeLayout, find_times, require_times
+from app.files.times.time_columns import TimeLayout
 from app.files.times.written import WrittenTimes, read_times
 from app.files.times.zones import Timeline, place_times
 
 _FARTHEST_DAYS = 5 * 365
 
 
+@dataclass
+class _Unsorted:
+    """What is left of the rows once they are read, still in the file's order."""
+
+    cells: list[str]
+    by_row: dict[str, NDArray[Any]]
+    kept: Mask
+    has_dates: bool
+    report: ReadReport
+    availability: Availability | None
+
+
 def read_traffic(data: Uploads, options: ReadingOptions) -> TrafficHistory:
     """Reads the `history` file. Raises ProblemError if it is faulty or leaves a choice open."""
-    log, named, mark = Log("history"), options.columns, options.decimal_mark
+    log, named = Log("history"), options.columns
     is_wanted = QUANTITIES[options.measure].is_named
     source = open_source(data, options, [named.time, named.demand or named.users], is_wanted, log)
     source = unfolded(source, options, log)
-    frame = source.frame
-    layout = find_times(frame, named, log)
-    require_times(frame, layout, named, log)
-    offered = name_columns(frame, named.cell, layout.columns, log)
-    describe_values(frame, options, log)
-    measures = Measures(frame, layout.columns + offered)
-    demand = measures.choose(options, log)
-    offered = [column for column in offered if column not in demand.columns]
-    taken = layout.columns + demand.columns
-
-    free = number_columns(frame, taken + offered)
-    on_columns = conditions.availability_columns(frame, named.availability, free, log)
-    cqi_columns = conditions.cqi_columns(frame, named.cqi, free, log)
-    sizes = [measures.prbs_available] if measures.prbs_available else []
-    period = period_column(frame, taken) if on_columns or demand.measure == "volume" else None
-    texts = layout.columns + offered + ([period] if period else [])
-    rows = Rows(
-        source, texts, demand.columns + on_columns + cqi_columns + sizes, options.where, log
+    columns = history_columns(source.frame, options, log)
+    read = _read(Rows(source, columns.texts, columns.numbers, options.where, log), columns, options)
+    by_row = read.by_row
+    order = in_order(read.kept, by_row["cell_index"], by_row["instant"])
+    for name in by_row:  # One at a time, so that a large history is never held twice.
+        by_row[name] = by_row[name][order]
+    del order
+    available = by_row.get("available")
+    history = TrafficHistory(
+        cells=read.cells,
+        cell_index=by_row["cell_index"],
+        instant=by_row["instant"],
+        local=by_row.get("local", by_row["instant"]),
+        values=by_row["values"],
+        has_dates=read.has_dates,
+        interval_s=usual_step(by_row["cell_index"], by_row["instant"]),
+        report=read.report,
+        warnings=log.warnings,
+        cqi=by_row.get("cqi"),
+        availability=read.availability,
+        carrier_prbs=None if available is None else carrier_prbs(available, by_row["cell_index"]),
     )
-    times = _read_times(rows, layout, options)
+    check_history(history, by_row["row_number"], log)
+    return history
+
+
+def _read(rows: Rows, columns: HistoryColumns, options: ReadingOptions) -> _Unsorted:
+    log, named, demand, mark = rows.log, options.columns, columns.demand, options.decimal_mark
+    times = _read_times(rows, columns.times, options)
     timed = rows.aside()
-    readings = read_demand(rows, demand, measures, options)
+    readings = read_demand(rows, demand, columns.measures, options)
     values = readings.values
     if named.cell is None:
-        cells = found_cells(rows, offered, taken, times, values)
+        cells = found_cells(rows, columns.names, columns.taken, times, values)
     else:
-        cells = named_cells(rows, offered)
+        cells = named_cells(rows, columns.names)
     series = cells.labels.codes
     line = place_times(rows, times, series, options.timezone, options.file_timezone)
     if times.has_dates:
-        settle_repeats(rows, cells, taken, line.instant, values, named.cell == [])
+        settle_repeats(rows, cells, columns.taken, line.instant, values, named.cell == [])
 
-    @cache
-    def seconds() -> Values:
-        return interval_lengths(rows, period, options.interval_seconds, series, line.instant)
-
+    seconds = cache(
+        partial(
+            interval_lengths, rows, columns.period, options.interval_seconds, series, line.instant
+        )
+    )
     if readings.unit and demand.measure == "volume" and not units.is_rate(readings.unit):
-        values = values / seconds()
-    on = conditions.read_availability(timed, on_columns, named.availability, mark, seconds)
-    cqi = conditions.read_cqi(rows, cqi_columns, named.cqi, mark)
+        values /= seconds()
+    on = read_availability(timed, columns.availability, named.availability, mark, seconds)
     log.notes += timed.log.notes
+    seconds.cache_clear()
+    cqi = read_cqi(rows, columns.cqi, named.cqi, mark)
+    available = read_prbs_available(rows, columns.measures.prbs_available, mark)
+    rows.numerals.clear()
 
     names, index = cells.in_order(rows)
-    order = in_order(rows, index, line.instant)
-    step = usual_step(index[order], line.instant[order])
-    lag = _lag(layout, times, step, log)
-    if lag:
-        line, order = _earlier(rows, index, line, lag, times.has_dates)
+    lag = _lag(rows, columns.times, times, index, line)
+    line = _earlier(line, lag, times.has_dates)
     chosen = ChosenColumns(
         cell=one_or_all(cells.columns),
         users=demand.column.name if demand.measure == "users" else None,
         demand=None if demand.measure == "users" else demand.column.name,
         divide_by=demand.divisor.name if demand.divisor else None,
-        availability=None if on is None else one_or_all(on_columns),
-        cqi=None if cqi is None else one_or_all(cqi_columns),
+        availability=None if on is None else one_or_all(columns.availability),
+        cqi=None if cqi is None else one_or_all(columns.cqi),
     )
     report = make_report(rows, chosen, readings.decimal_mark, times, line.zone)
-    history = TrafficHistory(
-        cells=names,
-        cell_index=index[order],
-        instant=line.instant[order],
-        local=line.local[order],
-        values=values[order],
-        has_dates=times.has_dates,
-        interval_s=step,
-        report=_with_demand(report, demand, readings.unit, measures, log),
-        warnings=log.warnings,
-        cqi=None if cqi is None else cqi[order],
+    report.measure, report.unit = demand.measure, readings.unit
+    report.is_average = demand.is_average
+    if demand.measure == "users":
+        advise_on_users(report, columns, log)
+    by_row: dict[str, NDArray[Any] | None] = {
+        "cell_index": index,
+        "instant": line.instant,
+        "local": None if line.local is line.instant else line.local,
+        "values": values,
+        "cqi": cqi,
+        "available": available,
+        "row_number": rows.row_numbers,
+    }
+    return _Unsorted(
+        names,
+        {name: array for name, array in by_row.items() if array is not None},
+        rows.kept,
+        times.has_dates,
+        report,
+        None if on is None else _availability(timed, times, index, on, lag, options),
     )
-    if on is not None:
-        history = replace(
-            history, availability=_availability(timed, times, index, on, lag, options)
-        )
-    if sizes:
-        prbs = conditions.read_carrier_prbs(rows, sizes[0], mark, history.cell_index, order)
-        history = replace(history, carrier_prbs=prbs)
-    check_history(history, rows.row_numbers[order], log)
-    return history
 
 
 def _read_times(rows: Rows, layout: TimeLayout, options: ReadingOptions) -> WrittenTimes:
@@ -127,22 +156,21 @@ def _read_times(rows: Rows, layout: TimeLayout, options: ReadingOptions) -> Writ
     return times
 
 
-def _lag(layout: TimeLayout, times: WrittenTimes, step: float | None, log: Log) -> int:
+def _lag(rows: Rows, layout: TimeLayout, times: WrittenTimes, index: Codes, line: Timeline) -> int:
     """How many seconds the written times are after the starts of their intervals."""
     if not vocabulary.is_end(layout.columns[0].words) or times.spelling == "hh":
         return 0
-    lag, name = round(step or 0), quote(times.time_name)
-    log.warn(f"{name} is the end of each interval, so times were moved {lag:,} s earlier.")
+    order = in_order(rows.kept, index, line.instant)
+    lag, name = round(usual_step(index[order], line.instant[order]) or 0), quote(times.time_name)
+    rows.log.warn(f"{name} is the end of each interval, so times were moved {lag:,} s earlier.")
     return lag
 
 
-def _earlier(
-    rows: Rows, index: Codes, line: Timeline, lag: int, has_dates: bool
-) -> tuple[Timeline, Places]:
-    instant, local = line.instant - lag, line.local - lag
-    if not has_dates:
-        instant = local = local % DAY
-    return Timeline(instant, local, line.zone), in_order(rows, index, instant)
+def _earlier(line: Timeline, lag: int, has_dates: bool) -> Timeline:
+    if not lag:
+        return line
+    local = line.local - lag if has_dates else (line.local - lag) % DAY
+    return Timeline(line.instant - lag if has_dates else local, local, line.zone)
 
 
 def _availability(
@@ -153,28 +181,6 @@ def _availability(
     if not timed.kept.any():
         return None
     line = place_times(timed, times, index, options.timezone, options.file_timezone)
-    line, order = _earlier(timed, index, line, lag, times.has_dates)
+    line = _earlier(line, lag, times.has_dates)
+    order = in_order(timed.kept, index, line.instant)
     return Availability(index[order], line.local[order], on[order])
-
-
-def _with_demand(
-    report: ReadReport, demand: Demand, unit: str | None, measures: Measures, log: Log
-) -> ReadReport:
-    report.measure, report.unit, report.is_average = demand.measure, unit, demand.is_average
-    if demand.measure != "users":
-        return report
-    report.recommended = measures.recommendation()
-    name, active = demand.column.meaning, measures.active_users()
-    if not counters.ACTIVE.search(name) and (active or counters.CONNECTED.search(name)):
-        report.is_connected_users = True
-        report.active_users_column = active.name if active else None
-        better = (
-            f"{quote(active.name)} counts the active ones: name it in `columns.users`"
-            if active
-            else "Plan from PRBs if you can, or set `user_scale` to the share that is active"
-        )
-        log.warn(
-            f"{quote(demand.column.label)} counts connected users, who were taken for active ones. "
-            f"Most have no data waiting, so the plan may reserve many times too much. {better}."
-        )
-    return report

@@ -16,6 +16,7 @@ from app.files.times.calendar_words import is_filler
 from app.files.times.repeats import (
     Values,
     drop_repeats,
+    has_repeats,
     in_order,
     label_columns,
     many_clash,
@@ -100,6 +101,8 @@ def found_cells(
         return named_cells(rows, _unnamed_cell_column(rows, taken, times, users))
     _check_holds_names(rows, offered[0], times)
     chosen = offered[:1]
+    if not offered[1:]:
+        return named_cells(rows, chosen)
     series = _names(rows, offered[0]).codes
     for column in offered[1:]:
         is_complete = not any(map(is_missing, rows.texts(column).used(rows.kept)))
@@ -176,7 +179,7 @@ def _splits(rows: Rows, series: Codes, column: Column, wall: Seconds) -> bool:
     if (some[series] == codes)[kept].all():
         return False
     parts = refined(rows, series, column)
-    order = in_order(rows, series, wall)
+    order = in_order(rows.kept, series, wall)
     changes = np.count_nonzero(np.diff(parts[order]))
     added = len(np.unique(parts[order])) - len(np.unique(series[order]))
     return bool(changes >= len(np.unique(series[order])) + 2 * added - 1 and added)
@@ -248,7 +251,7 @@ def _interleaves(rows: Rows, column: Column, times: WrittenTimes) -> bool:
     steps = np.diff(np.sort(times.wall[rows.kept]))
     if len(steps) < 10 or np.mean(np.abs(steps - np.median(steps)) <= np.median(steps) / 5) > 0.8:
         return False  # Together the rows already make one steady series.
-    order = in_order(rows, codes, times.wall)
+    order = in_order(rows.kept, codes, times.wall)
     return bool((usual_step(codes[order], times.wall[order]) or 0) > 1.5 * np.mean(steps))
 
 
@@ -257,6 +260,8 @@ def settle_repeats(
 ) -> None:
     """Drops rows that repeat a cell and time, unless so many differ that they are other series."""
     series, log = cells.labels.codes, rows.log
+    if not has_repeats(series, instant, rows.kept):
+        return
     if not many_clash(rows, series, instant, values):
         drop_repeats(rows, series, instant, values)
         return

@@ -17,7 +17,7 @@ from app.files.log import Log
 from app.files.tables.frame import Column, Frame, names_of
 from app.files.tables.rows import Codes, Mask, Rows
 from app.files.text import listing, quote
-from app.files.times.repeats import Places, Values
+from app.files.times.repeats import Values
 from app.schemas.carrier import MAX_PRBS
 from app.schemas.errors import ProblemError
 
@@ -71,8 +71,10 @@ def read_availability(
 
     def shares() -> Values:
         first = columns[0]
-        parts = [_known(rows, column, _AVAILABILITY, mark, "percent") for column in columns]
-        amounts = np.where(np.isnan(parts).all(axis=0), np.nan, np.nansum(parts, axis=0))
+        amounts = _known(rows, first, _AVAILABILITY, mark, "percent")
+        for column in columns[1:]:
+            more = _known(rows, column, _AVAILABILITY, mark, "percent")
+            amounts = np.where(np.isnan(amounts), more, amounts + np.nan_to_num(more))
         is_off = counters.is_downtime(first.meaning)
         is_time = counters.is_duration(first.meaning) or is_off
         if is_time and not (counters.is_share(first.meaning) or first.unit):
@@ -81,11 +83,11 @@ def read_availability(
             whole = 100 if first.unit or counters.is_in_percent(first.meaning) else 1
         else:
             whole = 100 if rows.share(amounts > FULL) > 0.05 else 1
-        found = amounts / whole
-        return 1 - found if is_off else found
+        amounts /= whole
+        return 1 - amounts if is_off else amounts
 
     found = _checked(rows, columns, _AVAILABILITY, named, shares, (1 - FULL, FULL))
-    return None if found is None else np.clip(found, 0, 1)
+    return None if found is None else np.clip(found, 0, 1, out=found)
 
 
 def read_cqi(rows: Rows, columns: list[Column], named: Named, mark: str | None) -> Values | None:
@@ -94,7 +96,8 @@ def read_cqi(rows: Rows, columns: list[Column], named: Named, mark: str | None) 
     def means() -> Values:
         if len(columns) == 1:
             found = _known(rows, columns[0], _CQI, mark)
-            return np.where(found > 0, found, np.nan)
+            found[found == 0] = np.nan
+            return found
         total, reports = np.zeros((2, len(rows.kept)))
         for cqi, column in enumerate(columns, 1):
             counts = np.nan_to_num(_known(rows, column, _COUNT, mark))
@@ -105,14 +108,15 @@ def read_cqi(rows: Rows, columns: list[Column], named: Named, mark: str | None) 
     return _checked(rows, columns, _CQI, named, means, (1, _HIGHEST_CQI))
 
 
-def read_carrier_prbs(
-    rows: Rows, column: Column, mark: str | None, cell_index: Codes, order: Places
-) -> Values | None:
-    """Each cell's PRBs, where most rows agree. Some tools give only those left free."""
+def read_prbs_available(rows: Rows, column: Column | None, mark: str | None) -> Values | None:
     try:
-        available = _known(rows, column, PRBS_AVAILABLE, mark)[order]
+        return _known(rows, column, PRBS_AVAILABLE, mark) if column else None
     except ProblemError:
         return None
+
+
+def carrier_prbs(available: Values, cell_index: Codes) -> Values | None:
+    """Each cell's PRBs, where most of its sorted rows agree. Some tools give those left free."""
     starts = np.flatnonzero(np.diff(cell_index, prepend=-1))
     most = np.fmax.reduceat(available, starts)
     agreeing = np.bincount(cell_index, available >= 0.98 * most[cell_index])
@@ -155,4 +159,5 @@ def _checked(
             raise
         log.notes.append(f"{quote(columns[0].name)} was not used: {error.fault.cause}")
         return None
-    return np.where(inside, values, np.nan)
+    values[~inside] = np.nan
+    return values

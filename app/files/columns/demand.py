@@ -70,9 +70,10 @@ def read_demand(
         )
     if measure == "prb_utilisation":
         unit = unit or _share_unit(rows, demand, values)
-        values = _as_fractions(rows, demand, values * units.size(unit))
-    elif unit:
+    if unit:
         values *= units.size(unit)
+    if measure == "prb_utilisation":
+        _limit_to_full(rows, demand, values)
     return Readings(values, mark, unit)
 
 
@@ -147,7 +148,7 @@ def _percent_or_fraction(column: Column, typical: float, log: Log) -> ProblemErr
     return log.choice("demand_unit", cause, ["fraction", "percent"])
 
 
-def _as_fractions(rows: Rows, demand: Demand, shares: Values) -> Values:
+def _limit_to_full(rows: Rows, demand: Demand, shares: Values) -> None:
     over, log = shares > FULL, rows.log
     if rows.share(over) > _FEW:
         place = rows.first(over)
@@ -160,4 +161,4 @@ def _as_fractions(rows: Rows, demand: Demand, shares: Values) -> Values:
             [measure_choice("prbs", demand.column, log)] if as_prbs else [],
         )
     rows.drop(over, "a utilisation above 100%")
-    return np.minimum(shares, 1)
+    np.minimum(shares, 1, out=shares)

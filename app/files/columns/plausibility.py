@@ -12,6 +12,9 @@ from app.files.times.stamps import DAY
 from app.schemas.carrier import MAX_PRBS
 
 _HOUR = 3600
+_THURSDAY_HOURS = 3 * 24  # Day 0 was a Thursday.
+# For each hour of the week, its hour of the day, and 24 more at the weekend.
+_KIND_OF_HOUR = np.array([hour % 24 + 24 * (hour >= 5 * 24) for hour in range(7 * 24)], np.uint8)
 # By measure: what is too much for one cell, what it may be instead, and what one user amounts to.
 _TOO_MUCH = {"users": 2_000, "prbs": MAX_PRBS, "prb_utilisation": 1, "volume": 2e10}
 _INSTEAD = {
@@ -41,31 +44,33 @@ def check_history(history: TrafficHistory, row_numbers: NDArray[np.int32], log: 
         return
     if history.interval_s >= DAY:
         log.warn("cells have at most one sample a day, which cannot show how their hours differ.")
-    steps = np.diff(values)[np.diff(history.cell_index) == 0]
-    if np.count_nonzero(steps > 0) > 48 + 50 * np.count_nonzero(steps < 0):
+    within = history.cell_index[1:] == history.cell_index[:-1]
+    rises, falls = values[1:] > values[:-1], values[1:] < values[:-1]
+    if np.count_nonzero(rises & within) > 48 + 50 * np.count_nonzero(falls & within):
         log.warn("the counts hardly ever fall, like a running total and unlike demand.")
     if not values.all() and history.availability is None:
-        _check_outages(
-            history, values / _LIKE_ONE_USER[measure], history.interval_s, row_numbers, log
-        )
+        _check_outages(history, _LIKE_ONE_USER[measure], history.interval_s, row_numbers, log)
 
 
 def _check_outages(
     history: TrafficHistory,
-    users: NDArray[np.float64],
+    one_user: float,
     interval: float,
     row_numbers: NDArray[np.int32],
     log: Log,
 ) -> None:
     """An outage is a run of zeros at hours when the cell is busy on other days of the kind."""
-    cell = history.cell_index
-    is_weekend = (history.local // DAY + 3) % 7 >= 5
-    group = (cell * 2 + is_weekend) * 24 + history.local % DAY // _HOUR
-    zeros = np.flatnonzero(users == 0)
-    in_use = np.bincount(group, users > 0)[group[zeros]]
-    share = in_use / np.bincount(group)[group[zeros]]
-    usual = np.bincount(group, users)[group[zeros]] / np.maximum(in_use, 1)
-    square = np.bincount(group, users**2)[group[zeros]] / np.maximum(in_use, 1)
+    values, cell = history.values, history.cell_index
+    hour_of_week = ((history.local // _HOUR + _THURSDAY_HOURS) % len(_KIND_OF_HOUR)).astype(
+        np.uint8
+    )
+    group = cell * 48 + _KIND_OF_HOUR[hour_of_week]
+    zeros = np.flatnonzero(values == 0)
+    rows = np.bincount(group)[group[zeros]]
+    in_use = rows - np.bincount(group[zeros])[group[zeros]]
+    share = in_use / rows
+    usual = np.bincount(group, values)[group[zeros]] / np.maximum(in_use, 1) / one_user
+    square = np.bincount(group, values**2)[group[zeros]] / np.maximum(in_use, 1) / one_user**2
     is_steady = square - usual**2 <= (usual / 3) ** 2  # Zero is three deviations away.
 
     starts = np.append(True, (np.diff(zeros) > 1) | (np.diff(cell[zeros]) != 0))

@@ -110,7 +110,10 @@ def _unfold(
     def blocks() -> Iterator[Block]:
         block: tuple[list[int], list[list[str]]] = [], []
         for part, (numbers, rows) in source.blocks():
-            fields = zip(*(part.texts(rows, column) for column in others + spread), strict=True)
+            fields = zip(
+                *(part.column(rows, column.place).texts() for column in others + spread),
+                strict=True,
+            )
             for number, row, texts in zip(numbers, rows, fields, strict=True):
                 if filled_width(row) > part.frame.most_fields:
                     raise log.bad_file(

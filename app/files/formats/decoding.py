@@ -12,7 +12,9 @@ from app.files import limits, vocabulary
 from app.files.formats.unpacking import SUPPORTED, Content
 from app.files.log import Log
 
+# The first chunks are small, since titles and headers are read row by row.
 _CHUNK_CHARACTERS = 1 << 15
+_MOST_CHUNK_CHARACTERS = 1 << 21
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32-le",
     codecs.BOM_UTF32_BE: "utf-32-be",
@@ -64,7 +66,9 @@ class Text:
     def chunks(self) -> Iterator[str]:
         """Pieces that end where a line ends. Every kind of line end becomes a line feed."""
         with self._open() as stream:
-            while chunk := stream.read(_CHUNK_CHARACTERS):
+            size = _CHUNK_CHARACTERS
+            while chunk := stream.read(size):
+                size = min(2 * size, _MOST_CHUNK_CHARACTERS)
                 rest = stream.readline(limits.LINE_CHARACTERS)
                 if len(rest) == limits.LINE_CHARACTERS:
                     raise self.log.too_large(

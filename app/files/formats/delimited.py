@@ -10,7 +10,7 @@ from itertools import accumulate, chain, islice
 from app.files import limits
 from app.files.formats.decoding import Text
 from app.files.formats.fields import is_datum, is_number
-from app.files.formats.grid import BLOCK_ROWS, Block, EvenRows, Grid, Row, without_empty_rows
+from app.files.formats.grid import BLOCK_ROWS, Block, Grid, Row, without_empty_rows
 from app.files.formats.unpacking import Content
 from app.files.log import Log
 from app.schemas.errors import ProblemError
@@ -19,6 +19,7 @@ from app.schemas.errors import ProblemError
 _SEPARATORS = ("\t", ";", "|", ",", " ")
 _ONE_COLUMN = "\x1f"
 _SNIFFED_LINES = 400
+_WORTH_ARROW = 50_000
 _BLOCK_CHARACTERS = 4 * limits.LINE_CHARACTERS
 
 
@@ -56,7 +57,7 @@ def converted_grid(
 def split_rows(chunks: Callable[[], Iterator[str]], separator: str, log: Log) -> Iterator[Block]:
     remaining, lines = chunks(), 0
     for chunk in remaining:
-        if rows := _even_rows(chunk, separator):
+        if rows := _regular_rows(chunk, separator):
             yield range(lines + 1, lines + 1 + len(rows)), rows
             lines += len(rows)
         else:
@@ -65,29 +66,12 @@ def split_rows(chunks: Callable[[], Iterator[str]], separator: str, log: Log) ->
             lines = feed.lines
 
 
-def _even_rows(chunk: str, separator: str) -> EvenRows | None:
-    """What the csv module would give, if splitting is enough to get it. That is much faster."""
-    if separator == " " or len(chunk) > csv.field_size_limit() or not chunk.endswith("\n"):
+def _regular_rows(chunk: str, separator: str) -> Sequence[Row] | None:
+    if len(chunk) < _WORTH_ARROW:
         return None
-    if chunk.startswith(" ") or f"{separator} " in chunk or "\n " in chunk:
-        return None
-    if '"' in chunk:
-        pieces = chunk.split('"')
-        quoted = "".join(pieces[1::2])
-        opening = chunk.startswith('"') + chunk.count('\n"') + chunk.count(f'{separator}"')
-        if separator in quoted or "\n" in quoted or 2 * opening + 1 != len(pieces):
-            return None
-        chunk = "".join(pieces)
-    width = chunk.count(separator, 0, chunk.index("\n")) + 1
-    empty_row = separator * (width - 1) + "\n"
-    if width > limits.COLUMNS or chunk.startswith(empty_row) or f"\n{empty_row}" in chunk:
-        return None
-    # Each line end becomes a field, and these recur evenly only if every row is as wide.
-    marked = chunk.replace("\n", f"{separator}\n{separator}")
-    fields, lines = marked.split(separator), (len(marked) - len(chunk)) // 2
-    if fields[width :: width + 1] != ["\n"] * lines:
-        return None
-    return EvenRows(fields, width, range(0, len(fields) - 1, width + 1))
+    from app.files.formats.arrow_rows import arrow_rows  # Small files never load the library.
+
+    return arrow_rows(chunk, separator)
 
 
 def _any_rows(feed: "_Feed", separator: str, log: Log) -> Iterator[Block]:

@@ -1,13 +1,19 @@
 """The one shape that every format is turned into: numbered rows of text."""
 
+from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from operator import itemgetter
-from typing import overload
+
+import numpy as np
+from numpy.typing import NDArray
 
 Row = list[str]
 Block = tuple[Sequence[int], Sequence[Row]]
 """Rows, none of them empty, with the rising numbers by which the user finds them."""
+
+Coded = tuple[list[str], NDArray[np.intp]]
+"""Distinct texts, and each row's place among them."""
 
 BLOCK_ROWS = 500
 
@@ -26,42 +32,47 @@ class Grid:
     """Column names, if the format gives them. Complete after the first pass."""
 
 
-class EvenRows(Sequence[Row]):
-    """Rows of one width in one flat list, from which a column is a slice. Few rows are built."""
+class Fields:
+    """One column of a block."""
 
-    def __init__(self, fields: list[str], width: int, starts: range) -> None:
-        self._fields, self.width, self._starts = fields, width, starts
+    def __init__(self, texts: list[str]) -> None:
+        self._texts = texts
+
+    def texts(self) -> list[str]:
+        return self._texts
+
+    def coded(self) -> Coded:
+        codes = {text: code for code, text in enumerate(dict.fromkeys(self._texts))}
+        return list(codes), np.fromiter(map(codes.__getitem__, self._texts), np.intp)
+
+    def lines(self) -> str:
+        return "\n".join(self.texts())
 
     def __len__(self) -> int:
-        return len(self._starts)
+        return len(self._texts)
 
-    @overload
-    def __getitem__(self, which: int) -> Row: ...
-    @overload
-    def __getitem__(self, which: slice) -> "EvenRows": ...
-    def __getitem__(self, which: int | slice) -> "Row | EvenRows":
-        if isinstance(which, slice):
-            return EvenRows(self._fields, self.width, self._starts[which])
-        start = self._starts[which]
-        return self._fields[start : start + self.width]
 
-    def column(self, place: int) -> list[str]:
-        starts = self._starts
-        return self._fields[starts.start + place : starts.stop + place : starts.step]
+class ColumnRows(Sequence[Row]):
+    """Rows of one width that are kept by column. A row is built only when it is asked for."""
+
+    width: int
+
+    @abstractmethod
+    def column(self, place: int) -> Fields: ...
 
 
 def widths_of(rows: Sequence[Row]) -> set[int]:
-    return {rows.width} if isinstance(rows, EvenRows) else set(map(len, rows))
+    return {rows.width} if isinstance(rows, ColumnRows) else set(map(len, rows))
 
 
-def column_of(rows: Sequence[Row], place: int) -> list[str]:
+def column_of(rows: Sequence[Row], place: int) -> Fields:
     """Blank where a row is too short."""
-    if isinstance(rows, EvenRows) and place < rows.width:
-        return rows.column(place)
+    if isinstance(rows, ColumnRows):
+        return rows.column(place) if place < rows.width else Fields([""] * len(rows))
     try:
-        return list(map(itemgetter(place), rows))
+        return Fields(list(map(itemgetter(place), rows)))
     except IndexError:
-        return [row[place] if place < len(row) else "" for row in rows]
+        return Fields([row[place] if place < len(row) else "" for row in rows])
 
 
 def without_empty_rows(numbers: Sequence[int], rows: list[Row]) -> Block:

@@ -9,12 +9,13 @@ from itertools import takewhile
 
 from app.files import limits, vocabulary
 from app.files.formats.fields import all_data, is_datum, is_every_hour, is_number
-from app.files.formats.grid import Grid, Row, column_of
+from app.files.formats.grid import Grid, Row, column_of, widths_of
 from app.files.log import Log
 from app.files.text import clean, is_missing, words
 
 _HEAD_ROWS = 100
 _FEW_ROWS = 3
+_ROWS_READ_SINGLY = 100
 _SAMPLE_ROWS = 1_000
 _SAMPLE_FIELDS = 100_000
 _SAMPLE_CHARACTERS = 200
@@ -56,12 +57,13 @@ class Table:
         self.head += map(_abridged, rows[:room])
         rest = rows[room:]
         if rest:
+            most = min(_SAMPLE_ROWS, _SAMPLE_FIELDS // max(widths_of(rest[:1])))
+            while len(self.spread) + len(rest) // self._stride > most:
+                self.spread = self.spread[::3]
+                self._stride *= 3
             self.spread += map(
                 _abridged, rest[self._random.randrange(self._stride) :: self._stride]
             )
-            while len(self.spread) > min(_SAMPLE_ROWS, _SAMPLE_FIELDS // len(rest[0])):
-                self.spread = self.spread[::3]
-                self._stride *= 3
 
 
 def _abridged(row: Row) -> Row:
@@ -138,12 +140,17 @@ class _Finder:
         self._named = False
 
     def read(self, numbers: Sequence[int], rows: Sequence[Row]) -> None:
-        if self._tables and not self._waiting and all_data(column_of(rows, self._anchor)):
+        if max(widths_of(rows), default=0) > limits.COLUMNS:
+            raise self._log.too_large(f"{limits.COLUMNS:,} columns", "Export fewer counters.")
+        if self._tables and not self._waiting and self._all_anchored(rows):
             self._tables[-1].add(rows)
             return
+        if len(rows) > _ROWS_READ_SINGLY:  # Usually only a few are no data.
+            half = len(rows) // 2
+            self.read(numbers[:half], rows[:half])
+            self.read(numbers[half:], rows[half:])
+            return
         for number, row in zip(numbers, rows, strict=True):
-            if len(row) > limits.COLUMNS:
-                raise self._log.too_large(f"{limits.COLUMNS:,} columns", "Export fewer counters.")
             if self._is_data(row):
                 if self._waiting or not self._tables:
                     self._settle(number, row)
@@ -158,6 +165,9 @@ class _Finder:
     def finish(self) -> list[Table]:
         self._set_aside()
         return self._tables
+
+    def _all_anchored(self, rows: Sequence[Row]) -> bool:
+        return all_data(column_of(rows, self._anchor).coded()[0])
 
     def _is_data(self, row: Row) -> bool:
         if self._named and self._anchor < len(row) and is_datum(row[self._anchor]):

@@ -3,13 +3,15 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 
 import numpy as np
 from numpy.typing import NDArray
 
 from app.files import units
+from app.files.formats.grid import Fields
 from app.files.log import Log
 from app.files.text import clean, is_missing, quote
 
@@ -31,14 +33,18 @@ _FORMS = {
 _MULTIPLES = {"K": 3, "k": 3, "M": 6, "Mil": 6, "G": 9, "Bil": 9}
 _SUFFIX = re.compile(r"(?<=\d)(?: ?([%Kk]|[A-Za-z/]{2,8})| ([A-Z]))$")
 _NEGATIVE = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
-_OPEN = re.compile(r"(?m)^[-+]?[1-9]\d{0,2}[.,]\d{3}$")
-_NOT_PLAIN = {mark: re.compile(rf"[^-+0-9eE\n {mark}]") for mark in ".,"}
+_BEYOND_DOUBT = re.compile(r"\d+(?:\.(?:\d\d?|\d{4,}))?", re.ASCII)
+_NONZERO_ALIKE = str.maketrans("23456789", "1" * 8)
+_PLAIN = {mark: f"-+0123456789eE\n{mark}".encode() for mark in ".,"}
+_WORTH_ARROW = 1_000
 
 
 def readings(text: str) -> dict[str, float]:
     """The value under each decimal mark that makes sense of the text."""
     if len(text) > _LONGEST:
         return {}
+    if _BEYOND_DOUBT.fullmatch(text):
+        return {".": float(text)} if "." in text else dict.fromkeys(".,", float(text))
     text, power, _ = _undressed(text)
     if negative := _NEGATIVE.fullmatch(text):
         text = f"-{negative[1] or negative[2]}"
@@ -77,29 +83,35 @@ def _marks_shown(texts: Iterable[str]) -> set[str]:
     return {mark for found in options if len(found) == 1 for mark in found}
 
 
+def _is_undecided(text: str) -> bool:
+    return ("." in text or "," in text) and len(set(readings(text).values())) == 2
+
+
 @dataclass
 class NumberColumn:
     """Keeps the column as compact text until all of it has been seen and the mark is known."""
 
     name: str
     _blocks: list[str] = field(default_factory=list)
+    _size: int = 0
 
-    def add(self, texts: list[str]) -> None:
-        block = "\n".join(texts)
-        if block.count("\n") != len(texts) - 1 or len(block) > _LONGEST * len(texts):
-            block = "\n".join(_abridged(text) for text in texts)
+    def add(self, fields: Fields) -> None:
+        block = fields.lines()
+        if block.count("\n") != len(fields) - 1 or len(block) > _LONGEST * len(fields):
+            block = "\n".join(map(_abridged, fields.texts()))
         self._blocks.append(block)
+        self._size += len(fields)
 
     def decimal_mark(self, neighbours: Iterable[str], usual: str, log: Log) -> str:
         """The mark that the column shows, or else its neighbours, or else a `usual` one."""
         shown: set[str] = set()
         undecided = None
         for block in self._blocks:
-            if any(mark in block and mark not in shown for mark in ".,"):
-                texts = {text for text in block.split("\n") if "." in text or "," in text}
-                shown |= _marks_shown(text for text in texts if not _OPEN.match(text))
-                both = (text for text in texts if len(set(readings(text).values())) == 2)
-                undecided = undecided or min(both, default=None)
+            if any(mark not in shown and mark in block for mark in ".,"):
+                shapes = set(block.translate(_NONZERO_ALIKE).split("\n"))
+                shown |= _marks_shown(shapes)
+                if not undecided and any(map(_is_undecided, shapes)):
+                    undecided = next(filter(_is_undecided, block.split("\n")), None)
         if len(shown) == 1 or undecided is None:
             return max(shown, default=".")
         if not shown and len(nearby := _marks_shown(neighbours)) == 1:
@@ -130,18 +142,21 @@ class NumberColumn:
             return seen
         return ".,".replace(seen, "") if has(r"[.,]\d\d0 *$") and has(r"^ *\d{3} *$") else None
 
+    def texts(self) -> Iterator[str]:
+        return (text for block in self._blocks for text in block.split("\n"))
+
     def text_at(self, place: int) -> str:
-        for block in self._blocks:
-            size = block.count("\n") + 1
-            if place < size:
-                break
-            place -= size
-        return block.split("\n")[place]
+        return next(islice(self.texts(), place, None))
 
     def values(self, mark: str, unit: str | None) -> NDArray[np.float64]:
         """The numbers in `unit`, with MISSING for markers and UNREADABLE for anything else."""
         known = _Known(mark, unit)
-        return np.concatenate([_convert(block, mark, known) for block in self._blocks])
+        values, start = np.empty(self._size), 0
+        for block in self._blocks:
+            part = _convert(block, mark, known)
+            values[start : start + len(part)] = part
+            start += len(part)
+        return values
 
 
 class _Known(dict[str, float]):
@@ -164,9 +179,11 @@ class _Known(dict[str, float]):
 
 
 def _convert(block: str, mark: str, known: _Known) -> NDArray[np.float64]:
-    if not _NOT_PLAIN[mark].search(block):
-        try:
-            return np.array(block.replace(",", ".").split("\n"), dtype=np.float64)
-        except ValueError:
-            pass
+    if len(block) > _WORTH_ARROW and not block.encode(errors="replace").translate(
+        None, _PLAIN[mark]
+    ):
+        from app.files.formats.arrow_rows import arrow_numbers  # Small files do without it.
+
+        if (numbers := arrow_numbers(block.replace(",", "."))) is not None:
+            return numbers
     return np.array(list(map(known.__getitem__, block.split("\n"))))

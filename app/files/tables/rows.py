@@ -4,12 +4,13 @@ from array import array
 from collections.abc import Callable, Iterable, Sequence
 from copy import copy
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
 
 from app.files import limits
-from app.files.formats.grid import Row, widths_of
+from app.files.formats.grid import Fields, Row, widths_of
 from app.files.log import Log
 from app.files.tables.finding import filled_width
 from app.files.tables.frame import Column, Frame
@@ -51,7 +52,8 @@ class Texts:
     def mapped(self, change: Callable[[str], str]) -> "Texts":
         coder = _Coder()
         codes = np.array([coder[change(text)] for text in self.distinct], dtype=np.int32)
-        return Texts(self.name, list(coder), codes[self.codes])
+        stay_apart = len(coder) == len(self.distinct)
+        return Texts(self.name, list(coder), self.codes if stay_apart else codes[self.codes])
 
     def joined(self, other: "Texts", joint: str) -> "Texts":
         width = len(other.distinct)
@@ -63,7 +65,9 @@ class Texts:
         return Texts(f"{self.name}{joint}{other.name}", texts, codes.astype(np.int32))
 
     def used(self, kept: Mask) -> list[str]:
-        return [self.distinct[code] for code in np.flatnonzero(np.bincount(self.codes[kept]))]
+        is_used = np.zeros(len(self.distinct), dtype=bool)
+        is_used[self.codes[kept]] = True
+        return list(compress(self.distinct, is_used))
 
 
 class Rows:
@@ -132,9 +136,11 @@ class Rows:
         self._misshapen: dict[str, list[int]] = {_LONG_ROW: [], _SHORT_ROW: []}
         for part, (block_numbers, rows) in self.source.blocks():
             self._note_misshapen(part.frame, rows, len(numbers))
-            numbers.fromlist(list(block_numbers))
+            numbers.frombytes(_as_array(block_numbers).tobytes())
             for column, (coder, codes) in coders.items():
-                codes.fromlist(list(map(coder.__getitem__, _fields(part, rows, column))))
+                distinct, own_codes = _fields(part, rows, column).coded()
+                shared_codes = np.fromiter(map(coder.__getitem__, distinct), np.int32)
+                codes.frombytes(shared_codes[own_codes].tobytes())
                 if len(coder) > limits.DISTINCT_TEXTS:
                     what = f"{limits.DISTINCT_TEXTS:,} different values in {quote(column.name)}"
                     raise self.log.too_large(what)
@@ -190,10 +196,16 @@ class Rows:
         self.drop(~texts.where(wanted.__contains__), "another value in `where`", expected=True)
 
 
-def _fields(part: Part, rows: Sequence[Row], column: Column) -> list[str]:
-    texts = part.texts(rows, column)
+def _as_array(numbers: Sequence[int]) -> Codes:
+    if isinstance(numbers, range):
+        return np.arange(numbers.start, numbers.stop, dtype=np.int32)
+    return np.array(numbers, dtype=np.int32)
+
+
+def _fields(part: Part, rows: Sequence[Row], column: Column) -> Fields:
+    fields = part.column(rows, column.place)
     for fallback in column.fallbacks:
-        blank = set(filter(is_missing, set(texts)))
-        others = _fields(part, rows, fallback)
-        texts = [other if own in blank else own for own, other in zip(texts, others, strict=True)]
-    return texts
+        blank = set(filter(is_missing, fields.coded()[0]))
+        pairs = zip(fields.texts(), _fields(part, rows, fallback).texts(), strict=True)
+        fields = Fields([other if own in blank else own for own, other in pairs])
+    return fields

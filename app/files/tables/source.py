@@ -2,14 +2,14 @@
 
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
-from itertools import groupby
+from dataclasses import dataclass
+from itertools import compress, groupby
 
 from app.files import limits
-from app.files.formats.grid import Block, Row, column_of
+from app.files.formats.grid import Block, Fields, Row, column_of
 from app.files.log import Log
 from app.files.tables.finding import Table
-from app.files.tables.frame import Column, Frame
+from app.files.tables.frame import Frame
 from app.schemas.errors import ProblemError
 
 _SAMPLE_ROWS = 1_000
@@ -18,12 +18,12 @@ _SAMPLE_ROWS = 1_000
 @dataclass(frozen=True)
 class Part:
     frame: Frame
-    fields: Sequence[int | str]
+    places: Sequence[int | str]
     """For each column of the whole, its place in this table, or the text that all rows have."""
 
-    def texts(self, rows: Sequence[Row], column: Column) -> list[str]:
-        own = self.fields[column.place]
-        return [own] * len(rows) if isinstance(own, str) else column_of(rows, own)
+    def column(self, rows: Sequence[Row], place: int) -> Fields:
+        own = self.places[place]
+        return Fields([own] * len(rows)) if isinstance(own, str) else column_of(rows, own)
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Source:
     number: int = 1
     compression: str | None = None
     files: int = 1
-    if_they_clash: ProblemError | None = field(default=None, compare=False)
+    if_they_clash: ProblemError | None = None
     """The choice to offer if several tables turn out to give different values for the same rows."""
 
     def blocks(self) -> Iterator[tuple[Part, Block]]:
@@ -60,8 +60,8 @@ class Source:
 def _without(asides: dict[int, bool], numbers: Sequence[int], rows: Sequence[Row]) -> Block:
     if not asides or asides.keys().isdisjoint(numbers):
         return numbers, rows
-    places = [place for place, number in enumerate(numbers) if number not in asides]
-    return [numbers[place] for place in places], [rows[place] for place in places]
+    is_data = [number not in asides for number in numbers]
+    return list(compress(numbers, is_data)), list(compress(rows, is_data))
 
 
 def alone(frame: Frame) -> tuple[Frame, list[Part]]:
@@ -100,10 +100,7 @@ def _key(name: str, frame: Frame) -> str:
 
 def _sampled(parts: list[Part], header: list[str]) -> Table:
     def laid_out(part: Part, rows: list[Row]) -> list[Row]:
-        columns = (
-            [own] * len(rows) if isinstance(own, str) else column_of(rows, own)
-            for own in part.fields
-        )
+        columns = (part.column(rows, place).texts() for place in range(len(header)))
         return list(map(list, zip(*columns, strict=True)))
 
     first = parts[0].frame.table

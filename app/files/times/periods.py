@@ -33,7 +33,7 @@ def interval_lengths(
     """Seconds for each row: as given, as the file states, or else its cell's usual step."""
     if given:
         return np.full(len(instant), given)
-    order = in_order(rows, series, instant)
+    order = in_order(rows.kept, series, instant)
     within = np.diff(series[order]) == 0
     steps, of_series = np.diff(instant[order])[within], series[order][1:][within]
     usual = _usual_steps(steps, of_series, int(series.max()) + 1)

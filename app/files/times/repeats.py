@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from app.files import vocabulary
 from app.files.tables.frame import Column
-from app.files.tables.rows import Codes, Rows
+from app.files.tables.rows import Codes, Mask, Rows
 from app.files.text import clean, counted
 from app.files.times.written import Seconds
 
@@ -18,21 +18,34 @@ _MOST_COLUMNS_TRIED = 12
 
 def pair_keys(series: Codes, seconds: Seconds) -> Seconds:
     """Numbers that sort by series and then by time. 2**35 seconds exceed any span of dates."""
-    return (series.astype(np.int64) << 35) + seconds
+    keys = series.astype(np.int64)
+    keys <<= 35
+    keys += seconds
+    return keys
 
 
-def in_order(rows: Rows, series: Codes, seconds: Seconds) -> Places:
+def has_repeats(series: Codes, seconds: Seconds, among: Mask) -> bool:
+    """Whether two of these rows have the same series and time. Most files have none."""
+    keys = pair_keys(series, seconds)
+    keys = keys if among.all() else keys[among]
+    keys.sort(kind="stable")  # Quick on the long ordered runs that exports have.
+    return bool((keys[1:] == keys[:-1]).any())
+
+
+def in_order(kept: Mask, series: Codes, seconds: Seconds) -> Places:
     """The rows in use, by series, then by time, then as in the file."""
-    places = np.flatnonzero(rows.kept)
+    if kept.all():
+        return np.argsort(pair_keys(series, seconds), kind="stable")
+    places = np.flatnonzero(kept)
     return places[np.argsort(pair_keys(series[places], seconds[places]), kind="stable")]
 
 
 def many_clash(rows: Rows, series: Codes, seconds: Seconds, values: Values) -> bool:
     """Whether so many repeated rows disagree that they must be about different things."""
-    order = in_order(rows, series, seconds)
-    repeats = np.diff(pair_keys(series, seconds)[order]) == 0
-    if not repeats.any():
+    if not has_repeats(series, seconds, rows.kept):
         return False
+    order = in_order(rows.kept, series, seconds)
+    repeats = np.diff(pair_keys(series, seconds)[order]) == 0
     clashes = np.bincount(series[order], np.append(False, repeats & (np.diff(values[order]) != 0)))
     # Idle cells agree on zero, which says nothing either way.
     busy = np.bincount(series[order], values[order] != 0)
@@ -81,7 +94,7 @@ def telling_columns(
 
 def drop_repeats(rows: Rows, series: Codes, seconds: Seconds, values: Values) -> None:
     """Keeps the last of each, since a later export corrects an earlier one."""
-    order = in_order(rows, series, seconds)
+    order = in_order(rows.kept, series, seconds)
     keys = pair_keys(series, seconds)[order]
     if not (keys[1:] == keys[:-1]).any():
         return
@@ -99,6 +112,6 @@ def drop_repeats(rows: Rows, series: Codes, seconds: Seconds, values: Values) ->
 
 def usual_step(series: Codes, seconds: Seconds) -> float | None:
     """The median step between the times of a series. The rows must be in order."""
-    steps = np.diff(seconds)[series[1:] == series[:-1]]
-    steps = steps[steps > 0]
-    return float(np.median(steps)) if len(steps) else None
+    steps = np.diff(seconds)
+    steps = steps[(series[1:] == series[:-1]) & (steps > 0)]
+    return float(np.median(steps, overwrite_input=True)) if len(steps) else None

@@ -49,23 +49,28 @@ def read_times(rows: Rows, layout: TimeLayout, order: DateOrder | None) -> Writt
     date = _texts(rows, layout.date) if layout.time and layout.date else None
     clock = _parse(time, rows, order, is_hourly=False)
     calendar = _parse(date, rows, order, is_hourly=True) if date else clock
-    day = calendar.day[(date or time).codes]
-    has_dates = date is not None or bool(rows.share(day != NO_DAY) > 0.5)
-    seconds = clock.seconds[time.codes]
-    _drop_unreadable(rows, time, seconds == _NO_TIME, "time")
+    is_undated = (calendar.day == NO_DAY)[(date or time).codes]
+    has_dates = date is not None or bool(rows.share(is_undated) < 0.5)
+    wall = clock.seconds[time.codes]
+    _drop_unreadable(rows, time, wall == _NO_TIME, "time")
     spelling = clock.spelling
     for minute in map(rows.texts, layout.time[1:]):
         minutes = np.array([_minute(text) for text in minute.distinct])[minute.codes]
         _drop_unreadable(rows, minute, minutes < 0, "minute")
         rows.log.notes.append(f"{quote(minute.name)} was read as the minute.")
-        seconds, spelling = seconds + 60 * minutes, "hh:mm" if spelling == "hh" else spelling
+        wall += 60 * minutes
+        spelling = "hh:mm" if spelling == "hh" else spelling
     if has_dates:
-        _drop_unreadable(rows, date or time, day == NO_DAY, "date" if date else "time")
+        _drop_unreadable(rows, date or time, is_undated, "date" if date else "time")
+        wall += (calendar.day * DAY)[(date or time).codes]
+    else:
+        wall %= DAY
+    wall[~rows.kept] = 0
     offset = clock.offset[time.codes]
     if vocabulary.UTC.fullmatch(layout.columns[0].words.rpartition(" ")[2]):
         offset[offset == NO_OFFSET] = 0
     return WrittenTimes(
-        wall=np.where(rows.kept, day * DAY + seconds if has_dates else seconds % DAY, 0),
+        wall=wall,
         offset=offset,
         has_dates=has_dates,
         time_name=layout.time[0].name if layout.time else time.name,

@@ -10,7 +10,7 @@ import numpy as np
 from app.files import vocabulary
 from app.files.tables.rows import Codes, Mask, Rows
 from app.files.text import quote
-from app.files.times.repeats import pair_keys
+from app.files.times.repeats import has_repeats, pair_keys
 from app.files.times.stamps import NO_OFFSET
 from app.files.times.written import Seconds, WrittenTimes
 
@@ -41,9 +41,12 @@ def place_times(
         if zone and (stated.any() or file_zone not in (None, zone)):
             log.warn(f"times without dates cannot be moved to {zone}, and were read as written.")
         return Timeline(wall, wall, None)
-    instant = np.where(stated, wall - times.offset, wall)
     bare = rows.kept & ~stated
     written_in = file_zone or zone
+    if not (written_in or stated.any() or has_repeats(series, wall, bare)):
+        return Timeline(wall, wall, None)
+    instant = wall.copy()
+    np.subtract(instant, times.offset, out=instant, where=stated)
     if bare.any() and zone and not file_zone:
         for column in rows.source.frame.columns:
             if vocabulary.ZONE.fullmatch(column.words) and column.probes != [zone]:
@@ -113,9 +116,6 @@ def _is_second(wall: Seconds, series: Codes) -> Mask:
 
 
 def _zone_with_repeated_hour(wall: Seconds, series: Codes) -> ZoneInfo | None:
-    keys = np.sort(pair_keys(series, wall))
-    if not (keys[1:] == keys[:-1]).any():
-        return None
     repeated = np.unique(wall[_is_second(wall, series)])
     # Overlapping exports repeat the hours on either side too.
     alone = repeated[~np.isin(repeated - _HOUR, repeated) & ~np.isin(repeated + _HOUR, repeated)]

@@ -12,7 +12,7 @@ from arro3.core import Array, DataType, Table, fixed_size_list_array
 from arro3.io import write_parquet
 
 from app.files import limits
-from app.files.formats.delimited import split_rows
+from app.files.formats import delimited
 from app.files.log import Log
 from tests.app.files.exports import (
     assert_holds,
@@ -21,6 +21,7 @@ from tests.app.files.exports import (
     refusal,
     samples,
     seconds,
+    skipped,
     tarred,
     traffic,
     warns,
@@ -198,8 +199,31 @@ def test_terms_as_the_option_writes_them():
     assert cell_terms(json.dumps(terms)).terms == terms
 
 
+@pytest.mark.parametrize("mark", ".,")
+def test_a_large_file_s_odd_rows_are_found_by_their_lines(mark):
+    rows = [(t, c, u + 0.25) for t, c, u in samples("ABCDEFGHIJ", 1200)]
+    text = lines("Title\n\ntime;cell;users", "{t};{c};{u}", rows).replace(".", mark).splitlines()
+    odd = {
+        "no value for the users": "2025-01-01 00:00;A;",
+        "no name for the cell": "2025-01-01 00:00;;5",
+        "text in place of the users": "2025-01-01 00:00;A;1e",
+        "a title, note or repeated header": "time;cell;users",
+        "more fields than the header has names": "2025-01-01 00:00;A;1;2",
+    }
+    numbers = [2000, 2500, 5000, 6000, 11_000]
+    for number, line in zip(numbers, odd.values(), strict=True):
+        text.insert(number - 1, line)
+    history = traffic("\n".join(text) + "\n")
+    assert_holds(history, rows)
+    assert skipped(history) == {reason: [at] for reason, at in zip(odd, numbers, strict=True)}
+
+
+def unindented(row):
+    return [text.lstrip(" ") for text in row]
+
+
 @pytest.mark.parametrize("seed", range(3))
-def test_rows_are_split_as_the_csv_module_splits_them(seed):
+def test_rows_are_split_as_the_csv_module_splits_them(seed, as_if_large):
     rng = random.Random(seed)
     odd = ["", " a", '"a"', '""', '"a,b"', '"a""b"', 'a"b"', '"a"b', '" a"', '"a\nb"', "a,b", "a\n"]
     for _ in range(300):
@@ -211,8 +235,10 @@ def test_rows_are_split_as_the_csv_module_splits_them(seed):
         reader = csv.reader(text, skipinitialspace=True)
         expected, first = [], 1
         for row in reader:
-            expected += [(first, row)] * any(row)
+            expected += [(first, unindented(row))] * any(row)
             first = reader.line_num + 1
         chunks = ["".join(text[at : at + 2]) for at in range(0, len(text), 2)]
-        blocks = split_rows(chunks.__iter__, ",", Log("history"))
-        assert [pair for block in blocks for pair in zip(*block, strict=True)] == expected
+        blocks = delimited.split_rows(chunks.__iter__, ",", Log("history"))
+        assert [
+            (n, unindented(row)) for block in blocks for n, row in zip(*block, strict=True)
+        ] == expected

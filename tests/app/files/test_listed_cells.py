@@ -66,6 +66,8 @@ def test_a_misspelt_term_is_reported_and_can_be_named():
     [
         (cell_terms, "cell,capacity,held\nA,50,1\nB,many,2\n", 'Row 3 has "many"'),
         (cell_terms, "cell,capacity\nA,50.5\n", '"50.5"'),
+        (cell_terms, "cell,held,reservation_price\nA,1,#DIV/0!\nB,1,2\n", "#DIV/0!"),
+        (cell_terms, "cell,held,on_demand_price\nA,1,#N/A\nB,1,2\n", "#N/A"),
         (cell_terms, "cell,held\nA,-1\n", '"-1"'),
         (cell_terms, "cell,held,on_demand_price\nA,1,1-2-3\n", '"1-2-3"'),
         (cell_terms, "cell,share (%)\nA,0.5\n", '"0.5"'),

@@ -57,7 +57,9 @@ def as_text(table, rng):
 
 
 @pytest.mark.parametrize("seed", range(200))
-def test_what_is_written_is_read(seed):
+def test_what_is_written_is_read(seed, request):
+    if seed // len(SPELLINGS) % 2:
+        request.getfixturevalue("as_if_large")
     rng = random.Random(seed)
     encoding = rng.choice(list(NAMES))
     start = datetime(2023, 1, 1) + timedelta(days=rng.randrange(700))
@@ -95,7 +97,9 @@ def test_what_is_written_is_read(seed):
 
 
 @pytest.mark.parametrize("seed", range(100))
-def test_a_damaged_file_is_read_or_refused_and_never_crashes(seed):
+def test_a_damaged_file_is_read_or_refused_and_never_crashes(seed, request):
+    if seed % 2:
+        request.getfixturevalue("as_if_large")
     rng = random.Random(seed)
     rows = samples(hours=rng.choice([1, 2, 10]))
     records = [{"time": str(t), "cell": c, "users": u} for t, c, u in rows]
