@@ -27,8 +27,8 @@ def answer(inputs: Inputs, plan: planning.NetworkPlan) -> results.PlanResult:
     read.warnings = remarks.warnings(inputs, plan)
     return results.PlanResult(
         **dict(read),
-        monthly=_monthly(plan, options),
-        throughput=Throughput.of(getattr(plan, "rates", None)),
+        monthly=_monthly(plan, options, plan.cost_p95),
+        throughput=Throughput.of(plan.rates),
         currency=options.currency,
         price_per=options.price_per,
         name=options.name,
@@ -97,13 +97,15 @@ def _expected(means: planning.Bill, options: PlanOptions) -> results.PlanExpecta
     )
 
 
-def _monthly(plan: planning.Forecast, options: PlanOptions) -> results.PlanMonthly | None:
+def _monthly(
+    plan: planning.Forecast, options: PlanOptions, cost_p95: float | None = None
+) -> results.PlanMonthly | None:
     expected = plan.expected
     if (monthly := options.monthly(expected.cost, expected.on_demand_only_cost)) is None:
         return None
     return results.PlanMonthly(
         **dict(monthly),
-        cost_p95=_by_month(getattr(plan, "cost_p95", None), options),
+        cost_p95=_by_month(cost_p95, options),
         saving_over_current=_by_month(plan.saving_over_current, options),
         reservation_cost=_by_month(expected.reservation_cost, options),
         on_demand_cost=_by_month(expected.on_demand_cost, options),

@@ -40,7 +40,7 @@ def checked_work(inputs: Inputs) -> int:
             "history",
             f"The plan is {work:,} units of work, and the limit is {MAX_WORK:,}. A unit is one "
             f"day of one cell at one price level; a budget takes {BUDGET_WORK} times as many, and "
-            "cells on different terms add more.",
+            "each different set of terms or radio conditions adds more.",
             "Send fewer cells or days at a time.",
         )
     return work

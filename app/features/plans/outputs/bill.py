@@ -89,10 +89,12 @@ class Bill:
                 "costs on demand only"
             )
             figures.append(Figure("Saving", self.money(saving), detail))
-        if current := self.result.current:
-            today = self.money(self.pick(current.monthly_cost, current.cost))
-            saved = monthly.saving_over_current if monthly else current.saving
-            detail = f"{per}, at equal service; today's reservations mean a bill of {today}"
+        if (current := self.result.current) and current.saving is not None:
+            today = self.pick(current.monthly_cost, current.cost) or 0.0
+            saved = self.pick(monthly.saving_over_current if monthly else None, current.saving)
+            detail = f"{per}, against a bill of {self.money(today)} with today's reservations"
+            if self.figure(saved) != self.figure(today - cost):
+                detail += ", counting what the change in service is worth"
             figures.append(Figure("Saving on today", self.money(saved), detail))
         if monthly and monthly.cost_p95 is not None:
             detail = "is the bill that 19 months in 20 stay under"

@@ -40,7 +40,7 @@ def _cell_row(cell: CellPlan, result: PlanResult) -> dict[str, object]:
         **{
             f"monthly_{name}": getattr(cell.monthly, name, None)
             for name in PlanMonthly.model_fields
-            if name != "currency"
+            if name not in ("currency", "cost_p95")
         },
         "currency": result.currency,
         "price_per": result.price_per,

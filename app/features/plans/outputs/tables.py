@@ -91,7 +91,7 @@ def risks_table(bill: Bill) -> Table | None:
 
     rows = [["As planned", bill.figure(cost), "", number(bill.result.totals.expected.unserved)]]
     if monthly and monthly.cost_p95 is not None:
-        rows.append(row("The dearest month in 20", monthly.cost_p95, None))
+        rows.append(row("19 months in 20 stay under", monthly.cost_p95, None))
     for name, label in _CHANGES.items():
         if case := getattr(risks, name):
             rows.append(row(label, bill.pick(case.monthly_cost, case.cost), case.unserved))
@@ -109,7 +109,7 @@ def current_table(bill: Bill, most: int) -> Table | None:
         for cell in bill.result.cells
         if (today := cell.current) and today.verdict != "about_right"
     ]
-    wrong.sort(key=lambda pair: -pair[1].saving)
+    wrong.sort(key=lambda pair: -(pair[1].saving or 0))
     rows = [
         [
             cell.cell,

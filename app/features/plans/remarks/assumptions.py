@@ -116,7 +116,8 @@ def _about_money(inputs: Inputs, plan: NetworkPlan) -> Iterator[str]:
         if plan.cost_p95 is not None:
             yield (
                 "The bill that 19 months in 20 stay under comes from the history's own days, drawn "
-                "again at random. It cannot foresee growth, or a season that the history lacks."
+                "again at random, about a level that wanders as it has. It cannot foresee a new "
+                "trend, or a season that the history lacks."
             )
     if not options.is_demand:
         yield (

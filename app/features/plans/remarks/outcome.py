@@ -1,5 +1,6 @@
 """Warnings about the plan that came out: its budget, its target and its backtest."""
 
+import math
 from collections.abc import Iterator
 
 from app.features.plans.inputs import Inputs
@@ -10,6 +11,7 @@ from solver.planning import BUDGET_TOLERANCE, NetworkPlan
 
 _NOTABLY_UNSERVED = 0.01
 _TARGET_TOLERANCE = 0.005
+_ROUNDING = 1e-6
 
 
 def about_outcome(inputs: Inputs, plan: NetworkPlan) -> Iterator[str]:
@@ -47,7 +49,7 @@ def _about_budget(inputs: Inputs, plan: NetworkPlan) -> Iterator[str]:
         )
         return
     if options.is_demand:
-        share = plan.rationed_share
+        share = plan.rationed_share if expected.on_demand else None
         at_it = f", and at just that price buy {percent(share)} of what is wanted" if share else ""
         yield (
             f"The budget is too small to serve all demand: {_unserved(inputs, plan)}. To keep to "
@@ -78,11 +80,18 @@ def _about_target(inputs: Inputs, plan: NetworkPlan) -> Iterator[str]:
     if not (target := inputs.options.target) or not plan.optimum:
         return
     kind, asked = target
-    extra = inputs.options.in_words(max(plan.cost_of_target or 0, 0))
-    yield (
-        f"Sizing to a {kind} of {percent(asked, 1)} costs {extra} more than the cheapest plan, "
-        f"whose {kind} is {percent(getattr(plan.optimum, kind), 1)}."
-    )
+    if plan.cost_of_target is not None:
+        extra = inputs.options.in_words(max(plan.cost_of_target, 0))
+        is_all_money = math.isclose(
+            plan.cost_of_target,
+            plan.expected.cost - plan.optimum.cost,
+            abs_tol=_ROUNDING * plan.optimum.cost,
+        )
+        yield (
+            f"Sizing to a {kind} of {percent(asked, 1)} costs {extra} more than the best plan, "
+            f"whose {kind} is {percent(getattr(plan.optimum, kind), 1)}."
+            f"{'' if is_all_money else ' That counts what the change in service is worth.'}"
+        )
     if missed := [
         name
         for name, cell in named(inputs, plan)
@@ -110,7 +119,7 @@ def _about_backtest(inputs: Inputs, plan: NetworkPlan) -> Iterator[str]:
             f"days: {listed(left_out)}."
         )
     ours = backtest.schemes["plan"]
-    if (ours.gain or 0) < 0:
+    if (ours.gain or 0) < -_ROUNDING * ours.cost:
         yield "On the held-out days the plan did worse than reserving nothing."
     why = (
         "A target costs money." if inputs.options.target else "Traffic or prices may have changed."

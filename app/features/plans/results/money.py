@@ -16,10 +16,13 @@ class PlanMonthly(Monthly):
 
     cost_p95: float | None = Field(
         default=None,
-        description="The bill that 19 months in 20 stay under; null if the history is too short.",
+        description="The bill that 19 months in 20 stay under. Null for a single cell, and "
+        "where the history is too short.",
     )
     saving_over_current: float | None = Field(
-        default=None, description="What is saved on today's reservations, given a `current` file."
+        default=None,
+        description="What is saved on the reservations of a `current` file, counting "
+        "the worth of any change in service. Null if those leave users with nothing.",
     )
     reservation_cost: float = Field(description="The part of `cost` that is for the reservation.")
     on_demand_cost: float = Field(description="The part of `cost` that is paid on demand.")
@@ -66,7 +69,7 @@ class PlanTarget(Schema):
     kind: Literal["utilisation", "coverage"] = Field(description="What the plan was sized to.")
     asked: float = Field(description="The target, as a fraction.")
     reached: float | None = Field(description="What the whole network's schedules give.")
-    extra_cost: float = Field(description="Money per session lost against the optimum.")
+    extra_cost: float | None = Field(description="Money per session lost against the optimum.")
     monthly_extra_cost: float | None = Field(description="The same over a month, if known.")
 
 
@@ -75,7 +78,7 @@ class CellCurrent(Schema):
 
     reserved: float = Field(description="Reserved sub-channels.")
     cost: float = Field(description="Money per session for both stages.")
-    saving: float = Field(description="What the plan saves on it, in money per session.")
+    saving: float | None = Field(description="As `saving_over_current`, in money per session.")
     utilisation: float | None = Field(description="Share of the reservation that is used.")
     coverage: float | None = Field(description="Share of what is used that was reserved.")
     verdict: Verdict = Field(description="How its size compares with the plan's.")
@@ -84,7 +87,7 @@ class CellCurrent(Schema):
 class CurrentReservations(Schema):
     cost: float = Field(description="Money per session for both stages, in all cells.")
     monthly_cost: float | None = Field(description="The same over a month, if the time is known.")
-    saving: float = Field(description="What the plan saves on them, in money per session.")
+    saving: float | None = Field(description="As `saving_over_current`, in money per session.")
     underused: list[str] = Field(
         description="Cells that reserve too much, those that lose most first."
     )

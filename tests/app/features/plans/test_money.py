@@ -48,6 +48,32 @@ def test_the_saving_of_users_is_at_equal_service():
     assert saving == pytest.approx(40 * np.expm1(3.168 / 40), rel=0.02)
 
 
+def test_users_rates_come_with_the_bill():
+    result = plan(
+        history({"a": [1] * 48}),
+        cell={"radio": {"technology": "lte"}, "cqi_samples": [7]},
+        capacity=3,
+    )
+    # All 3 PRBs go to the one user, at the 4 * 378 / 1024 bits a symbol of CQI 7.
+    mbps = 3 * 4 * 378 / 1024 * 0.18 * 14 / 15 * 0.75
+    assert dict(result.throughput) == pytest.approx({"mean_mbps": mbps, "p5_mbps": mbps})
+
+
+def test_a_dear_month_is_dearer_only_where_days_differ():
+    alike = demand_plan(steady(days=7, a=10)).monthly
+    assert alike.cost_p95 == pytest.approx(alike.cost)
+    by_day = np.repeat([10, 14, 9, 16, 11, 8, 13], 24)
+    varied = demand_plan(history({"a": by_day}, column=PRBS)).monthly
+    assert varied.cost < varied.cost_p95 < 730 * 0.04 * 16
+
+
+def test_one_plans_prices_do_not_reach_the_next():
+    for price in 0.01, 0.015:
+        assert demand_plan(steady(a=10), reservation_price=price).monthly.cost == pytest.approx(
+            7300 * price
+        )
+
+
 def test_an_ample_budget_changes_nothing_and_says_so():
     result = demand_plan(VARIED, monthly_budget=20_000)
     assert result.cells == demand_plan(VARIED).cells
@@ -89,7 +115,7 @@ def test_a_target_says_what_it_costs(target, reserved, cost):
     result = demand_plan(VARIED, **target)
     assert result.totals.expected.reserved == pytest.approx(reserved)
     assert result.target.monthly_extra_cost == pytest.approx(730 * (cost - 1.16))
-    assert saying(result.warnings, "more than the cheapest plan")
+    assert saying(result.warnings, "more than the best plan")
 
 
 def test_cells_have_their_own_terms_by_option_before_by_file():
