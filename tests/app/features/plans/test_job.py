@@ -42,8 +42,8 @@ def test_the_papers_scenario_in_every_hour():
         ({"alpha": 0.8}, solver.AlphaFair(0.8), {}),
         ({"alpha": 2}, solver.AlphaFair(2), {"max_on_demand": 2}),
         ({"alpha": 0}, solver.AlphaFair(0), {"capacity": 40}),
-        ({"kind": "log1p"}, solver.Log1p(), {}),
-        ({"kind": "exponential"}, solver.Exponential(), {}),
+        pytest.param({"kind": "log1p"}, solver.Log1p(), {}, marks=pytest.mark.drill),
+        pytest.param({"kind": "exponential"}, solver.Exponential(), {}, marks=pytest.mark.drill),
     ],
 )
 def test_any_utility_against_a_single_reservation(utility, as_solver, limits):
@@ -177,7 +177,10 @@ def test_measured_snrs_stand_for_the_cell():
     assert from_file.min() > schedule(traffic, **options).max()
 
 
-@pytest.mark.parametrize("utility", [{}, {"alpha": 0.5}, {"alpha": 3}, {"kind": "log1p"}])
+@pytest.mark.parametrize(
+    "utility",
+    [{}, {"alpha": 0.5}, {"alpha": 3}, pytest.param({"kind": "log1p"}, marks=pytest.mark.drill)],
+)
 def test_a_budget_is_met_and_its_scale_gives_the_same_plan(utility):
     traffic = history({"a": daily_counts(1, 3, peak=4), "b": daily_counts(2, 3, peak=2)})
     found = plan(traffic, utility=utility, budget=30, holdout_days=0)
