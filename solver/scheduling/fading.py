@@ -107,6 +107,13 @@ class Integrals:
     def airtime(self) -> Floats:
         return np.asarray(np.matvec(self._hazard, self._measure / self._y[:, 0]))
 
+    def rate_change(self, step: Floats) -> Floats:
+        """What this step in the log weights adds to the rates, to first order."""
+        hazard, measure = self._hazard, self._measure
+        own = step * np.matvec(hazard, measure * hazard.sum(axis=1))
+        rivals = np.matvec(hazard, measure * np.vecmat(step, hazard))
+        return np.asarray((own - rivals) * self._inverse_weight)
+
     def weight_to_win(self, snr: Floats, airtime: Floats) -> Floats:
         """For the first set: about the least log weights with which newcomers get this airtime.
 
@@ -119,14 +126,14 @@ class Integrals:
         return np.asarray(needed.min(axis=1))
 
     def error(self) -> Floats:
-        """An estimate of the relative error of the worst rate in each set.
+        """An estimate of the relative error of each rate.
 
         The rule's error is the spectrum at 2 pi a node, 2.5 times the probe. The decay is a
         little slower than exponential, so the probe's value is squared and no more.
         """
         waves = self._measure[:, :, None] * _probe(self._measure.shape[1])
         spectrum = np.abs((self._hazard @ waves).view(np.complex128)[:, :, 0])
-        return np.asarray((spectrum * self._inverse_weight / self.padded_rate).max(axis=1) ** 2)
+        return np.asarray((spectrum * self._inverse_weight / self.padded_rate) ** 2)
 
     def solve(self, own: Floats | float, via_rate: Floats, target: Floats) -> Floats:
         """Find x with own x + via_rate S x = target, where S = d log rate / d log weight.

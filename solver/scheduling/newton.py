@@ -69,6 +69,10 @@ class Newton:
             self.reach = min(_REGROWTH * self.reach, _MAX_STEP)
         self.trial = trial + step
 
+    @property
+    def took_full_step(self) -> bool:
+        return self.stride <= self.reach and not self.overshot.any()
+
     def terminate(self, usable: Flags | bool = True) -> bool:
         """Whether most sets have a `usable` answer. Carrying them along would then be waste."""
         return 2 * int(np.count_nonzero(self.converged & usable)) >= self.converged.size

@@ -35,7 +35,7 @@ def solve_policy(
     subchannels : int
         n.
     utility : Utility
-        U; by default proportional fairness, equation (33).
+        U; by default proportional fairness, equation (32).
     cell : Cell, optional
         Gives the bandwidth B, the margin Gamma and the radio; by default the paper's.
     min_rate_bps : array, optional

@@ -51,7 +51,7 @@ def not_converged() -> ConvergenceError:
     )
 
 
-class _Grids:
+class Grids:
     """A grid that is laid again when it is refined, or the weights have moved beyond its reach."""
 
     def __init__(self, accuracy: float) -> None:
@@ -75,7 +75,7 @@ class _Grids:
 
 def _solve_batch(snr: Floats, start: Floats, goal: Goal) -> Floats:
     """The fields of `Weights`. All sets step together until most are done; then the rest do."""
-    grids = _Grids(goal.accuracy)
+    grids = Grids(goal.accuracy)
     found, finished, start = _solve_most(snr, start, goal, grids)
     rows = np.arange(len(snr))
     while not finished.all():
@@ -85,7 +85,7 @@ def _solve_batch(snr: Floats, start: Floats, goal: Goal) -> Floats:
 
 
 def _solve_most(
-    snr: Floats, start: Floats, goal: Goal, grids: _Grids
+    snr: Floats, start: Floats, goal: Goal, grids: Grids
 ) -> tuple[Floats, Flags, Floats]:
     """The fields of `Weights`, the sets for which they are final, and where the others go on."""
     newton, slow_after = Newton.init(start), grids.evaluations + _USUAL_EVALUATIONS
@@ -98,7 +98,7 @@ def _solve_most(
         slow = grids.evaluations > slow_after
         if not (slow or newton.terminate()):
             continue
-        fine = integrals.error() <= goal.accuracy
+        fine = integrals.error().max(axis=1) <= goal.accuracy
         if newton.terminate(usable=fine):
             found = [log_weight, integrals.rate, integrals.padded_rate, integrals.airtime()]
             return np.array(found), newton.converged & fine, newton.trial

@@ -57,16 +57,20 @@ def optimal_weights(
     Weights
         The weights are right up to a common factor.
     """
+    start = _first_guess(snr, utility, units) if start is None else start
+    return find_weights(snr, start, stationarity(utility, units, for_sampling=for_sampling))
 
-    def stationarity(log_weight: Floats, rate: Floats) -> tuple[Floats, float, Floats]:
+
+def stationarity(utility: Utility, units: float, *, for_sampling: bool) -> Goal:
+    """w_k = U'(n r_k), up to a common factor."""
+
+    def condition(log_weight: Floats, rate: Floats) -> tuple[Floats, float, Floats]:
         throughput = units * rate
         return log_weight - utility.log_slope(throughput), 1.0, utility.elasticity(throughput)
 
-    precision = (
-        (_SAMPLING_TOLERANCE, _SAMPLING_ACCURACY) if for_sampling else (_TOLERANCE, _ACCURACY)
-    )
-    start = _first_guess(snr, utility, units) if start is None else start
-    return find_weights(snr, start, Goal(stationarity, *precision))
+    if for_sampling:
+        return Goal(condition, _SAMPLING_TOLERANCE, _SAMPLING_ACCURACY)
+    return Goal(condition, _TOLERANCE, _ACCURACY)
 
 
 def weights_with_floors(

@@ -97,7 +97,7 @@ class SessionsByCount:
 def exact_sample(
     counts: Integers, log_rate: Floats | None = None, solved: SolvedSets | None = None
 ) -> SessionsByCount:
-    """Alpha = 1, where Theta is K: equation (34). Rates shift the surplus, and no decision."""
+    """Alpha = 1, where Theta is K: equation (33). Rates shift the surplus, and no decision."""
     busy = np.flatnonzero(counts)
     users = counts[busy].astype(np.float64)
     worth = PowerWorth.of(1.0, users, np.zeros(busy.size) if log_rate is None else log_rate)

@@ -8,12 +8,10 @@ import numpy as np
 
 from solver.model.arrays import Floats, Integers
 from solver.model.cell import Cell
-from solver.model.errors import InputError
 from solver.model.radio import Shannon
 from solver.model.utility import AlphaFair
 from solver.scheduling.weights import optimal_weights, peak_gain
-from solver.valuation.by_count import REPLICATES as REPLICATES
-from solver.valuation.by_count import latin_levels as latin_levels
+from solver.valuation.by_count import REPLICATES, latin_levels
 from solver.valuation.worth import PowerWorth
 
 _USERS_AT_ONCE = 4_000  # Bounds the time between two chances to cancel.
@@ -105,13 +103,3 @@ def _log_power_mean(log_value: Floats, power: float) -> Floats:
         return np.asarray(centre)
     excess = np.expm1(power * (log_value - centre[:, None])).mean(axis=1)
     return np.asarray(centre + np.log1p(excess) / power)
-
-
-def drop_users(cell: Cell, rng: np.random.Generator, sets: int, users: int) -> Floats:
-    if cell.radio is not None:
-        raise InputError("sgd", "It does not support real radios.", "Leave out `sgd`.")
-    return _snr_at(cell, latin_levels(rng, sets, users))
-
-
-def equivalent_log_rates(snr: Floats, utility: AlphaFair, cell: Cell, tick: Tick) -> Floats:
-    return log_equivalent_rates(rates_on_one(snr, utility, cell, tick), utility.alpha)

@@ -100,7 +100,7 @@ def is_tabulated(utility: Utility, cell: Cell) -> bool:
 
 
 def theta_is_count(utility: Utility, cell: Cell) -> bool:
-    """Whether decisions depend on K alone, as in equation (34), so that `exact_sample` will do."""
+    """Whether decisions depend on K alone, as in equation (33), so that `exact_sample` will do."""
     if not (isinstance(utility, AlphaFair) and utility.alpha == 1):
         return False
     return cell.radio is None or (cell.population.all_full_buffers and all(cell.population.served))

@@ -1,6 +1,7 @@
 """G'(n) of user sets on the paper's radio, for a utility whose policy changes with n."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from scipy.interpolate import CubicSpline
@@ -9,61 +10,55 @@ from solver.model.arrays import Floats
 from solver.model.cell import Cell
 from solver.model.radio import Shannon
 from solver.model.utility import Utility
+from solver.scheduling.tracing import trace_rates
 from solver.scheduling.user_sets import log_total_slope
-from solver.scheduling.weights import optimal_weights
 from solver.valuation.drops import Tick, batches
 
 CURVE_SPACING = math.log(2) / 2
 CURVE_REFINEMENT = 8
 
-_SATURATED = -30.0  # A fall in log slope after which a utility has nothing more to give.
+_LINEAR_RATE, _AMPLE_RATE = 1e-3, 1e3  # In the utility's unit.
+_PEAK_BONUS_NATS = 3.0
+_LEAST_SUBCHANNELS = 0.5  # The grid must start below the first whole sub-channel.
+_LEAST_LOG_SPAN = 3.0
 
 
 def curve_grid(utility: Utility, cell: Cell, most_users: int) -> Floats:
     """Log sub-channels per user, from where utility is still linear to where all are well fed."""
     weakest, strongest = Shannon.nats(cell.effective_snr(cell.snr_db_quantile(np.array([0.0, 1]))))
     units = utility.units_per_nat(cell)
-    first = math.log(min(1e-3 / (units * (strongest + 3)), 0.5) / most_users)
-    return np.arange(first, max(math.log(1e3 / (units * weakest)), first + 3), CURVE_SPACING)
+    # Even a lone winner of every slot, at its fading peaks, is then in the linear range.
+    least = min(_LINEAR_RATE / (units * (strongest + _PEAK_BONUS_NATS)), _LEAST_SUBCHANNELS)
+    first = math.log(least / most_users)
+    last = max(math.log(_AMPLE_RATE / (units * weakest)), first + _LEAST_LOG_SPAN)
+    return np.arange(first, last, CURVE_SPACING)
 
 
 def slope_curves(
     snr: Floats, utility: Utility, cell: Cell, grid: Floats, kept: int, tick: Tick
 ) -> tuple[Floats, Floats]:
-    """log G' of each set on a refinement of `grid`, and the first `kept` sets' log bit/s."""
-    traced = [_log_slopes(batch, utility, cell, grid, tick) for batch in batches(snr)]
-    coarse, log_bps = (np.concatenate(part) for part in zip(*traced, strict=True))
-    fine = np.linspace(grid[0], grid[-1], (grid.size - 1) * CURVE_REFINEMENT + 1)
-    return np.asarray(CubicSpline(grid, coarse, axis=1)(fine), dtype=np.float64), log_bps[
-        :kept
-    ].copy()
+    """log G' of each set on a refinement of `grid`, and the first `kept` sets' log bit/s on it."""
+    per_nat, subchannels = utility.units_per_nat(cell), np.exp(grid) * snr.shape[1]
+    log_units = np.log(subchannels * per_nat)
+    log_slopes, log_bps = [], []
+    for batch in batches(snr):
+        nodes, traced = trace_rates(batch, utility, log_units[0], log_units[-1], lambda: tick(0))
+        # Rates change far more slowly with n than the slope does, so it is they that are splined.
+        rates = traced @ _spline_weights(nodes, np.minimum(log_units, nodes[-1]))
+        rates = np.maximum(rates, traced.min(axis=2, keepdims=True)).mT
+        log_slopes.append(log_total_slope(utility, rates * per_nat, subchannels[:, None]))
+        log_bps.append(np.log(rates[: max(kept, 0)].mT * cell.bps_per_nat))
+        kept -= len(batch)
+        tick(batch.size)
+    return np.concatenate(log_slopes) @ _refinement(grid.size), np.concatenate(log_bps)
 
 
-def _log_slopes(
-    snr: Floats, utility: Utility, cell: Cell, grid: Floats, tick: Tick
-) -> tuple[Floats, Floats]:
-    sets, users = snr.shape
-    per_nat = utility.units_per_nat(cell)
-    log_slope, rates = np.empty((sets, grid.size)), np.empty((sets, users, grid.size))
-    live = np.arange(sets)
-    start, previous = np.zeros((2, sets, users))
-    for node, log_share in enumerate(grid):
-        if live.size < sets:
-            log_slope[:, node] = 2 * log_slope[:, node - 1] - log_slope[:, node - 2]
-            rates[:, :, node] = rates[:, :, node - 1]
-        if not live.size:
-            continue
-        subchannels = math.exp(log_share) * users
-        found = optimal_weights(
-            snr[live], utility, subchannels * per_nat, start=start[live], for_sampling=True
-        )
-        rates[live, :, node] = found.padded_rate
-        log_slope[live, node] = log_total_slope(
-            utility, found.padded_rate * per_nat, np.array(subchannels)
-        )
-        start[live] = 2 * found.log_weight - previous[live] if node else found.log_weight
-        previous[live] = found.log_weight
-        live = live[log_slope[live, node] - log_slope[live, 0] > _SATURATED]
-        tick(0)
-    tick(snr.size)
-    return log_slope, np.log(rates * cell.bps_per_nat)
+def _spline_weights(nodes: Floats, points: Floats) -> Floats:
+    """[node, point]: values at the nodes times this give their cubic spline at the points."""
+    return np.asarray(CubicSpline(nodes, np.eye(nodes.size), axis=1)(points), dtype=np.float64)
+
+
+@lru_cache(maxsize=4)
+def _refinement(nodes: int) -> Floats:
+    fine = np.linspace(0, nodes - 1, (nodes - 1) * CURVE_REFINEMENT + 1)
+    return _spline_weights(np.arange(nodes, dtype=np.float64), fine)

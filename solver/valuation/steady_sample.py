@@ -33,7 +33,7 @@ _SETS = 384  # In each replicate, over all sizes.
 _SCALING_BONUS = 2  # A worth that scales is so cheap to evaluate that it gets more sets.
 _POOL_PER_SET = 16
 _LEAST_POOL, _MOST_POOL = 16, 4096
-_SIZE_STEP = 0.05  # Sizes this close in log share a pool. Up to 20, none do.
+_SIZE_STEP = 0.01  # Sizes this close in log share a pool. Up to 100, none do.
 _MOST_PLACED_USERS = 32  # Larger sets are quicker to draw as counts.
 _TYPICAL_SHARE = 3.0  # Sub-channels of a full buffer. It only ranks, so it can bias nothing.
 
@@ -163,7 +163,7 @@ def _drawn(
         # A stream for each size keeps nearby problems on common random numbers.
         rng = np.random.default_rng([seed, size])
         members = int(np.clip(_POOL_PER_SET * drops[group].sum(), _LEAST_POOL, _MOST_POOL))
-        pool = np.concatenate([_draw(population, size, members, rng) for _ in range(REPLICATES)])
+        pool = _pool(population, size, members, rng)
         ranked = np.argsort((pool @ appetite).reshape(REPLICATES, members), axis=1, kind="stable")
         ranked += members * np.arange(REPLICATES)[:, None]
         chosen = [_spread_over(ranked, wanted, rng) for wanted in drops[group].tolist()]
@@ -176,10 +176,12 @@ def _drawn(
     return _Sets(users, row, count_index, share, replicate, REPLICATES)
 
 
-def _draw(population: Population, size: int, sets: int, rng: np.random.Generator) -> Floats:
+def _pool(population: Population, size: int, members: int, rng: np.random.Generator) -> Floats:
+    """Users of each kind in `members` sets, for one replicate after another."""
     if size > _MOST_PLACED_USERS:
-        return rng.multinomial(size, population.share, sets).astype(np.float64)
-    return population.count_kinds(population.kind_at(latin_levels(rng, sets, size)))
+        return rng.multinomial(size, population.share, REPLICATES * members).astype(np.float64)
+    quantile = np.concatenate([latin_levels(rng, members, size) for _ in range(REPLICATES)])
+    return population.count_kinds(population.kind_at(quantile))
 
 
 def _spread_over(ranked: Integers, wanted: int, rng: np.random.Generator) -> Integers:

@@ -7,6 +7,7 @@ from solver import (
     AlphaFair,
     Cell,
     ConstantTraffic,
+    Exponential,
     Log1p,
     SgdOptions,
     UniformTraffic,
@@ -15,6 +16,8 @@ from solver import (
 )
 from solver.leasing.market import Market, half_width
 from solver.valuation.sampling import sample_sessions
+from solver.valuation.slope_curves import CURVE_REFINEMENT, CURVE_SPACING, curve_grid, slope_curves
+from solver.valuation.worth import Curves, TabulatedWorth
 from tests.solver.scenarios import paper
 from tests.solver.utilities import Disguised
 
@@ -38,6 +41,7 @@ def true_optimum(counts, alpha):
     return brentq(gradient, 0.1, 1e4)
 
 
+@pytest.mark.drill
 @pytest.mark.parametrize(("low", "high", "alpha"), [(2, 5, 0.8), (9, 9, 2), (18, 26, 0.8)])
 def test_interval_covers_the_enumerated_optimum_about_95_times_in_100(low, high, alpha):
     truth = true_optimum(range(low, high + 1), alpha)
@@ -86,6 +90,24 @@ def test_general_path_gives_the_alpha_fair_reservation(alpha):
     assert tabulated.expected.cost == pytest.approx(closed.expected.cost, rel=1e-4)
     gains = [best.expected.surplus - best.evaluated[0].surplus for best in (tabulated, closed)]
     assert gains[0] == pytest.approx(gains[1], abs=1e-3)
+
+
+@pytest.mark.parametrize("kind", [Log1p, Exponential])
+@pytest.mark.parametrize(
+    ("snr_db", "rate_unit_bps"),
+    [((-6, 4, 12, 45), None), ((-60, 0, 150), None), ((-6, 20), 1e3), ((-6, 20), 1e12)],
+    ids=str,
+)
+def test_traced_curves_against_a_solve_for_each_number(kind, snr_db, rate_unit_bps):
+    utility, cell = kind(rate_unit_bps=rate_unit_bps), Cell(snr_db_samples=snr_db)
+    grid = curve_grid(utility, cell, len(snr_db))
+    snr = cell.effective_snr(np.array([snr_db], dtype=float))
+    log_slope, _ = slope_curves(snr, utility, cell, grid, 0, lambda _: None)
+    curves = Curves.of(grid[0], CURVE_SPACING / CURVE_REFINEMENT, log_slope)
+    worth = TabulatedWorth(curves, np.zeros(1, int), np.full(1, float(len(snr_db))))
+    totals = [1, 2, 5, 17, 100, 10_000]
+    exact = [solve_policy(snr_db, subchannels=n, utility=utility).total_utility for n in totals]
+    assert worth.value(np.array(totals, dtype=float))[0] == pytest.approx(exact, rel=2e-3)
 
 
 def test_the_seed_alone_decides_the_sample():

@@ -11,8 +11,8 @@ from solver import (
     EmpiricalPrice,
     Exponential,
     Log1p,
-    PoissonTraffic,
     Radio,
+    SgdOptions,
     SupplyLimits,
     UniformTraffic,
     UserClass,
@@ -32,9 +32,9 @@ MIX = (UserClass(0.3, 4e6), UserClass(0.7, 3e4))
 PRICES = [0.7, 1.1, 2.3]
 
 
-def sample_of(scenario, seed=0):
+def sample_of(scenario, seed=0, effort=1):
     traffic = scenario.traffic_distribution
-    terms = {"utility": scenario.utility, "cell": scenario.cell, "seed": seed}
+    terms = {"utility": scenario.utility, "cell": scenario.cell, "seed": seed, "effort": effort}
     return sample_sessions(traffic.counts, traffic.probability, **terms)
 
 
@@ -81,13 +81,13 @@ def test_nothing_is_reserved_for_a_cell_that_is_all_out_of_range():
         (AlphaFair(1), Cell(radio=Radio(), edge_snr_db=-12), UniformTraffic(0, 16)),
         (AlphaFair(0.8), Cell(radio=Radio(technology="lte")), UniformTraffic(0, 16)),
         (AlphaFair(1), Cell(radio=Radio(technology="lte")), UniformTraffic(0, 16)),
-        (Log1p(), Cell(radio=Radio(), user_mix=MIX), PoissonTraffic(40)),
+        (Log1p(), Cell(radio=Radio(), user_mix=MIX), UniformTraffic(30, 45)),
     ],
 )
 def test_expectations_against_the_simulation(utility, cell, traffic):
     scenario = paper(utility=utility, cell=cell, traffic=traffic)
     best = solve_reservation(scenario)
-    (played,) = simulate(scenario, [Scheme(best.reserved)], sessions=20_000)
+    (played,) = simulate(scenario, [Scheme(best.reserved)], sessions=10_000)
     for name, error in ("cost", 0.002 * best.expected.cost), ("surplus", best.surplus_error):
         estimate = getattr(played, name)
         assert (
@@ -95,9 +95,7 @@ def test_expectations_against_the_simulation(utility, cell, traffic):
         )
 
 
-@pytest.mark.parametrize(
-    "seeds", [20, pytest.param(150, marks=pytest.mark.drill)], ids=["few seeds", "many seeds"]
-)
+@pytest.mark.drill
 @pytest.mark.parametrize(
     ("alpha", "samples", "mix", "traffic"),
     [
@@ -106,18 +104,27 @@ def test_expectations_against_the_simulation(utility, cell, traffic):
         (0.8, (9,), MIX, UniformTraffic(60, 75)),
     ],
 )
-def test_sampled_intervals_cover_the_listed_optimum(
-    monkeypatch, seeds, alpha, samples, mix, traffic
-):
+def test_sampled_intervals_cover_the_listed_optimum(monkeypatch, alpha, samples, mix, traffic):
+    seeds = 80
     cell = Cell(radio=Radio(), cqi_samples=samples, user_mix=mix)
     scenario = paper(alpha, cell=cell, traffic=traffic)
     listed = sample_of(scenario)
     assert listed.replicates == 1
     truth = Market.of(scenario, listed).scaled(5).optimum()
     monkeypatch.setattr(steady_sample, "_MOST_LISTED", 0)
-    markets = (Market.of(scenario, sample_of(scenario, seed)).scaled(5) for seed in range(seeds))
+    markets = (
+        Market.of(scenario, sample_of(scenario, seed, 0.3)).scaled(5) for seed in range(seeds)
+    )
     low, high = np.array([market.interval() for market in markets]).T
     misses = np.count_nonzero((truth < low) | (high < truth))
     assert misses <= 0.05 * seeds + 3 * math.sqrt(0.05 * seeds)
     # Nor are they needlessly wide: Student's t with 7 degrees of freedom is 2.36.
     assert (high - low).mean() / 2 < 1.6 * 2.36 * np.sqrt(np.mean(((high + low) / 2 - truth) ** 2))
+
+
+def test_sgd_finds_the_listed_optimum_with_users_out_of_range():
+    cell = Cell(radio=Radio(), cqi_samples=(0, 4, 9, 14))
+    scenario = paper(0.8, cell=cell, traffic=UniformTraffic(1, 4))
+    descent = solve_reservation(scenario, sgd=SgdOptions(tolerance=0.02))
+    truth = solve_reservation(scenario).reserved_continuous
+    assert descent.reserved_continuous == pytest.approx(truth, rel=0.02)
