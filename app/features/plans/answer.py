@@ -1,5 +1,6 @@
 """The solver's plan as a result, with its money by the month."""
 
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,7 @@ import numpy as np
 from app.features.plans import remarks, results
 from app.features.plans.inputs import Inputs, Lease
 from app.features.plans.options import PlanOptions
-from app.features.plans.remarks.naming import cells_where_current_is
+from app.features.plans.remarks.naming import cells_where_current_is, off_hours
 from app.features.plans.wording import iso_time
 from app.schemas.base import finite_or_none
 from app.schemas.throughput import Throughput
@@ -48,6 +49,7 @@ def answer(inputs: Inputs, plan: planning.NetworkPlan) -> results.PlanResult:
         risks=_risks(plan, options),
         target=_target(plan, options),
         current=_current(inputs, plan),
+        unknown_cells=sorted({*chain(*remarks.unknown_cells(inputs).values())}),
     )
 
 
@@ -74,6 +76,8 @@ def _cell(
         monthly=_monthly(plan, options),
         capacity=lease.terms.limits.capacity,
         current=current,
+        off_hours=off_hours(plan),
+        unseen_hours=list(plan.unseen_hours),
         week=_week(plan) if with_week else None,
     )
 

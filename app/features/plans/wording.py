@@ -1,5 +1,6 @@
 """Numbers and names as a plan's sentences and tables write them."""
 
+import re
 from collections.abc import Iterable, Sequence
 from itertools import count
 
@@ -9,7 +10,10 @@ from solver.planning import DAY_HOURS
 
 WEEKDAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 UNKNOWN = "n/a"
-NAMES_SHOWN = 5
+# For cells that the reader has to look into one by one.
+NAMES_TO_CHECK = 20
+# Sentences name an option or a file in backticks.
+OPTION = re.compile(r"`([a-z_.]+)`")
 SCHEMES = {
     "plan": "This plan's method",
     "next_period": "The same, corrected each period",
@@ -42,9 +46,9 @@ def counted(many: int, noun: str) -> str:
     return f"{many:,} {noun}{'' if many == 1 else 's'}"
 
 
-def listed(names: Sequence[str]) -> str:
-    more = len(names) - NAMES_SHOWN
-    return ", ".join(names[:NAMES_SHOWN]) + (f" and {more:,} more" if more > 0 else "")
+def listed(names: Sequence[str], most: int = 5) -> str:
+    more = len(names) - most
+    return ", ".join(names[:most]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def iso_time(second: int) -> str:

@@ -12,10 +12,10 @@ import click
 from app.features.plans.command.flags import FLAG_AT, CommandLine, Options, merged, nested
 from app.features.plans.options import PlanOptions
 from app.features.plans.outputs.terminal import plain
+from app.features.plans.wording import OPTION
 from app.schemas.errors import Choice, Fault
 
 _MOST_ALIKE, _SHOWN_OF_MORE = 24, 6
-_OPTION = re.compile(r"`([a-z_.]+)`")
 _FLAG_NAMES = {
     **{place: flag.opts[0] for place, flag in FLAG_AT.items()},
     **{file: f"--{file}" for file in ("prices", "snr", "cells", "current")},
@@ -28,7 +28,7 @@ def in_flags(text: str) -> str:
         is_option = option[1].partition(".")[0] in PlanOptions.model_fields
         return _FLAG_NAMES.get(option[1]) or option[0] + " in --options" * is_option
 
-    return _OPTION.sub(as_typed, text)
+    return OPTION.sub(as_typed, text)
 
 
 def refusal(faults: list[Fault], typed: CommandLine) -> click.ClickException:

@@ -18,6 +18,7 @@ from app.features.plans.outputs.tables import (
     risks_table,
 )
 from app.features.plans.results import PlanResult
+from app.features.plans.wording import OPTION
 
 _FOLDER = Path(__file__).parent
 _STYLE = (_FOLDER / "report.css").read_text(encoding="utf-8")
@@ -37,6 +38,7 @@ def report_html(result: PlanResult) -> bytes:
     page = _template().render(
         policy=CONTENT_POLICY,
         style=_STYLE,
+        split_at_options=OPTION.split,
         result=result,
         bill=bill,
         network_chart=WeekChart("All cells", bill.reserved, result.totals.week, 720, 230),

@@ -4,10 +4,10 @@ from app.features.plans.inputs import Inputs
 from app.features.plans.remarks.assumptions import assumptions
 from app.features.plans.remarks.history import about_history
 from app.features.plans.remarks.outcome import about_outcome
-from app.features.plans.remarks.terms import about_terms
+from app.features.plans.remarks.terms import about_terms, unknown_cells
 from solver.planning import NetworkPlan
 
-__all__ = ["assumptions", "warnings"]
+__all__ = ["assumptions", "unknown_cells", "warnings"]
 
 
 def warnings(inputs: Inputs, plan: NetworkPlan) -> list[str]:

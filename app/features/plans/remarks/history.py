@@ -7,8 +7,15 @@ import numpy as np
 
 from app.features.plans.inputs import Inputs
 from app.features.plans.inputs.radio import has_cqi, reported_cqi, users_have_the_exports_cqi
-from app.features.plans.remarks.naming import named
-from app.features.plans.wording import WEEKDAY_NAMES, counted, hours_of_day, listed, moment
+from app.features.plans.remarks.naming import named, off_hours
+from app.features.plans.wording import (
+    NAMES_TO_CHECK,
+    WEEKDAY_NAMES,
+    counted,
+    hours_of_day,
+    listed,
+    moment,
+)
 from solver.model import Flags
 from solver.planning import DAY_HOURS, DAY_S, HOUR_S, NetworkPlan, periods_with, weekday_of
 
@@ -61,7 +68,7 @@ def _about_missing_cqi(inputs: Inputs) -> Iterator[str]:
 
 def _about_hours(inputs: Inputs, plan: NetworkPlan) -> Iterator[str]:
     cells = named(inputs, plan)
-    if off := _by_hours((name, np.flatnonzero(cell.off.any(axis=0))) for name, cell in cells):
+    if off := _by_hours((name, off_hours(cell)) for name, cell in cells):
         yield f"Nothing is reserved in the hours when a cell is regularly switched off: {off}."
     if unseen := _by_hours((name, cell.unseen_hours) for name, cell in cells):
         advice = " If a cell is off then, add an availability column to the export."
@@ -78,7 +85,7 @@ def _by_hours(cells: Iterable[tuple[str, Iterable[int]]]) -> str:
         if text := hours_of_day(hours):
             groups[text].append(name)
     largest_first = sorted(groups.items(), key=lambda group: -len(group[1]))
-    shown = [f"{listed(names)} ({hours})" for hours, names in largest_first[:5]]
+    shown = [f"{listed(names, NAMES_TO_CHECK)} ({hours})" for hours, names in largest_first[:5]]
     others = sum(len(names) for _, names in largest_first[5:])
     return "; ".join(shown + [f"and {counted(others, 'other cell')}"] * bool(others))
 
@@ -103,7 +110,7 @@ def _about_days(inputs: Inputs, plan: NetworkPlan) -> Iterator[str]:
     ]:
         yield (
             "The history of these cells ends long before the others', so they may be gone, and "
-            f"their schedules out of date: {listed(ended)}."
+            f"their schedules out of date: {listed(ended, NAMES_TO_CHECK)}."
         )
 
 

@@ -6,8 +6,11 @@ from difflib import get_close_matches
 import numpy as np
 
 from app.features.plans.inputs import Inputs
-from app.features.plans.wording import NAMES_SHOWN, listed
+from app.features.plans.wording import NAMES_TO_CHECK, listed
 from app.schemas.cell import population_warnings
+
+# Each guess looks through all the names.
+_NAMES_GUESSED = 5
 
 
 def about_terms(inputs: Inputs) -> Iterator[str]:
@@ -19,18 +22,26 @@ def about_terms(inputs: Inputs) -> Iterator[str]:
         yield from population_warnings(inputs.leases[0].terms.cell)
 
 
-def _about_names(inputs: Inputs) -> Iterator[str]:
-    files, names = inputs.files, inputs.files.traffic.cells
+def unknown_cells(inputs: Inputs) -> dict[str, list[str]]:
+    """The names that the history lacks, by where they were given."""
+    files, known = inputs.files, set(inputs.files.traffic.cells)
     sources: dict[str, Iterable[str]] = {
         "`cell_terms`": inputs.options.cell_terms,
         "the `cells` file": files.cells.terms if files.cells else (),
         "the `current` file": files.current.reserved if files.current else (),
     }
-    known = set(names)
-    for source, given in sources.items():
-        if unknown := [name for name in given if name not in known]:
-            unknown[:NAMES_SHOWN] = [_with_nearest(name, names) for name in unknown[:NAMES_SHOWN]]
-            yield f"Unknown cells in {source}, not in the history, are left out: {listed(unknown)}."
+    return {
+        where: [name for name in given if name not in known] for where, given in sources.items()
+    }
+
+
+def _about_names(inputs: Inputs) -> Iterator[str]:
+    files, names = inputs.files, inputs.files.traffic.cells
+    for source, unknown in unknown_cells(inputs).items():
+        if unknown:
+            guessed = [_with_nearest(name, names) for name in unknown[:_NAMES_GUESSED]]
+            shown = listed(guessed + unknown[_NAMES_GUESSED:], NAMES_TO_CHECK)
+            yield f"Unknown cells in {source}, not in the history, are left out: {shown}."
     if files.current and (absent := [name for name in names if name not in files.current.reserved]):
         yield (
             "These cells are not in the `current` file, so they are taken to reserve nothing "

@@ -77,6 +77,14 @@ class CellPlan(Schema):
     current: CellCurrent | None = Field(
         default=None, description="How its reservation of today does, if a `current` file was sent."
     )
+    off_hours: list[int] = Field(
+        default_factory=list,
+        description="Hours of the day in which it is regularly off, on some weekday or on all.",
+    )
+    unseen_hours: list[int] = Field(
+        default_factory=list,
+        description="Hours of the day that its history lacks, whose reservations are guessed.",
+    )
     week: WeekOfDemand | None = Field(
         default=None, description="Its demand over a week; given for the 50 costliest cells."
     )
@@ -114,4 +122,8 @@ class PlanResult(FilesRead, PlanHeadline):
     )
     current: CurrentReservations | None = Field(
         default=None, description="Today's reservations, if a `current` file was sent."
+    )
+    unknown_cells: list[str] = Field(
+        default_factory=list,
+        description="Names in `cell_terms`, `cells` or `current` that the history does not have.",
     )

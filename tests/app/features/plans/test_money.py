@@ -129,6 +129,7 @@ def test_cells_have_their_own_terms_by_option_before_by_file():
     assert costs == pytest.approx([0.1, 6 * 0.04, 0.1, 0.2])
     assert saying(result.warnings, "`cells` file", "nortth (is it north?)")
     assert saying(result.warnings, "`cell_terms`", "elsewhere")
+    assert result.unknown_cells == ["elsewhere", "nortth"]
 
 
 def test_prices_for_all_are_needed_only_by_cells_without_their_own():

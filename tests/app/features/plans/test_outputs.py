@@ -64,7 +64,7 @@ def test_the_report_has_the_bill_first_and_every_part(result):
 
 def test_names_stay_text_and_nothing_is_loaded(result):
     page = Page(result)
-    assert MARKUP in page.text
+    assert f"is underused in {MARKUP}." in page.text
     assert not {tag for tag, _ in page.tags} & {"script", "img", "b", "link", "a", "iframe"}
     assert not {name for _, given in page.tags for name in given} & {"src", "href", "style"}
 

@@ -35,11 +35,13 @@ def test_a_cell_that_is_off_reserves_nothing():
     assert np.array_equal(sleeper, always * (np.arange(24) >= 6))
     assert saying(result.warnings, "switched off: sleeper (00:00-06:00).")
     assert not saying(result.warnings, "never seen")
+    assert [cell.off_hours for cell in result.cells] == [[], [*range(6)]]
 
 
 def test_without_availability_its_hours_are_said_to_be_guessed():
     result = plan(off_at_night(with_availability=False))
     assert saying(result.warnings, "never seen", "guessed", ": sleeper (00:00-06:00).")
+    assert [cell.unseen_hours for cell in result.cells] == [[], [*range(6)]]
 
 
 def test_a_rounded_column_named_as_an_average_is_one():
