@@ -41,8 +41,8 @@ _NAMES = {
     "max_on_demand": rf"max(?:imum)? {_ON_DEMAND}|{_ON_DEMAND} (?:max|limit|cap)",
     "on_demand_price": rf"{_ON_DEMAND_PRICE}(?! (?:avg|std)\b)",
     "reservation_price": rf"reserv\w+ {_PRICE}|{_PRICE} reserv\w+",
-    "bandwidth": r"(?:(?:carrier|channel|cell|dl) )*(?:bandwidth|bw|m ?hz)(?: m ?hz)?"
-    r"|(?:carrier|capacity) m ?hz",
+    "bandwidth": r"(?:(?:carrier|channel|cell|dl) )*(?:bandwidth|bw|m ?hz)(?: in)?(?: m ?hz)?"
+    r"|(?:carrier|capacity)(?: in)? m ?hz",
     "capacity": r"(?:(?:carrier|cell|dl|prb|total|max|n|number|of|avail) )*(?:capacity|prb)"
     r"(?: avail)?",
     "held": r"(?:prb |already )?(?:held|holdings?|owned)",

@@ -101,7 +101,8 @@ def _of_one_file(best: list[Frame], log: Log) -> list[Frame]:
     if largest.table.size >= _MUCH_LARGER * second.table.size:
         return [largest]
     on_own_sheets = len({frame.table.grid.sheet for frame in best}) == len(best)
-    if on_own_sheets and all({*part.names} == {*first.names} for part in best):
+    headers = [{name.casefold() for name in frame.names} for frame in best]
+    if on_own_sheets and set.intersection(*headers) in headers:  # Some may have more columns.
         by_hour = [frame for frame in best if has_times_of_day(frame)]
         if len(by_hour) > 1:
             return by_hour

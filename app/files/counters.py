@@ -32,7 +32,7 @@ _OF_A_COUNT = any_word(
     rf"{_COUNTING}|{_STATE}|{AVERAGE.pattern}|{PEAK.pattern}|{ACTIVE.pattern}|{SUBSET.pattern}"
     r"|rrc|conn|connection|attached|online|simultaneous|concurrent|current|total|tot|all|lev|mode"
     r"|data (?:in )?buff\w*|with|state|dl|ul|lte|nsa|sa|e|e?utran|ran|fdd|tdd|pm|l|drb|kpi"
-    r"|values?|of|the|de|a|per|in|cell|[a-z]?\d\w*"
+    r"|values?|none|of|the|de|a|per|in|cell|[a-z]?\d\w*"
 )
 _QUALIFIER = any_word("with|in|per|on|at")
 _ABOUT_USERS = re.compile(
@@ -42,9 +42,9 @@ _ABOUT_USERS = re.compile(
 # Other things that are measured, and their units.
 OTHER_QUANTITY = any_word(
     r"throughput|thp|thr?put|tput|thru|speed|att|attempts?|succ|success|fail\w*|drop\w*|rel"
-    r"|releas\w+|estab|setup|requests?|reject\w*|block\w*|handovers?|ho|pag(?:ing|ed)|errors?"
+    r"|releas\w+|estab|setup|requests?|reject\w*|block(?:ed|ing)|handovers?|ho|pag(?:ing|ed)|errors?"
     r"|loss|lost|id|path ?loss|height|altitude|velocity"
-    r"|latency|delay|jitter|time|duration|distance|dist|ta|range|power|pwr|headroom|energy"
+    r"|latency|delay|jitter|time|duration|distance|dist|ta|power|pwr|headroom|energy"
     r"|rsrp|rsrq|rssi|sinr|snr|cqi|mcs|bler|rank|interference|noise|efficiency|packets?|pkts?|score"
     r"|price|cost|revenue|availability|downtime|temperature|licen[sc]ed?|limit|capacity|erl\w*"
     r"|m|km|met(?:er|re)s|ms|s|sec|seconds|minutes|db|dbm|m?w|k?wh"
@@ -59,16 +59,16 @@ _NOT_IN_USE = any_word("free|idle|unused|reserved|held|quota|bandwidth")
 _PART = any_word(
     r"p[du]cch|cce|prach|[bp]cch|srb|re trans|retrans\w*|last|a?broadcasting|csi|5?qi|qci ?\d*|gbr"
     r"|volte|vonr|voice|voip|edge|ca|s ?cell|distr?|bin ?\d*|ltem|io ?t|samp|samples|denom|cnt"
-    r"|dl \d+"
+    r"|qpsk|\d+ ?qam|dl \d+"
 )
 # TS 28.552 and TS 32.425, Samsung and Nokia define these as percentages.
 _IN_PERCENT = re.compile(r"%|\b(?:percent\w*|pct|perc|prb tot|tot prb|prb usage per tti)\b")
 # Counters whose vendor fixes a unit that the name does not show.
 _UNITS = {
     re.compile(r"pm pdcp volume dl drb|n thp volume dl(?: cell)?"): "kbit",
-    re.compile(r"pm mac volume dl(?: drb)?|pdcp sdu volume dl m8012c20"): "byte",
+    re.compile(r"pm mac volume dl(?: drb)?|pdcp sdu volume dl in m8012c20"): "byte",
     re.compile(r"air mac dl byte"): "kB",
-    re.compile(r"dl prb utilization tti avg(?: m8011c37)?"): "permille",
+    re.compile(r"dl prb utilization tti avg(?: in m8011c37)?"): "permille",
 }
 
 
@@ -83,7 +83,10 @@ def is_other_than_users(name: str) -> bool:
     noun = re.search(rf"\b(?:{_ONE_USER})\b", name) or USERS.search(name)
     assert noun
     following = _QUALIFIER.split(name[noun.end() :])[0]
-    is_counted = re.search(rf"\b(?:{_COUNTING}|{_STATE}|conn|rrc|{ACTIVE.pattern})\b", name)
+    # After a quantity, "UE" says what that is measured of, as in "Headroom UE".
+    is_counted = not noun[0].startswith("ue") or re.search(
+        rf"\b(?:{_COUNTING}|{_STATE}|conn|rrc|{ACTIVE.pattern})\b", name
+    )
     return bool(_unexplained(following) or (_unexplained(name) and not is_counted))
 
 
@@ -109,7 +112,7 @@ def _is_about_prbs(name: str) -> bool:
 
 
 def is_prb_utilisation(name: str) -> bool:
-    if re.fullmatch(r"(?:(?:dl|avg|cell) )*utilization(?: %)?", name):
+    if re.fullmatch(r"(?:(?:dl|avg|cell) )*utilization(?: in)?(?: %)?", name):
         return True
     is_share = SHARE.search(name) or (_USE.search(name) and not _USED.search(name))
     return _is_about_prbs(name) and bool(is_share) and not _AVAILABLE.search(name)
@@ -152,7 +155,9 @@ def fixed_unit(name: str) -> str | None:
 
 
 def is_availability(name: str) -> bool:
-    is_named = re.search(r"\b(?:availability|avail|cell service time|in service)\b", name)
+    is_named = re.search(
+        r"\b(?:availability|avail|cell service time|in service|uptime .*(?:pct|%))(?!\w)", name
+    )
     is_other = re.search(r"\b(?:prb|cce|sym|tch|sdcch|power|memory|s1|x2|sum|samp)\b", name)
     return bool(is_named) and not is_other and not is_downtime(name) and not USERS.search(name)
 
@@ -167,16 +172,15 @@ def is_duration(name: str) -> bool:
 
 
 def is_cqi(name: str) -> bool:
-    is_other = re.search(
-        r"\d|\b(?:number|count|reports?|samp\w*|sum|distr?|offset|ul|table)\b", name
-    )
     is_named = re.search(r"\b(?:wb)?cqi\b", name)
-    return bool(is_named) and not (is_other or is_share(name) or PEAK.search(name))
+    is_other = re.search(r"\b(?:number|count|reports?|samp\w*|sum|distr?|offset|ul)\b", name)
+    is_one_bin = re.search(r"\b\d+\b|\d$", name) and not AVERAGE.search(name)
+    return bool(is_named) and not (is_other or is_one_bin or is_share(name) or PEAK.search(name))
 
 
 def cqi_bin(name: str) -> tuple[str, int] | None:
     """The histogram that a column such as L.ChMeas.CQI.DL.7 belongs to, and its CQI."""
-    found = re.fullmatch(r"(.*cqi.*?)(\d\d?)(?: m\d+c\d+)?", name)
+    found = re.fullmatch(r"(.*cqi.*?)(\d\d?)(?: in m\d+c\d+)?", name)
     return (found[1], int(found[2])) if found else None
 
 

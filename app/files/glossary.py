@@ -42,6 +42,8 @@ _UNSPACED = re.compile(
     "|".join(sorted((term for term in _MEANINGS if not term.isascii()), key=len, reverse=True))
 )
 _SCRIPT_CHANGE = re.compile(r"(?<=[a-z0-9])(?=[\u2e80-\ud7ff])|(?<=[\u2e80-\ud7ff])(?=[a-z0-9])")
+# What follows a name in brackets qualifies it: "Volume (MB)" is the volume in MB.
+_BRACKET = re.compile(r"(?<=\S) ?[(\[\uff08]")
 _PHRASES = {
     re.compile(r"\b(?:physical )?resource blocks?\b|\bsub ?channels?\b"): "prb",
     re.compile(r"\b(d|u)(?:own|p) link\b"): r"\1l",
@@ -63,7 +65,8 @@ _LONGEST_PIECE = max(map(len, _PIECES))
 @lru_cache(maxsize=8192)
 def plain_words(name: str) -> str:
     """`下行PRB平均利用率` gives `dl prb avg utilization`, and `TOTPRBDLAVG` `tot prb dl avg`."""
-    text = _UNSPACED.sub(lambda term: f" {_MEANINGS[term[0]]} ", words(name))
+    text = words(_BRACKET.sub(" in ", name))
+    text = _UNSPACED.sub(lambda term: f" {_MEANINGS[term[0]]} ", text)
     text = _SCRIPT_CHANGE.sub(" ", text)
     for phrase, plain in _PHRASES.items():
         text = phrase.sub(plain, text)

@@ -104,7 +104,9 @@ def _read(rows: Rows, columns: HistoryColumns, options: ReadingOptions) -> _Unso
     )
     if readings.unit and demand.measure == "volume" and not units.is_rate(readings.unit):
         values /= seconds()
-    on = read_availability(timed, columns.availability, named.availability, mark, seconds)
+    on = read_availability(
+        timed, columns.availability, named.availability, mark, seconds, values > 0
+    )
     log.notes += timed.log.notes
     seconds.cache_clear()
     cqi = read_cqi(rows, columns.cqi, named.cqi, mark)

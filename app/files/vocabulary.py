@@ -118,6 +118,10 @@ def is_total(label: str) -> bool:
     return _TOTAL.fullmatch(words(clean(label))) is not None
 
 
+def says_when_or_where(name: str) -> bool:
+    return len(name) <= 200 and (identity_rank(name) is not None or bool(TIME.search(words(name))))
+
+
 def is_known(name: str) -> bool:
     return len(name) <= 200 and _is_known(name)
 

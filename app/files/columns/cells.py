@@ -119,7 +119,8 @@ def _check_holds_names(rows: Rows, column: Column, times: WrittenTimes) -> None:
     """Numbers under "Library AP" are its traffic, unless they tell rows of one time apart."""
     if not (column.is_numeric and vocabulary.may_be_a_place(column.name) and column.probes[2:]):
         return
-    if len(np.unique(times.wall[rows.kept])) > 0.9 * np.count_nonzero(rows.kept):
+    codes, wall = rows.texts(column).codes[rows.kept], times.wall[rows.kept]
+    if np.mean(codes[1:] != codes[:-1]) > 0.3 and len(np.unique(wall)) > 0.9 * len(wall):
         raise rows.log.choice(
             "columns.cell",
             f"{quote(column.name)} holds numbers, which may be the traffic of one cell, and not "

@@ -65,7 +65,12 @@ def cqi_columns(frame: Frame, named: Named, free: list[Column], log: Log) -> lis
 
 
 def read_availability(
-    rows: Rows, columns: list[Column], named: Named, mark: str | None, seconds: Callable[[], Values]
+    rows: Rows,
+    columns: list[Column],
+    named: Named,
+    mark: str | None,
+    seconds: Callable[[], Values],
+    is_busy: Mask,
 ) -> Values | None:
     """The share of each row's interval that its cell was on, or NaN."""
 
@@ -84,9 +89,14 @@ def read_availability(
         else:
             whole = 100 if rows.share(amounts > FULL) > 0.05 else 1
         amounts /= whole
-        return 1 - amounts if is_off else amounts
+        found = 1 - amounts if is_off else amounts
+        # A cell that is usually off while it carries traffic shows that this is something else.
+        is_denied = 2 * np.count_nonzero(is_busy & (found < 0.5)) > np.count_nonzero(is_busy)
+        return np.full_like(found, np.inf) if is_denied else found
 
-    found = _checked(rows, columns, _AVAILABILITY, named, shares, (1 - FULL, FULL))
+    # Counters of downtime may overlap, and add up to more than the interval.
+    bounds = 1 - FULL * len(columns), FULL
+    found = _checked(rows, columns, _AVAILABILITY, named, shares, bounds)
     return None if found is None else np.clip(found, 0, 1, out=found)
 
 

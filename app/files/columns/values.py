@@ -59,7 +59,7 @@ def best_named(columns: list[Column], quantity: Quantity) -> list[Column]:
     for is_worse in quantity.second_best:
         left = [column for column in left if not is_worse(column.meaning)] or left
     if quantity.prefers_plain:
-        words = [{*column.meaning.split()} - {"%"} for column in left]
+        words = [{*column.meaning.split()} - {"in", "%"} for column in left]
         fewest = min(words, key=len, default=set())
         left = [column for column, own in zip(left, words, strict=True) if not own > fewest]
     if left and all(column.sample == left[0].sample for column in left) and left[0].probes[1:]:

@@ -88,7 +88,8 @@ def _are_cells(
     if len(places) == 1 and all(vocabulary.may_be_a_place(column.name) for column in columns):
         return True
     is_wanted = QUANTITIES[options.measure].is_named
-    return any(is_wanted(total.meaning) and _adds_up(total, columns) for total in totals)
+    named = (total for total in totals if vocabulary.is_total(total.name))
+    return any(is_wanted(total.meaning) and _adds_up(total, columns) for total in named)
 
 
 def _unfold(

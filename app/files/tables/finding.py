@@ -123,7 +123,7 @@ def _is_wide_header(row: Row) -> bool:
     names = list(takewhile(lambda text: not is_datum(text), [first, *rest]))
     is_timed = any(vocabulary.TIME.search(words(name)) for name in names)
     ids = [text for text in rest if is_datum(text)]
-    if is_timed and all(text.strip().isdecimal() for text in ids):
+    if is_timed and all(map(is_number, ids)):
         return _known(names) > 1 or len(ids) > 1
     return vocabulary.is_known(first) and (times >= 6 or is_every_hour(rest[-24:]))
 
@@ -234,6 +234,7 @@ class _Finder:
             fitting,
             key=lambda entry: (
                 filled_width(entry[1]) >= filled_width(data),
+                any(map(vocabulary.says_when_or_where, _filled(entry[1]))),
                 _known(entry[1]),
                 len(set(_filled(entry[1]))),
             ),

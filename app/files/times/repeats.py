@@ -1,5 +1,7 @@
 """Deals with rows that have the same series and time."""
 
+import re
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -66,7 +68,10 @@ def label_columns(rows: Rows, taken: list[Column]) -> list[Column]:
 
 
 def _could_label(column: Column) -> bool:
-    if vocabulary.PART_OF_HOUR.search(column.words) or vocabulary.MINUTE.fullmatch(column.words):
+    is_timely = vocabulary.PART_OF_HOUR.search(column.words) or vocabulary.MINUTE.fullmatch(
+        column.words
+    )
+    if is_timely and all(re.fullmatch(r"\D?\d\d?", text.strip()) for text in column.probes):
         return False
     return not column.is_numeric or all(text.strip().isdigit() for text in column.probes)
 

@@ -115,6 +115,7 @@ def test_a_sheet_for_each_cell_beside_their_total():
         name: [["time", "users"], *((t, u) for t, _, u in of_cell(c))]
         for name, c in [("101", "A"), ("102", "B"), ("Total", "A")]
     }
+    sheets["102"][0] = ["TIME", "Users", "note"]
     assert_holds(traffic(workbook(**sheets)), samples(["101", "102"]))
 
 

@@ -263,6 +263,10 @@ def test_availability_keeps_the_rows_whose_counts_are_blank(header, on, half, of
     assert traffic(text, columns={"availability": False}).availability is None
 
 
+def test_cells_that_carry_traffic_are_not_taken_to_be_off():
+    assert traffic(export({"users": same, "Available": same})).availability is None
+
+
 def test_cqi_from_a_mean_or_a_histogram():
     mean = {"CQI>=7 (%)": 80, "[LTE]Average CQI": lambda load: load % 16}
     history = traffic(export({"users": same, **mean}))

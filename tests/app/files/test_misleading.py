@@ -99,6 +99,7 @@ def test_a_name_that_says_something_else_is_never_the_count(name):
         *("Associated Client Count", "ACTIVEUSERS", "Avg RRC conn UE2", "ConnectedUsers", "用户数"),
         *("DL_UE_DATA_BUFF_AVG", "Avg UE with data in buffer", "wifi_clients", "Anzahl Nutzer"),
         *("RRC_CONN_UE_AVG (M8001C199)", "N.User.RRCConn.Avg", "同時接続数", "사용자 수", "user"),
+        *("Client count (5 GHz)", "L.Traffic.User.Avg (None)", "Avg HSDPA user"),
         *("Mean Number of RRC Connection User", "LTE_User_Avg", "4G Avg Traffic User"),
     ],
 )
@@ -119,13 +120,17 @@ def wide(header, total=True):
         (["North sector", "South sector"], "", {}),
         (["Hall AP", "Lab AP"], "All APs", {}),
         (["Library", "Canteen"], "Total users", {}),
-        (["Library", "Canteen"], "Campus clients", {}),
         (["Library", "Canteen"], "Campus", {"column_per_cell": True}),
     ],
 )
 def test_a_wide_table_s_numbers_are_no_names_and_its_total_no_cell(cells, total, options):
     text = wide(",".join(filter(None, ["time", *cells, total])), bool(total))
     assert_holds(traffic(text, **options), samples(cells))
+
+
+def test_a_count_beside_its_parts_is_one_cell():
+    text = lines("time,users,indoor,outdoor", "{t},{u},{u},0", samples("A"))
+    assert_holds(traffic(text), samples(["all"]))
 
 
 @pytest.mark.parametrize("total", ["Total clients", "All sites", "Site total", "Sum of users"])

@@ -30,6 +30,7 @@ BODY = lines("", "{t},{c},{u}")
         "sep=;\n" + plain().replace(",", ";"),
         "Report,Hourly\nFrom,2024-03-11 00:00\nTo,2024-03-14 00:00\nCells,2\n\n" + plain(),
         "# exported 2024-03-15\n# " + plain(),
+        "Traffic,PRBs,Capacity\n" + plain(),
         ",,Traffic\ntime,cell,users\n,,(number)\n" + BODY,
         plain() + "Total,,3240\n\nTotal 144 Records\n",
         plain() + "\nSummary\nCell,Mean users\nA,22.5\nB,22.1\n",
@@ -46,7 +47,7 @@ BODY = lines("", "{t},{c},{u}")
         BODY,
         "Total\n" + lines("time,users", "{t},9{u}", samples("A")) + "\nBy cell\n" + plain(),
     ],
-    ids=range(16),
+    ids=range(17),
 )
 def test_the_table_is_found(text):
     assert_holds(traffic(text))
