@@ -12,7 +12,7 @@ from solver.model import MAX_PRICE, SmallBudgetError
 
 MONTH_HOURS = 730
 _HOUR_S = 3600
-_AMOUNT_WITH_CENTS = 100  # Smaller ones may be prices per second, and need more digits.
+_AMOUNT_WITH_CENTS = 1  # Smaller ones may be prices per second, and need more digits.
 _SECONDS = {"hour": _HOUR_S, "day": 24 * _HOUR_S, "month": MONTH_HOURS * _HOUR_S}
 
 
@@ -128,5 +128,5 @@ class WithMoney(Schema):
         time: str = self.price_per
         if self.budget is None and self.per_month is not None:
             spend, time = spend * self.per_month, "month"
-        amount = f"{spend:,.2f}" if spend >= _AMOUNT_WITH_CENTS else f"{spend:.6g}"
+        amount = f"{spend:,.2f}" if spend >= _AMOUNT_WITH_CENTS else f"{spend:.4g}"
         return " ".join(filter(None, [amount, self.currency, "per", time]))

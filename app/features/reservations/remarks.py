@@ -12,6 +12,7 @@ _WIDE_INTERVAL = 0.02  # Of the optimum.
 _NOISY_SURPLUS = 0.005  # Of the cost.
 _UNSPENT = 0.01  # Of the budget. Less is not worth a remark.
 _UNSERVED = 1e-4  # Of the demand. The same.
+_LOSS = 1e-3  # Of the cost. The same.
 _RARE_PEAK = 0.01  # Of the sessions.
 
 
@@ -24,6 +25,7 @@ def reservation_warnings(
         *_about_accuracy(best),
         *_about_budget(money, scenario, best),
         *_about_service(scenario, best),
+        *_about_saving(scenario, best),
     ]
 
 
@@ -109,4 +111,13 @@ def _about_service(scenario: solver.Scenario, best: solver.Reservation) -> Itera
             f"All demand is to be served and `max_on_demand` limits buying, so the reservation is "
             f"sized for a peak of {most:,.0f} that comes in {100 * chance_of_peak:.2g}% of the "
             "sessions. Give `unserved_price` to let rare peaks go."
+        )
+
+
+def _about_saving(scenario: solver.Scenario, best: solver.Reservation) -> Iterator[str]:
+    if best.saving < -_LOSS * best.expected.cost and scenario.limits.max_on_demand is not None:
+        yield (
+            "The saving is below zero: this service would cost less on demand, but "
+            "`max_on_demand` does not allow buying that much. The reservation is still the best "
+            "within the limits."
         )

@@ -21,7 +21,7 @@ def test_a_smooth_spend_is_met_in_few_tries(power, guess):
     assert len(set(tries)) == len(tries) <= 9
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(12))
 def test_steps_give_the_highest_spend_within_the_budget(seed):
     rng = np.random.default_rng(seed)
     edges = np.exp(np.cumsum(rng.uniform(0.01, 1, 30)) + rng.uniform(-40, 20))

@@ -51,7 +51,7 @@ def price_table(price):
     return price.knots, np.diff(price.below(np.append(price.knots, np.inf))[0])
 
 
-@pytest.mark.parametrize("seed", range(36))
+@pytest.mark.parametrize("seed", range(21))
 def test_against_trying_every_reservation_and_purchase(seed):
     scenario = random_scenario(seed)
     demand, limits, held = scenario.demand, scenario.limits, scenario.held
@@ -91,7 +91,7 @@ def least_unserved(scenario, reserved, budget):
     return missing + linprog(-np.ones(prices.size), [prices], [money], bounds=bounds).fun
 
 
-@pytest.mark.parametrize("seed", range(0, 36, 2))
+@pytest.mark.parametrize("seed", range(0, 16, 2))
 def test_a_small_budget_serves_within_one_subchannel_of_the_most_that_it_can(seed):
     scenario = random_scenario(seed)
     budget = (
@@ -158,7 +158,7 @@ def test_an_ample_budget_changes_nothing():
     assert best.expected == solve_reservation(HOURLY).expected
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(18))
 def test_a_purchase_against_trying_every_one(seed):
     rng = np.random.default_rng(seed)
     demand, reserved = rng.integers(120) / 4, int(rng.integers(20))

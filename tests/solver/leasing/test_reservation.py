@@ -217,9 +217,8 @@ def test_without_on_demand_supply_reserving_nothing_is_infinitely_bad():
 
 
 def test_a_budget_is_never_passed_even_by_rounding():
-    terms = {"scale": None, "on_demand_price": LognormalPrice(1.3, 0.8), "traffic": FEW}
-    for budget in 300, 700, 1500, 4000:
-        assert solve_reservation(paper(2, budget=budget, **terms)).expected.cost <= budget
+    scenario = paper(utility=Exponential(), traffic=FEW, scale=None, budget=150)
+    assert 149.99 < solve_reservation(scenario).expected.cost <= 150
 
 
 @pytest.mark.parametrize("paired", [False, True])

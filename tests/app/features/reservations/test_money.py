@@ -58,13 +58,14 @@ def test_the_month_is_the_same_whatever_time_prices_are_for(client, time, hours)
         (PRB_DEMAND | {"monthly_budget": 400}, "The budget is too small to serve more"),
         (PRB_DEMAND | {"capacity": 50}, "The capacity can carry no more"),
         (PRB_DEMAND | {"max_on_demand": 5}, "Give `unserved_price`"),
+        (PRB_DEMAND | {"max_on_demand": 0}, "The saving is below zero"),
         (USERS | {"monthly_budget": 20_000}, "Less is enough: 1,547.60 EUR per month"),
         (USERS | {"monthly_budget": 20_000, "capacity": None}, "Set `capacity` to your carrier's"),
         (
             PAPER_SCENARIO
             | {"traffic": {"kind": "constant", "value": 2}, "utility": {}, "budget": 3.5}
             | {"on_demand_price": {"kind": "constant", "value": 2}},
-            "jumps over the budget, to 4 per session, so 0.5 per session of the budget is left",
+            "jumps over the budget, to 4.00 per session, so 0.5 per session of the budget is left",
         ),
     ],
 )
@@ -76,7 +77,7 @@ def test_a_budget_below_any_service_is_refused_in_its_own_terms(client):
     job = ended(client, submit(client, "/v1/reservations", **USERS, monthly_budget=5))
     [fault] = job["error"]["errors"]
     assert fault["field"] == "monthly_budget"
-    assert "14.6 EUR per month" in fault["cause"]
+    assert "14.60 EUR per month" in fault["cause"]
 
 
 def test_a_simulated_demand_keeps_to_a_rationed_budget(client):
