@@ -21,6 +21,10 @@ _FLAG_NAMES = {
     **{file: f"--{file}" for file in ("prices", "snr", "cells", "current")},
     "cell.radio": "--radio",
 }
+# Messages that other requests share name options without backticks. A quoted name is a column's.
+_BARE_OPTION = re.compile(
+    "|".join(rf"(?<= ){re.escape(at)}(?=[ ,]|\.(?!\w))" for at in _FLAG_NAMES if not at.isalpha())
+)
 
 
 def in_flags(text: str) -> str:
@@ -68,7 +72,7 @@ def _by_flag(patch: Options, prefix: str = "") -> Iterator[tuple[str, object]]:
 def _advice(fault: Fault, typed: CommandLine) -> Iterator[str]:
     place = (fault.field or "").removeprefix("options.")
     flag = next((name for at, name in _FLAG_NAMES.items() if f"{place}.".startswith(f"{at}.")), "")
-    text = in_flags(f"{fault.cause} {fault.remedy}")
+    text = in_flags(_BARE_OPTION.sub(r"`\g<0>`", f"{fault.cause} {fault.remedy}"))
     yield f"{flag or place}: {text}" if place else text
     if fault.choices:
         yield "Add one of these to the command:" if fault.choices[1:] else "Add to the command:"

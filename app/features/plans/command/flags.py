@@ -47,6 +47,8 @@ def _carrier(text: str) -> Options:
     carrier = {"technology": technology, "bandwidth_mhz": float(bandwidth)}
     if rest:
         carrier["subcarrier_spacing_khz"] = int(rest[0])
+    elif technology.lower() == "nr":
+        raise ValueError("no spacing")
     return carrier | ({"frequency_range": rest[1].upper()} if rest[1:] else {})
 
 

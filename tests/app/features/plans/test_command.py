@@ -77,6 +77,8 @@ def test_names_stay_text_in_a_spreadsheet(run):
         ("-o missing/schedule.csv", "does not exist"),
         ("--report schedule.csv", "same file"),
         ("--carrier 20", "lte:20"),
+        ("--carrier nr:100", "nr:100:30"),
+        ("--monthly-budget 5", "--price-per to hour, day or month, or give --session-seconds."),
     ],
 )
 def test_a_failure_names_the_remedy_and_writes_nothing(run, arguments, remedy):
