@@ -136,14 +136,13 @@ def _next_turn(connection: sa.Connection, owner: str, lane: str) -> int:
     """A queue is served in rounds, one job of each key in each. Returns a new job's round."""
     has_started = jobs.c.started_at.is_not(None)
     turns = sa.select(jobs.c.turn).where(jobs.c.lane == lane).order_by(jobs.c.turn.desc()).limit(1)
-    first_waiting = sa.select(sa.func.min(jobs.c.turn)).filter_by(
-        lane=lane, status=JobStatus.QUEUED
+    # Not SQL's min, for which SQLite would walk through every ended job.
+    waiting = connection.scalars(
+        sa.select(jobs.c.turn).filter_by(lane=lane, status=JobStatus.QUEUED)
     )
+    first_waiting = min(waiting, default=0)
     # The jobs that have started may all have been deleted.
-    current = max(
-        connection.scalar(turns.where(has_started)) or 1,
-        (connection.scalar(first_waiting) or 0) - 1,
-    )
+    current = max(connection.scalar(turns.where(has_started)) or 1, first_waiting - 1)
     # A job that was cancelled while it waited has not used its turn.
     own = turns.where(jobs.c.turn >= current, jobs.c.owner == owner, has_started | is_unfinished)
     return int(max(current, (connection.scalar(own) or 0) + 1))

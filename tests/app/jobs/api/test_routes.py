@@ -1,7 +1,9 @@
 import hashlib
 import json
 import random
+import sqlite3
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import psutil
 import pytest
@@ -205,11 +207,14 @@ def test_deleting_a_running_job_leaves_nothing_and_frees_its_slots(api, drills, 
     assert {ended(api, each)["status"] for each in job_ids} == {"succeeded"}
 
 
-def test_an_ended_job_keeps_neither_uploads_nor_checkpoints(api, drills):
-    form = {"files": {"upload": b"x"}, "data": {"options": '{"steps": 1, "parts": 1}'}}
+def test_an_ended_job_keeps_neither_uploads_nor_checkpoints_nor_their_space(api, drills):
+    form = {"files": {"upload": bytes(3_900_000)}, "data": {"options": '{"steps": 1, "parts": 1}'}}
     job_id = api.post("/v1/drills/upload?wait=60", **form).json()["id"]
     url = drills.settings["database_url"]
     until(lambda: tables_mentioning(url, job_id) == {"sublease_jobs", "sublease_documents"})
+    with closing(sqlite3.connect(url.removeprefix("sqlite:///"))) as database:
+        size = "SELECT page_count * page_size FROM pragma_page_count, pragma_page_size"
+        until(lambda: database.execute(size).fetchall()[0][0] < 3_000_000)
 
 
 def test_what_a_job_keeps_outlives_a_crash_and_goes_with_the_job(api, drills, trail):

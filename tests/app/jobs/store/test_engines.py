@@ -3,11 +3,14 @@
 from concurrent.futures import ThreadPoolExecutor
 from urllib.parse import quote
 
+import psycopg
 import pytest
 import sqlalchemy as sa
 
+from app.jobs.store.admission import Admission
 from app.jobs.store.engines import create_engine
 from app.jobs.store.jobs import JobStore
+from app.jobs.store.outages import OUTAGES, outage_problem
 from tests.app.jobs.store.submitting import add
 from tests.support.in_process import service_client
 from tests.support.jobs import ended
@@ -46,6 +49,23 @@ def test_a_sql_ascii_database_holds_any_text(postgres, connect):
     (database := connect(url)).prepare()
     job = JobStore(database).get("a", add(database, name="Zürich 東京", request='"Łódź"'))
     assert (job.summary.name, job.request) == ("Zürich 東京", '"Łódź"')
+
+
+@pytest.mark.drill
+def test_a_read_only_database_is_named_and_used_again_once_it_takes_writes(postgres, connect):
+    def make_read_only(is_so):
+        with psycopg.connect(postgres.url, autocommit=True) as admin:
+            name = sa.make_url(url).database
+            admin.execute(f"ALTER DATABASE {name} SET default_transaction_read_only = {is_so}")
+
+    connect(url := postgres.new_database()).prepare()
+    make_read_only(True)
+    (database := connect(url)).prepare()
+    with pytest.raises(OUTAGES) as outage:
+        Admission(database).rehearse()
+    assert "read-only" in str(outage_problem(outage.value))
+    make_read_only(False)
+    Admission(database).rehearse()
 
 
 @pytest.mark.drill
