@@ -3,7 +3,7 @@
     python -m tests.app.jobs.store.record [--command PATH/TO/sublease]
 
 Run it once for each release that raises FORMAT_VERSION, on its final code. It writes
-`stored/every-kind-FORMAT.DATABASE.json.xz`, for SQLite and for PostgreSQL, and replaces no file.
+`stored/every-kind-FORMAT-DATABASE.json.xz`, for SQLite and for PostgreSQL, and replaces no file.
 """
 
 import json
@@ -188,7 +188,7 @@ def restore(url, sql):
 
 
 def fixture_path(version, database):
-    return STORED / f"every-kind-{version}.{database}.json.xz"
+    return STORED / f"every-kind-{version}-{database}.json.xz"
 
 
 def read_fixture(version, database):
