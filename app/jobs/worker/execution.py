@@ -8,7 +8,7 @@ from contextlib import suppress
 from typing import Any, TypeVar, TypeVarTuple
 
 from app.jobs.store.jobs import JobStore
-from app.jobs.store.outages import OUTAGES
+from app.jobs.store.outages import OUTAGES, describe_outage
 from app.runtime.logs import fields
 from app.runtime.processes import Child, ChildDiedError, Pool
 from app.schemas.errors import Problem, ProblemError, problem_from
@@ -42,9 +42,15 @@ def too_many_crashes(crashes: int) -> JobFailedError:
 
 
 def outlasting_outages(call: Callable[[*Args], T], *args: *Args) -> T:
+    reported = None
     while True:
-        with suppress(*OUTAGES):
+        try:
             return call(*args)
+        except OUTAGES as error:
+            # It may strike this call alone, as a disk does that has no room for one large result.
+            if (reason := describe_outage(error)) != reported:
+                log.warning("waiting for the database", extra=fields(reason=reason))
+                reported = reason
         time.sleep(OUTAGE_PAUSE_SECONDS)
 
 
