@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from app.files import units, vocabulary
-from app.files.columns.cells import found_cells, named_cells, settle_repeats
+from app.files.columns.cells import named_cells
+from app.files.columns.clashes import settle_repeats
 from app.files.columns.conditions import (
     carrier_prbs,
     read_availability,
@@ -19,6 +20,7 @@ from app.files.columns.demand import read_demand
 from app.files.columns.history import HistoryColumns, advise_on_users, history_columns
 from app.files.columns.measures import QUANTITIES
 from app.files.columns.plausibility import check_history
+from app.files.columns.series import found_cells
 from app.files.columns.wide import unfolded
 from app.files.formats.unpacking import Uploads
 from app.files.log import Log

@@ -93,7 +93,8 @@ class Measures:
         measure, named = options.measure, options.columns
         name = named.demand or (named.users if measure == "users" else None)
         others = [*self.other_measures(measure, log)]
-        if not any(vocabulary.identity_rank(name) is not None for name in self._frame.names):
+        names_cells = any(vocabulary.identity_rank(name) is not None for name in self._frame.names)
+        if not (names_cells or others):
             others.append(log.answer("Read each column as a cell", {"column_per_cell": True}))
         quantity = self._quantity(measure)
         column = find_value_column(self._frame, quantity, name, self._taken, log, others)

@@ -14,7 +14,6 @@ from app.files.log import Log
 from app.files.text import clean, is_missing, words
 
 _HEAD_ROWS = 100
-_FEW_ROWS = 3
 _ROWS_READ_SINGLY = 100
 _SAMPLE_ROWS = 1_000
 _SAMPLE_FIELDS = 100_000
@@ -49,7 +48,7 @@ class Table:
     def keep_few_rows(self) -> None:
         """One of thousands of like tables needs no sample of its own."""
         sample = self.sample
-        self.head, self.spread = sample[:: 1 + len(sample) // _FEW_ROWS], sample[-1:]
+        self.head, self.spread = sample[:1], sample[1:][-1:]
 
     def add(self, rows: Sequence[Row]) -> None:
         self.size += len(rows)

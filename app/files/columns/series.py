@@ -1,0 +1,146 @@
+"""Works out from the rows which columns it takes to tell the cells apart."""
+
+import numpy as np
+
+from app.files import counters, vocabulary
+from app.files.columns.cells import Cells, as_one_cell, named_cells, names_in
+from app.files.glossary import plain_words
+from app.files.tables.frame import Column, names_of
+from app.files.tables.rows import Codes, Rows
+from app.files.text import is_missing, listing, quote
+from app.files.times.calendar_words import is_filler
+from app.files.times.repeats import (
+    Values,
+    in_order,
+    label_columns,
+    many_clash,
+    refined,
+    telling_columns,
+    usual_step,
+)
+from app.files.times.time_columns import divides_the_hour
+from app.files.times.written import Seconds, WrittenTimes
+
+
+def found_cells(
+    rows: Rows, offered: list[Column], taken: list[Column], times: WrittenTimes, users: Values
+) -> Cells:
+    """Starts from the best-named column, and adds those that tell its cells apart."""
+    if not offered:
+        return named_cells(rows, _unnamed_cell_column(rows, taken, times, users))
+    _check_holds_names(rows, offered[0], times)
+    chosen = offered[:1]
+    if not offered[1:]:
+        return named_cells(rows, chosen)
+    series = names_in(rows, offered[0]).codes
+    for column in offered[1:]:
+        is_complete = not any(map(is_missing, rows.texts(column).used(rows.kept)))
+        if is_complete and _splits(rows, series, column, times.wall):
+            chosen.append(column)
+            series = refined(rows, series, column)
+    chosen.sort(key=lambda column: column.place)
+    if len(chosen) > 1:
+        rows.log.notes.append(f"It takes {listing(names_of(chosen))} together to name a cell.")
+    return named_cells(rows, chosen)
+
+
+def _check_holds_names(rows: Rows, column: Column, times: WrittenTimes) -> None:
+    """Numbers under "Library AP" are its traffic, unless they tell rows of one time apart."""
+    if not (column.is_numeric and vocabulary.may_be_a_place(column.name) and column.probes[2:]):
+        return
+    codes, wall = rows.texts(column).codes[rows.kept], times.wall[rows.kept]
+    if np.mean(codes[1:] != codes[:-1]) > 0.3 and len(np.unique(wall)) > 0.9 * len(wall):
+        raise rows.log.choice(
+            "columns.cell",
+            f"{quote(column.name)} holds numbers, which may be the traffic of one cell, and not "
+            "the names of many.",
+            [column.name],
+            [
+                rows.log.answer("Read each column as a cell", {"column_per_cell": True}),
+                as_one_cell(rows.log),
+            ],
+        )
+
+
+def _splits(rows: Rows, series: Codes, column: Column, wall: Seconds) -> bool:
+    """Whether a name has several values of the column side by side, not one after the other."""
+    codes, kept = rows.texts(column).codes, rows.kept
+    some = np.zeros(series.max() + 1, dtype=np.int32)
+    some[series[kept]] = codes[kept]
+    if (some[series] == codes)[kept].all():
+        return False
+    parts = refined(rows, series, column)
+    order = in_order(rows.kept, series, wall)
+    changes = np.count_nonzero(np.diff(parts[order]))
+    added = len(np.unique(parts[order])) - len(np.unique(series[order]))
+    return bool(changes >= len(np.unique(series[order])) + 2 * added - 1 and added)
+
+
+def _unnamed_cell_column(
+    rows: Rows, taken: list[Column], times: WrittenTimes, users: Values
+) -> list[Column]:
+    """A column whose name says nothing, but whose values part the rows into series."""
+    one = np.zeros(len(rows.kept), dtype=np.int32)
+    if times.has_dates and many_clash(rows, one, times.wall, users):
+        found = telling_columns(rows, taken, one, times.wall, users)
+        if len(found) == 1 and not _is_no_cell(found[0]):
+            _check_side_by_side(rows, found[0], times)
+            rows.log.warn(f"{quote(found[0].name)} was read as the cell: it tells the rows apart.")
+            return found
+        return []  # The clash is reported once the times are settled.
+    suspects = [
+        column
+        for column in label_columns(rows, taken)
+        if _interleaves(rows, column, times) and not column.is_numeric
+    ]
+    if suspects:
+        cause = f"No column is named like a cell, but {listing(names_of(suspects))} may be one."
+        raise rows.log.choice("columns.cell", cause, names_of(suspects), [as_one_cell(rows.log)])
+    for origin in (column for column in rows.source.frame.columns if column.is_origin):
+        rows.log.warn(
+            f"no column names a cell, and each {origin.name} was taken to continue the others. If "
+            f"each is a cell, set `columns.cell` to {quote(origin.name)}."
+        )
+    return []
+
+
+def _is_no_cell(column: Column) -> bool:
+    """Whether the rows that a column tells apart are counters, operators or parts of an hour."""
+    if column.is_origin:
+        meanings = map(plain_words, column.probes)
+        return any(map(counters.names_a_statistic, meanings))
+    return bool(vocabulary.KIND_OF_ROW.search(column.words)) or divides_the_hour(column)
+
+
+def _check_side_by_side(rows: Rows, column: Column, times: WrittenTimes) -> None:
+    """Files such as A_week1 and A_week2 must not become two cells."""
+    if not column.is_origin:
+        return
+    codes, wall = rows.texts(column).codes[rows.kept], times.wall[rows.kept]
+    first, last = np.full(codes.max() + 1, wall.max()), np.full(codes.max() + 1, wall.min())
+    np.minimum.at(first, codes, wall)
+    np.maximum.at(last, codes, wall)
+    latest_start, earliest_end = first[codes].max(), last[codes].min()
+    if earliest_end - latest_start < np.min((last - first)[codes]) / 2:
+        name = column.name
+        raise rows.log.bad_option(
+            "columns.cell",
+            f"No column names a cell. Some {name}s cover the same times and others follow on, so "
+            "it is unclear which are the same cell.",
+            f"Add a column `cell`, or give each cell's files one name and a date, as in "
+            f"A_2025-03-17.csv. If each {name} is a cell, set `columns.cell` to {quote(name)}.",
+            [name],
+        )
+
+
+def _interleaves(rows: Rows, column: Column, times: WrittenTimes) -> bool:
+    codes = rows.texts(column).codes
+    if not times.has_dates:
+        is_calendar = vocabulary.TIME.search(column.words) or is_filler(column.probes[0].lower())
+        hours = [np.unique(part) for part in (times.wall, codes * np.int64(1 << 20) + times.wall)]
+        return not is_calendar and len(hours[1]) >= 1.9 * len(hours[0])
+    steps = np.diff(np.sort(times.wall[rows.kept]))
+    if len(steps) < 10 or np.mean(np.abs(steps - np.median(steps)) <= np.median(steps) / 5) > 0.8:
+        return False  # Together the rows already make one steady series.
+    order = in_order(rows.kept, codes, times.wall)
+    return bool((usual_step(codes[order], times.wall[order]) or 0) > 1.5 * np.mean(steps))
