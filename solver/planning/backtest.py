@@ -8,12 +8,12 @@ import numpy as np
 
 from solver.model.arrays import Integers
 from solver.model.search import TIE
-from solver.planning.history import CellHistory
+from solver.planning.network import Network
 from solver.planning.next_period.deciding import replay
 from solver.planning.next_period.learning import Learner
 from solver.planning.outages import chance_of_being_on
 from solver.planning.planner import Planner
-from solver.planning.pooling import Pooling
+from solver.planning.pooling import Poolings
 from solver.planning.results import Backtest, CellBacktest, Means, SchemeScore
 from solver.planning.week import DAY_HOURS, periods_with
 
@@ -31,42 +31,50 @@ class CellScore:
     means: dict[str, Means]
 
 
-def score_cell(
+def score_cells(
     planner: Planner,
     scorer: Planner,
-    samples: CellHistory,
-    pooling: Pooling,
+    network: Network,
+    poolings: Poolings,
     current: Integers | None,
-) -> CellScore | None:
-    """`planner` knows only the earlier days, and `scorer` all. None if the cell lacks either."""
-    known, held_out = samples.split(planner.setting.until)
-    if not known.second.size or not held_out.second.size:
-        return None
+) -> list[CellScore | None]:
+    """`planner` knows only the earlier days, and `scorer` all. None where either is lacking."""
+    known, held_out = network.split(planner.setting.until)
+    if not known.cell.size or not held_out.cell.size:
+        return [None] * network.cells.size
     earlier, later = planner.hours(known), scorer.hours(held_out)
-    outlook = planner.outlook(earlier, pooling)
+    outlook = planner.outlook(earlier, poolings)
     schedule = planner.schedule(outlook)
-    usual = earlier.actual.as_one(max(int(earlier.counted(outlook.off).sum()), 1))
-    [flat] = planner.tables.best(usual.as_mixtures(len(planner.states.prices), earlier.span))
+    usual = earlier.actual.by_cell(earlier.counted(outlook.off).sum(axis=(1, 2)))
+    flat = planner.tables.best(usual.as_mixtures(len(planner.states.prices)))
 
-    off = chance_of_being_on(scorer.hours(samples)) < 1 if later.down.any() else outlook.off
-    counted = later.counted(off)
-    if not counted.any():
-        return None
-    actual, slot, tables = later.actual.only(counted.ravel()), later.slot[counted], scorer.tables
-    hours = (later.day[:, None] * DAY_HOURS + np.arange(DAY_HOURS))[counted]
-    guide = Learner.of(planner).guide(earlier, pooling, outlook, schedule)
+    off = chance_of_being_on(scorer.hours(network)) < 1 if later.down.any() else outlook.off
+    counted, slot = later.counted(off).reshape(later.cells, -1), later.slot.ravel()
+    hours = (later.day[:, None] * DAY_HOURS + np.arange(DAY_HOURS)).ravel()
+    actual, tables = later.actual, scorer.tables
+    guides = Learner(planner).guides(earlier, poolings, outlook, schedule)
+    replayed = np.zeros(counted.shape, np.intp)
+    if (due := counted.any(axis=0)).any():
+        replayed[:, due] = replay(guides, network, hours[due], planner.setting.rules.period_hours)
     reservations = {
-        "plan": schedule[slot],
-        "next_period": replay(guide, samples, hours, planner.setting.rules.period_hours),
-        "flat": np.full_like(slot, flat),
-        "on_demand_only": np.full_like(slot, tables.held),
-        "hindsight": tables.best(actual.as_mixtures(len(scorer.states.prices), later.span)),
-    } | ({} if current is None else {"current": current[slot]})
-    means = {name: tables.outcome(reserved, actual) for name, reserved in reservations.items()}
-    means["reservation_only"] = scorer.tables_without_on_demand.outcome(
-        planner.without_on_demand(outlook)[slot], actual.whatever_the_price()
+        "plan": schedule[:, slot],
+        "next_period": replayed,
+        "flat": flat[:, None].repeat(slot.size, axis=1),
+        "on_demand_only": np.full(counted.shape, tables.held),
+        "hindsight": tables.best(actual).reshape(counted.shape),
+    } | ({} if current is None else {"current": current[:, slot]})
+    means = {name: tables.outcomes(each, actual, counted) for name, each in reservations.items()}
+    means["reservation_only"] = scorer.tables_without_on_demand.outcomes(
+        planner.without_on_demand(outlook)[:, slot], actual.whatever_the_price(), counted
     )
-    return CellScore(hours, schedule.reshape(7, DAY_HOURS), means)
+    return [
+        CellScore(hours[its], week, {name: each[cell] for name, each in means.items()})
+        if its.any()
+        else None
+        for cell, (its, week) in enumerate(
+            zip(counted, schedule.reshape(-1, 7, DAY_HOURS), strict=True)
+        )
+    ]
 
 
 def summarise(

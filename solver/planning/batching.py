@@ -1,10 +1,12 @@
-"""Sorts cells into groups that share tables, and into batches that spread over processes."""
+"""Sorts cells into packs that are planned together, and packs into batches that can spread."""
 
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
-from typing import Any, Self
+from functools import cached_property
+from itertools import chain, islice, pairwise
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
@@ -12,14 +14,19 @@ from solver.model.arrays import Integers
 from solver.model.cell import Cell
 from solver.planning.network import Network
 from solver.planning.planner import Setting
-from solver.planning.pooling import Pooling
-from solver.planning.tasks import Batch, Group, Sampling, Spread, Step
+from solver.planning.pooling import Poolings
+from solver.planning.tasks import Batch, Pack, Sampling, Spread, Step
 from solver.planning.terms import Rules, Terms, distinct
-from solver.valuation.sampling import SessionsByCount
+from solver.planning.week import DAY_S
+from solver.valuation.by_count import SessionsByCount
+
+T = TypeVar("T")
 
 CELLS_PER_BATCH = 250
-# In the work of one cell: a group's tables, and a cell that meets many price levels.
-_WORK_OF_TABLES, _WORK_WITH_A_TARIFF = 20, 4
+# Enough to share the cost of each call into NumPy, and few enough to stay in the cache.
+CELLS_PER_PACK = 16
+# In the work of one cell: a group's tables, and a cell with many price levels.
+_WORK_OF_TABLES, _WORK_WITH_A_TARIFF = 20, 8
 _RADIOS_PER_TASK = 4
 
 
@@ -27,15 +34,12 @@ _RADIOS_PER_TASK = 4
 class Batches:
     """Takes all cells through one step after another, with progress that only ever rises.
 
-    `order` lists the cells as the batches have them, and `radio_of` has each cell's among `radios`.
-    `terms` has those of each group, without their shares and radios.
+    A group of cells has the same `terms`, their shares aside, and the same of `radios`.
     """
 
-    groups: list[list[Group]]
-    order: Integers
+    batches: list[list[Pack]]
     terms: list[Terms]
     radios: list[Cell]
-    radio_of: Integers
     spread: Spread
     done: float = 0.0
 
@@ -47,48 +51,63 @@ class Batches:
         current: Integers | None,
         spread: Spread,
         *,
+        start: int,
         many_prices: bool,
     ) -> Self:
+        """The days from the second `start` on are held out."""
         radios, radio_of = distinct([each.cell for each in terms])
         # A share is already in the loads, and a radio is in its sample of sessions.
         plain = Cell()
-        kinds, kind_of = distinct(
+        groups, group_of = distinct(
             [
                 (replace(each, share=1.0, cell=plain), int(radio))
                 for each, radio in zip(terms, radio_of, strict=True)
             ]
         )
-        order = np.argsort(kind_of, kind="stable")
-        starts_group = np.diff(kind_of[order], prepend=-1) > 0
-        work = np.cumsum(1 + _WORK_OF_TABLES * starts_group) - _WORK_OF_TABLES
-        count = math.ceil(work[-1] * (_WORK_WITH_A_TARIFF if many_prices else 1) / CELLS_PER_BATCH)
-        batch_of = (work - 1) * count // work[-1]
-        starts_batch = np.diff(batch_of, prepend=-1) > 0
-
-        groups: list[list[Group]] = []
-        for first, end in pairwise([*np.flatnonzero(starts_group | starts_batch), order.size]):
-            cells, number = order[first:end], int(kind_of[order[first]])
-            if starts_batch[first]:
-                groups.append([])
+        work_of_cell = _WORK_WITH_A_TARIFF if many_prices else 1
+        members = _packs(network, group_of, start, max(CELLS_PER_PACK // work_of_cell, 1))
+        packs = []
+        for cells in members:
+            its_terms, radio = groups[group_of[cells[0]]]
             today = None if current is None else current[cells]
-            groups[-1].append(Group(*kinds[number], _rows_of(network, cells), today))
-        return cls(groups, order, [each for each, _ in kinds], radios, radio_of, spread)
+            packs.append(Pack(its_terms, radio, _rows_of(network, cells), today))
+        starts_group = np.diff(group_of[[cells[0] for cells in members]], prepend=0) > 0
+        work = np.array([cells.size for cells in members]) + _WORK_OF_TABLES * starts_group
+        count = math.ceil(work.sum() * work_of_cell / CELLS_PER_BATCH)
+        batch_of = (work.cumsum() - work / 2) * count // work.sum()
+        bounds = np.flatnonzero(np.diff(batch_of, prepend=-1, append=count))
+        batches = [packs[first:end] for first, end in pairwise(bounds)]
+        return cls(batches, [each for each, _ in groups], radios, spread)
+
+    @cached_property
+    def packs(self) -> list[Pack]:
+        return list(chain(*self.batches))
+
+    @cached_property
+    def places(self) -> Integers:
+        """Each cell's, among the cells of one pack after another."""
+        return np.argsort(np.concatenate([pack.network.cells for pack in self.packs]))
+
+    def by_cell(self, by_pack: Iterable[Sequence[T]]) -> list[T]:
+        values = list(chain(*by_pack))
+        return [values[place] for place in self.places]
 
     def run(
         self,
         step: Step,
         setting: Setting,
-        poolings: Sequence[Pooling],
+        poolings: Poolings | None,
         until: float,
         scoring: Setting | None = None,
     ) -> list[Any]:
-        """The step's output for each cell."""
+        """The step's output for each pack."""
+        ends = np.cumsum([pack.network.cells.size for pack in self.packs])
+        by_pack = map(Poolings, np.split(poolings.weights, ends) if poolings else [])
         tasks = [
-            Batch(step, setting, scoring, groups, [poolings[cell] for cell in _cells_of(groups)])
-            for groups in self.groups
+            Batch(step, setting, scoring, packs, list(islice(by_pack, len(packs))))
+            for packs in self.batches
         ]
-        outputs = self._spread(tasks, until)
-        return [outputs[place] for place in np.argsort(self.order)]
+        return self._spread(tasks, until)
 
     def sample(self, rules: Rules, counts: Integers, effort: float) -> list[SessionsByCount]:
         """Sampling can take longer than a batch does, so it is done once for all of them."""
@@ -103,15 +122,29 @@ class Batches:
 
     def _spread(self, tasks: Sequence[Batch | Sampling], until: float) -> list[Any]:
         start, self.done = self.done, until
-        return [output for outputs in self.spread(tasks, (start, until)) for output in outputs]
+        return list(chain(*self.spread(tasks, (start, until))))
 
 
-def _cells_of(groups: Sequence[Group]) -> list[int]:
-    return [cell for group in groups for cell in group.network.cells.tolist()]
+def _packs(network: Network, group_of: Integers, start: int, size: int) -> list[Integers]:
+    """Each pack's cells, group by group. Those of like loads share few load levels."""
+    alike = defaultdict(list)
+    for cell, rows in enumerate(network.by_cell()):
+        # Days are told apart by whether they are held out, and whether the cell is down.
+        kind_of_day = rows.second // DAY_S * 4 + (rows.second >= start) * 2 + np.isnan(rows.load)
+        changes = kind_of_day[1:] != kind_of_day[:-1]
+        days = frozenset([kind_of_day[0], *kind_of_day[1:][changes].tolist()])
+        alike[group_of[cell], days].append(cell)
+    peak = np.fmax.reduceat(network.load, network.bounds[:-1])
+    packs: list[Integers] = []
+    for _, cells in sorted(alike.items(), key=lambda item: item[0][0]):
+        by_peak = np.array(cells)[np.argsort(peak[cells], kind="stable")]
+        parts = np.array_split(by_peak, math.ceil(len(cells) / size))
+        # Busy cells take longer, so each batch gets some from either end.
+        in_turns = chain(*zip(parts, reversed(parts), strict=True))
+        packs += map(np.sort, islice(in_turns, len(parts)))
+    return packs
 
 
 def _rows_of(network: Network, cells: Integers) -> Network:
     bounds = network.bounds
-    if cells[-1] - cells[0] == cells.size - 1:
-        return network.where(slice(bounds[cells[0]], bounds[cells[-1] + 1]))
     return network.where(np.concatenate([np.arange(bounds[c], bounds[c + 1]) for c in cells]))

@@ -7,8 +7,9 @@ the distributions of price and of load as they are.
 
 import numpy as np
 
-from solver.model.arrays import Floats, group_sums
+from solver.model.arrays import Floats, Integers, group_sums
 from solver.planning.history import Hours
+from solver.planning.rows import Mixtures
 from solver.planning.week import DAY_HOURS, WEEK_HOURS
 
 _RANKS = 6
@@ -16,33 +17,49 @@ _EDGES = np.linspace(0, 1, _RANKS + 1)
 _NO_WIDTH = 1e-12
 
 
-def with_prices(load: Floats, hours: Hours) -> Floats:
-    """[hour of the week, price level, load level], from the `load` of each hour of the week."""
+def with_prices(load: Floats, hours: Hours) -> Mixtures:
+    """Each cell's week, from its `load[cell, hour of the week, load level]`."""
     price = hours.tariff.chances.reshape(WEEK_HOURS, -1)
-    if not hours.tariff.dated.price.size or not hours.paired.chance.size:
-        return price[:, :, None] * load[:, None, :]
-    price_ranks, load_ranks = _ranks(price), _ranks(load)
-    density = 1 + _confirmed_tie(hours, price_ranks, load_ranks)
-    by_price, by_load = price[..., None] * price_ranks, load[..., None] * load_ranks
-    return np.asarray(by_price @ density @ by_load.transpose(0, 2, 1))
+    if not hours.tariff.levels.size:
+        chances = load[:, :, None]
+    elif not hours.tariff.dated.price.size or not hours.paired.chance.size:
+        chances = price[:, :, None] * load[:, :, None]
+    else:
+        price_ranks, load_ranks = _ranks(price), _ranks(load)
+        density = 1 + _confirmed_ties(hours, price_ranks, load_ranks)
+        by_price, by_load = price[..., None] * price_ranks, load[..., None] * load_ranks
+        chances = by_price @ density[:, None] @ by_load.swapaxes(-1, -2)
+    return Mixtures(chances.reshape(-1, *chances.shape[2:]), hours.samples.span)
 
 
 def _ranks(chances: Floats) -> Floats:
-    """[row, level, rank]: the share of each level that falls in each band of ranks."""
+    """[..., level, rank]: the share of each level that falls in each band of ranks."""
     width = np.maximum(chances, _NO_WIDTH)[..., None]
-    start = np.clip(chances.cumsum(axis=1)[..., None] - width, 0, 1 - _NO_WIDTH)
+    start = np.clip(chances.cumsum(axis=-1)[..., None] - width, 0, 1 - _NO_WIDTH)
     below = np.clip((_EDGES[1:-1] - start) / width, 0, 1)
     return np.asarray(np.diff(below, prepend=0, append=1))
 
 
-def _confirmed_tie(hours: Hours, price_ranks: Floats, load_ranks: Floats) -> Floats:
-    """[price's rank, load's rank]: the density above independence that other days bear out."""
+def _confirmed_ties(hours: Hours, price_ranks: Floats, load_ranks: Floats) -> Floats:
+    """[cell, price's rank, load's rank]: the density above independence that days bear out."""
     pairs = hours.paired
-    slot, weight = hours.slot.ravel()[pairs.row], pairs.chance / pairs.chance.sum()
-    price, load = price_ranks[slot, pairs.price], load_ranks[slot, pairs.level - hours.span.start]
+    cell, slot = np.divmod(hours.row_of_week[pairs.row], WEEK_HOURS)
+    price = price_ranks[slot, pairs.price]
+    load = load_ranks[cell, slot, pairs.level - pairs.span.start]
+    day = pairs.row // DAY_HOURS % hours.day.size
+    ties = np.zeros((hours.cells, _RANKS, _RANKS))
+    for each in np.unique(cell):
+        its = cell == each
+        ties[each] = _confirmed_tie(price[its], load[its], pairs.chance[its], day[its])
+    return ties
+
+
+def _confirmed_tie(price: Floats, load: Floats, chance: Floats, day: Integers) -> Floats:
+    """From one cell's pairs, with their ranks as [pair, rank]."""
+    weight = chance / chance.sum()
     price, load = (price - weight @ price) * weight[:, None], load - weight @ load
     products = (price[:, :, None] * load[:, None, :]).reshape(weight.size, -1)
-    by_day = _RANKS**2 * group_sums(products, pairs.row // DAY_HOURS, hours.day.size)
+    by_day = _RANKS**2 * group_sums(products, day, day[-1] + 1)
     tie, days = by_day.sum(axis=0), np.count_nonzero(by_day.any(axis=1))
     if days < 2 or np.abs(tie).max() < 1e-6:
         return np.zeros((_RANKS, _RANKS))

@@ -9,7 +9,6 @@ from solver.leasing.expectations import expect
 from solver.leasing.saving import cost_at_equal_service
 from solver.model.arrays import Floats
 from solver.planning.results import Means
-from solver.planning.rows import Mixtures
 from solver.planning.tabulation import States
 
 # Scales on a grid this fine spend about 2.5% apart. A line between two is right to 0.01%.
@@ -25,13 +24,13 @@ class OnDemandOnly:
     is_demand: bool
     _grid: dict[int, Floats] = field(default_factory=dict)
 
-    def cost_to_match(self, ours: Means, week: Mixtures) -> float:
+    def cost_to_match(self, ours: Means, chances: Floats, span: slice) -> float:
+        """`chances` are one cell's over its week, of each price level and load level in `span`."""
         if not self.scale:  # Nothing is worth buying.
             return 0.0
-        chances = week.flat.mean(axis=0)
 
         def at(step: int) -> Floats:
-            return self._at(step)[:, :, week.span].reshape(2, -1) @ chances
+            return self._at(step)[:, :, span].reshape(2, -1) @ chances
 
         def outcome_at(scale: float) -> tuple[float, float]:
             position = 0 if scale == self.scale else math.log(scale / self.scale) / self._spacing

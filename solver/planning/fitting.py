@@ -3,18 +3,19 @@
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
 from solver.leasing.budget import fit_budget
 from solver.model.errors import InputError, SmallBudgetError
 from solver.planning.batching import Batches
-from solver.planning.cross_validation import NO_EVIDENCE, choose_poolings
+from solver.planning.cross_validation import Evidence, choose_poolings
 from solver.planning.guess import guess_scale
 from solver.planning.levels import Levels
 from solver.planning.network import Network
 from solver.planning.planner import Rationing, Sampled, Setting
-from solver.planning.pooling import Pooling
+from solver.planning.pooling import Poolings
 from solver.planning.risk import TRAFFIC_CHANGES
 from solver.planning.tariff import Tariff
 from solver.planning.terms import Rules
@@ -29,8 +30,10 @@ _DEMAND_GUESS = 1.25
 
 @dataclass(frozen=True)
 class Fitted:
+    """`poolings` are in the order of the packs' cells."""
+
     setting: Setting
-    poolings: list[Pooling]
+    poolings: Poolings
     budget_binds: bool = False
 
 
@@ -50,7 +53,7 @@ class Fitting:
     reach: int
     until: float = math.inf
     _settings: dict[float, Setting] = field(default_factory=dict, init=False)
-    _poolings: dict[float, list[Pooling]] = field(default_factory=dict, init=False)
+    _poolings: dict[float, Poolings] = field(default_factory=dict, init=False)
 
     @property
     def burstiness(self) -> float | None:
@@ -75,7 +78,7 @@ class Fitting:
             assert scale is not None
             return Fitted(self.setting(scale), self._poolings_at(scale, until))
 
-        def poolings_for(setting: Setting) -> list[Pooling]:
+        def poolings_for(setting: Setting) -> Poolings:
             # A demand is pooled as it would be with no budget.
             pooled_at = setting.scale if scale is None else scale
             return self._poolings_at(pooled_at, self.batches.share_of_way_to(until, 0.3))
@@ -83,7 +86,7 @@ class Fitting:
         def spend(setting: Setting) -> float:
             poolings = poolings_for(setting)
             reached = self.batches.share_of_way_to(until, 0.2)
-            return math.fsum(self.batches.run("spend", setting, poolings, reached))
+            return math.fsum(chain(*self.batches.run("spend", setting, poolings, reached)))
 
         guess, elasticity = self._guess(budget)
         found = fit_budget(
@@ -118,18 +121,18 @@ class Fitting:
             self._settings = {scale: replace(self._unscaled, scale=scale)}
         return self._settings[scale]
 
-    def _poolings_at(self, scale: float, until: float) -> list[Pooling]:
+    def _poolings_at(self, scale: float, until: float) -> Poolings:
         if scale not in self._poolings:
-            unused = choose_poolings([NO_EVIDENCE]) * self.batches.order.size
-            evidence = self.batches.run("validate", self.setting(scale), unused, until)
-            self._poolings[scale] = choose_poolings(evidence)
+            parts = self.batches.run("validate", self.setting(scale), None, until)
+            regrets = np.concatenate([part.regrets for part in parts])
+            hours = np.concatenate([part.active_hours for part in parts])
+            self._poolings[scale] = choose_poolings(Evidence(regrets, hours))
         return self._poolings[scale]
 
     def _guess(self, budget: float) -> tuple[float, float]:
         if self.rules.utility is None:
             return _DEMAND_GUESS * (self.batches.terms[0].reservation_price or 1.0), 1.0
-        groups = [group for batch in self.batches.groups for group in batch]
-        return guess_scale(groups, self._unscaled, budget)
+        return guess_scale(self.batches.packs, self._unscaled, budget)
 
     @cached_property
     def _unscaled(self) -> Setting:
@@ -144,7 +147,7 @@ class Fitting:
             stressed=self._sample_for_stress() if math.isinf(self.until) else None,
             interval_s=network.interval_s,
             until=self.until,
-            cells=self.batches.order.size,
+            cells=self.batches.places.size,
             reach=self.reach,
             scale=1.0,
         )

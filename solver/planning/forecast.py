@@ -1,4 +1,4 @@
-"""A cell's schedule from all its days, with what to expect of it."""
+"""Cells' schedules from all their days, with what to expect of them."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
@@ -10,28 +10,29 @@ from solver.model.errors import UnboundedError
 from solver.model.limits import MAX_SUBCHANNELS, SupplyLimits
 from solver.planning.equal_service import OnDemandOnly
 from solver.planning.guides import Guides
-from solver.planning.history import CellHistory, Hours
+from solver.planning.history import Hours
 from solver.planning.levels import ladder
+from solver.planning.network import Network
 from solver.planning.next_period.learning import Learner
-from solver.planning.planner import Outlook, Planner
-from solver.planning.pooling import Pooling
+from solver.planning.planner import GROUPS_KEPT, Outlook, Planner
+from solver.planning.pooling import Poolings
 from solver.planning.rates import typical_sessions
 from solver.planning.results import Bill, CellPlan, Means, WeekOfDemand
 from solver.planning.risk import HIGHER_PRICES, TRAFFIC_CHANGES, Surprises
 from solver.planning.rows import Mixtures
-from solver.planning.sizing import fit_of
+from solver.planning.sizing import fits_of
 from solver.planning.tables import ON_DEMAND_COST, Tables
-from solver.planning.week import DAY_HOURS
+from solver.planning.week import DAY_HOURS, WEEK_HOURS
 
 _BUSY = 0.95
 
 
 @dataclass(frozen=True, eq=False)
-class CellForecast:
-    """A cell's plan, with its guide and what the network's risk and rates are worked out from."""
+class Forecasts:
+    """Some cells' plans and guides, and what the network's risk and rates are worked out from."""
 
-    plan: CellPlan
-    guide: Guides
+    plans: list[CellPlan]
+    guides: Guides
     surprises: Surprises
     sessions: Floats
 
@@ -41,83 +42,95 @@ class Forecaster:
     planner: Planner
 
     @staticmethod
-    @lru_cache(maxsize=1)
+    @lru_cache(maxsize=GROUPS_KEPT)
     def of(planner: Planner) -> "Forecaster":
-        """The latest is kept, for the next batch of the same group."""
+        """The latest are kept, for the next cells of their groups."""
         return Forecaster(planner)
 
-    def forecast(
-        self, samples: CellHistory, pooling: Pooling, current: Integers | None
-    ) -> CellForecast:
+    def forecast(self, network: Network, poolings: Poolings, current: Integers | None) -> Forecasts:
         planner = self.planner
-        hours = planner.hours(samples)
-        outlook = planner.outlook(hours, pooling)
+        hours = planner.hours(network)
+        outlook = planner.outlook(hours, poolings)
         week, tables = outlook.week, planner.tables
         schedule = planner.schedule(outlook)
         foreseen = tables.by_row(schedule, week)
-        expected = self._bill(tables.means(schedule, foreseen), week)
-        best, optimum = schedule, None
+        expected = self._bills(tables.means(schedule, foreseen), week)
+        best, optimum, today, fits = schedule, None, None, None
         if planner.setting.rules.target:
             best = planner.optimum(outlook)
-            optimum = self._bill(tables.outcome(best, week), week)
-        fit = None
+            optimum = self._bills(tables.outcomes(best, week), week)
         if current is not None:
-            fit = fit_of(current, best, tables, week, (optimum or expected).cost)
+            today = self._bills(tables.outcomes(current, week), week)
+            fits = fits_of(current, best, tables, week)
+        stressed = {name: each.outcomes(schedule, week) for name, each in self._stressed.items()}
 
-        while_on = samples.where(~np.isnan(samples.load))
-        off = outlook.off.reshape(7, DAY_HOURS)
-        plan = CellPlan(
-            schedule=schedule.reshape(7, DAY_HOURS),
-            expected=expected,
-            demand=self._demand(week),
-            stressed={
-                name: changed.outcome(schedule, week) for name, changed in self._stressed.items()
-            },
-            optimum=optimum,
-            cost_of_target=optimum.surplus - expected.surplus if optimum else None,
-            current=None if current is None else self._bill(tables.outcome(current, week), week),
-            current_fit=fit,
-            pooling=pooling,
-            samples=while_on.load.size,
-            mean_load=float(while_on.load.mean()) if while_on.load.size else 0.0,
-            last_seen=int(while_on.second[-1] if while_on.load.size else samples.second[0]),
-            off=off,
-            outage_hours=int((hours.down & ~off[hours.weekday]).sum()),
-            unseen_hours=tuple(
-                np.flatnonzero(~hours.observed.any(axis=0) & ~off.all(axis=0)).tolist()
-            ),
+        demand, off = self._demand(week), outlook.off.reshape(-1, 7, DAY_HOURS)
+        outage_hours = (hours.down & ~off[:, hours.weekday]).sum(axis=(1, 2))
+        unseen = np.asarray(~hours.observed.any(axis=1) & ~off.all(axis=1))
+        plans = []
+        for cell, (rows, pooling) in enumerate(
+            zip(network.by_cell(), poolings.each(), strict=True)
+        ):
+            while_on = np.flatnonzero(~np.isnan(rows.load))
+            plan = CellPlan(
+                schedule=schedule[cell].reshape(7, DAY_HOURS),
+                expected=expected[cell],
+                demand=WeekOfDemand(*demand[:, cell]),
+                stressed={name: each[cell] for name, each in stressed.items()},
+                optimum=optimum[cell] if optimum else None,
+                cost_of_target=optimum[cell].surplus - expected[cell].surplus if optimum else None,
+                current=today[cell] if today else None,
+                current_fit=fits[cell] if fits else None,
+                pooling=pooling,
+                samples=while_on.size,
+                mean_load=float(rows.load[while_on].sum()) / max(while_on.size, 1),
+                last_seen=int(rows.second[while_on.max(initial=0)]),
+                off=off[cell],
+                outage_hours=int(outage_hours[cell]),
+                unseen_hours=tuple(unseen[cell].nonzero()[0].tolist()),
+            )
+            plans.append(plan)
+        return Forecasts(
+            plans,
+            Learner(planner).guides(hours, poolings, outlook, schedule),
+            self._surprises(schedule, foreseen, expected, hours, outlook),
+            typical_sessions(planner, network.cells, schedule, week),
         )
-        return CellForecast(
-            plan,
-            Learner.of(planner).guide(hours, pooling, outlook, schedule),
-            Surprises(expected.cost, hours.day, *self._excess(schedule, foreseen, hours, outlook)),
-            typical_sessions(planner, samples.cell, schedule, week),
-        )
 
-    def _excess(
-        self, schedule: Integers, foreseen: Floats, hours: Hours, outlook: Outlook
-    ) -> tuple[Floats, Floats]:
-        """For each past day: its cost above the `foreseen`, and the share of it that counts."""
-        slot, counted = hours.slot.ravel(), hours.counted(outlook.off)
-        paid = self.planner.tables.by_row(schedule[slot], hours.actual)
-        excess = (paid - foreseen[slot])[:, ON_DEMAND_COST].reshape(counted.shape)
-        return (excess * counted).mean(axis=1), counted.mean(axis=1)
+    def _surprises(
+        self,
+        schedule: Integers,
+        foreseen: Floats,
+        bills: list[Bill],
+        hours: Hours,
+        outlook: Outlook,
+    ) -> Surprises:
+        counted, costs = hours.counted(outlook.off), np.array([bill.cost for bill in bills])
+        paid = self.planner.tables.by_row(schedule[:, hours.slot], hours.actual)
+        excess = paid[..., ON_DEMAND_COST] - foreseen[..., ON_DEMAND_COST][:, hours.slot]
+        cost, by_day = float(costs.sum()), (excess * counted).sum(axis=0).mean(axis=1)
+        return Surprises(cost, hours.day, by_day, costs @ counted.mean(axis=2) / (cost or 1))
 
-    def _bill(self, ours: Means, week: Mixtures) -> Bill:
-        cost = self._on_demand_only.cost_to_match(ours, week)
-        return Bill(**vars(ours), on_demand_only_cost=cost)
+    def _bills(self, means: list[Means], week: Mixtures) -> list[Bill]:
+        usual = week.flat.reshape(len(means), WEEK_HOURS, -1).mean(axis=1)
+        return [
+            Bill(
+                **vars(ours),
+                on_demand_only_cost=self._on_demand_only.cost_to_match(ours, its, week.span),
+            )
+            for ours, its in zip(means, usual, strict=True)
+        ]
 
-    def _demand(self, week: Mixtures) -> WeekOfDemand:
-        load = week.chances.sum(axis=1)
-        chances = self.planner.states.chances[:, week.span]
-        wanted = self._wanted
-        mean = load @ (wanted @ chances)
+    def _demand(self, week: Mixtures) -> Floats:
+        """[mean or busy, cell, weekday, hour], as in `WeekOfDemand`."""
+        load, wanted = week.whatever_the_price().flat, self._wanted
+        mean = load @ (wanted @ self.planner.states.chances[:, week.span])
         exceeded = self._exceeded[:, week.span]
-        # Counts that no level of this cell often passes cannot be passed by a mix of them.
+        # Counts that no level of these cells often passes cannot be passed by a mix of them.
         within_reach = exceeded[: np.count_nonzero(exceeded[:, -1] > 1 - _BUSY)]
         busy = wanted[(within_reach @ load.T > 1 - _BUSY).sum(axis=0)]
         busy[load.sum(axis=1) <= 1 - _BUSY] = 0
-        return WeekOfDemand(*np.round([mean, busy], 2).reshape(2, 7, DAY_HOURS))
+        return np.round([mean, busy], 2).reshape(2, -1, 7, DAY_HOURS)
 
     @cached_property
     def _wanted(self) -> Floats:

@@ -1,12 +1,13 @@
-"""One cell's samples, gathered into a distribution of load, and of price, for each actual hour."""
+"""Some cells' samples, gathered into a distribution of load, and of price, for each actual hour."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from solver.model.arrays import Flags, Floats, Integers
 from solver.planning.levels import brackets
+from solver.planning.network import Network
 from solver.planning.rows import Tally
 from solver.planning.tariff import Tariff
 from solver.planning.week import DAY_HOURS, HOUR_S, WEEK_HOURS, weekday_of
@@ -17,29 +18,12 @@ MAX_DAYS = 84
 _PRICE_EVERY_S = 300
 
 
-@dataclass(frozen=True)
-class CellHistory:
-    """Wall-clock seconds since 1970, ascending, and the load at each: NaN for an hour of outage."""
-
-    second: Integers
-    load: Floats
-    cell: int = 0
-
-    def where(self, chosen: Flags | slice) -> "CellHistory":
-        return CellHistory(self.second[chosen], self.load[chosen], self.cell)
-
-    def split(self, second: float) -> tuple["CellHistory", "CellHistory"]:
-        """The samples from before that time, and the rest."""
-        earlier = int(np.searchsorted(self.second, second))
-        return self.where(slice(earlier)), self.where(slice(earlier, None))
-
-
 @dataclass(frozen=True, eq=False)
 class Hours:
-    """The hours of each `day` that has a row. Every observed one counts the same.
+    """The hours of cells that have rows on the same `day`s. Every observed one counts the same.
 
-    `observed` and `down` are [day, hour]. `samples` has two entries for each sample, taken at
-    `second`: the load levels on either side of it, all of which lie in `span`.
+    `observed` and `down` are [cell, day, hour], and a tally has a row for each of those. `samples`
+    has two entries for each sample, taken at `second`: the load levels on either side of it.
     """
 
     day: Integers
@@ -47,9 +31,12 @@ class Hours:
     down: Flags
     samples: Tally
     second: Integers
-    span: slice
     tariff: Tariff
     interval_s: float
+
+    @property
+    def cells(self) -> int:
+        return len(self.observed)
 
     @cached_property
     def weekday(self) -> Integers:
@@ -60,14 +47,28 @@ class Hours:
         """[day, hour]: the hour of the week."""
         return self.weekday[:, None] * DAY_HOURS + np.arange(DAY_HOURS)
 
-    def counted(self, off: Flags) -> Flags:
-        """[day, hour]: those observed, and those down in an hour of the week that is `off`."""
-        return self.observed | self.down & off[self.slot]
-
     @cached_property
-    def load(self) -> Floats:
-        """[day, hour, load level in the span]: sums to 1 where observed, else to 0."""
-        return self.samples.as_mixtures(1, self.span).chances.reshape(*self.observed.shape, -1)
+    def row_of_week(self) -> Integers:
+        """For each row, the one of its cell and its hour of the week."""
+        return (np.arange(self.cells)[:, None] * WEEK_HOURS + self.slot.ravel()).ravel()
+
+    def counted(self, off: Flags) -> Flags:
+        """Those observed, and those down when the cell is `off[cell, hour of the week]`."""
+        return self.observed | self.down & off[:, self.slot]
+
+    def mean_of(self, by_level: Floats | Integers) -> Floats:
+        """[cell, day, hour], for a figure of each load level; 0 where nothing was observed."""
+        samples = self.samples
+        means = np.bincount(samples.row, samples.chance * by_level[samples.level], samples.rows)
+        return np.asarray(means, np.float64).reshape(self.observed.shape)
+
+    def load_by_weekday(self, weight: Floats) -> Floats:
+        """[cell, weekday, hour, load level in the span]: sums over days, each with its `weight`."""
+        samples = self.samples
+        by_row = np.tile(weight.repeat(DAY_HOURS), self.cells)
+        row, chance = self.row_of_week[samples.row], samples.chance * by_row[samples.row]
+        week = replace(samples, rows=self.cells * WEEK_HOURS, row=row, chance=chance)
+        return week.as_mixtures(1).chances.reshape(self.cells, 7, DAY_HOURS, -1)
 
     @cached_property
     def paired(self) -> Tally:
@@ -75,12 +76,12 @@ class Hours:
         samples, levels = self.samples, self.tariff.levels
         moment, entry = np.nonzero(~np.isnan(self._prices))
         price, share = brackets(levels, self._prices[moment, entry])
-        shape = samples.rows, levels.size, self.span.stop
+        shape = samples.rows, levels.size, samples.span.stop
         state = np.ravel_multi_index((samples.row[entry], price, samples.level[entry]), shape)
         states, place = np.unique(state.ravel(), return_inverse=True)
         chance = np.bincount(place, (share * samples.chance[entry]).ravel()) / len(self._prices)
         row, price, level = np.unravel_index(states, shape)
-        return Tally(samples.rows, row, price, level, chance)
+        return Tally(samples.rows, samples.span, row, price, level, chance)
 
     @cached_property
     def actual(self) -> Tally:
@@ -89,23 +90,23 @@ class Hours:
             return self.samples
         samples, paired = self.samples, self.paired
         unknown = samples.chance * np.isnan(self._prices).mean(axis=0)
-        alone = Tally(samples.rows, samples.row, samples.price, samples.level, unknown)
-        load = alone.as_mixtures(1, self.span).flat
+        load = replace(samples, chance=unknown).as_mixtures(1).flat
         row, level = np.nonzero(load)
-        usual = self.tariff.chances.reshape(WEEK_HOURS, -1)[self.slot.ravel()[row]]
+        usual = self.tariff.chances.reshape(WEEK_HOURS, -1)[self.row_of_week[row] % WEEK_HOURS]
         entry, price = np.nonzero(usual)
-        return Tally(
-            samples.rows,
-            np.append(paired.row, row[entry]),
-            np.append(paired.price, price),
-            np.append(paired.level, level[entry] + self.span.start),
-            np.append(paired.chance, load[row, level][entry] * usual[entry, price]),
+        order = np.argsort(np.append(paired.row, row[entry]), kind="stable")
+        return replace(
+            samples,
+            row=np.append(paired.row, row[entry])[order],
+            price=np.append(paired.price, price)[order],
+            level=np.append(paired.level, level[entry] + samples.span.start)[order],
+            chance=np.append(paired.chance, load[row, level][entry] * usual[entry, price])[order],
         )
 
     @cached_property
     def _prices(self) -> Floats:
         """[moment, entry of `samples`]; NaN where the price history does not reach."""
-        dated, second = self.tariff.dated, np.tile(self.second, 2)
+        dated, second = self.tariff.dated, self.second.repeat(2)
         changes_within_hours = (dated.start % HOUR_S).any()
         moments = max(round(self.interval_s / _PRICE_EVERY_S), 1) if changes_within_hours else 1
         later = (np.arange(moments) * self.interval_s / moments).astype(np.intp)[:, None]
@@ -113,27 +114,25 @@ class Hours:
         return dated.in_force(second - second % HOUR_S + (second + later) % HOUR_S)
 
 
-def tally_hours(history: CellHistory, levels: Floats, tariff: Tariff, interval_s: float) -> Hours:
-    day, hour = np.divmod(history.second // HOUR_S, DAY_HOURS)
-    starts_day = np.concatenate([[True], day[1:] != day[:-1]])
-    days = day[starts_day]
+def tally_hours(network: Network, levels: Floats, tariff: Tariff, interval_s: float) -> Hours:
+    """A NaN load stands for an hour of outage."""
+    hour = network.second // HOUR_S
+    day = hour // DAY_HOURS
+    first = day.min()
+    has_rows = np.bincount(day - first) > 0
+    days = first + np.flatnonzero(has_rows)
     if days.size > MAX_DAYS:
-        return tally_hours(history.where(day >= days[-MAX_DAYS]), levels, tariff, interval_s)
-    row, rows = (starts_day.cumsum() - 1) * DAY_HOURS + hour, days.size * DAY_HOURS
-    down = np.zeros(rows, dtype=np.bool_)
-    if (is_down := np.isnan(history.load)).any():
-        down[row[is_down]] = True
-        history, row = history.where(~is_down), row[~is_down]
-    in_row = np.bincount(row, minlength=rows)
-    level, weight = brackets(levels, history.load)
-    entries = np.concatenate([row, row]), np.zeros(level.size, np.intp), level.ravel()
-    return Hours(
-        day=days,
-        observed=in_row.reshape(-1, DAY_HOURS) > 0,
-        down=down.reshape(-1, DAY_HOURS),
-        samples=Tally(rows, *entries, (weight / in_row[row]).ravel()),
-        second=history.second,
-        span=slice(int(level.min()), int(level.max()) + 1) if row.size else slice(0, 1),
-        tariff=tariff,
-        interval_s=interval_s,
-    )
+        return tally_hours(network.where(day >= days[-MAX_DAYS]), levels, tariff, interval_s)
+    shape = network.cells.size, days.size, DAY_HOURS
+    place_of_day = network.place * days.size + (has_rows.cumsum() - 1)[day - first]
+    row = (place_of_day - day) * DAY_HOURS + hour
+    down = np.zeros(shape, dtype=np.bool_)
+    if (is_down := np.isnan(network.load)).any():
+        down.ravel()[row[is_down]] = True
+        network, row = network.where(~is_down), row[~is_down]
+    in_row = np.bincount(row, minlength=down.size)
+    sides, weight = brackets(levels, network.load)
+    level, chance = sides.T.ravel(), (weight / in_row[row]).T.ravel()
+    span = slice(int(level.min()), int(level.max()) + 1) if row.size else slice(0, 1)
+    samples = Tally(down.size, span, row.repeat(2), np.zeros_like(level), level, chance)
+    return Hours(days, in_row.reshape(shape) > 0, down, samples, network.second, tariff, interval_s)

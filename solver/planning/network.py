@@ -9,10 +9,15 @@ import numpy as np
 
 from solver.model.arrays import Flags, Floats, Integers, checked_array
 from solver.model.errors import InputError
-from solver.planning.history import CellHistory
 from solver.planning.week import DAY_S, HOUR_S, periods_with
 
 _LARGEST = 1e15
+
+
+@dataclass(frozen=True, eq=False)
+class CellHistory:
+    second: Integers
+    load: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,11 +72,20 @@ class Network:
     def cells(self) -> Integers:
         return self.cell[self.bounds[:-1]]
 
+    @property
+    def place(self) -> Integers:
+        """For each row, its cell's among `cells`."""
+        return np.arange(self.bounds.size - 1).repeat(np.diff(self.bounds))
+
+    def split(self, second: float) -> tuple[Self, Self]:
+        """The rows from before that time, and the rest."""
+        earlier = self.second < second
+        if earlier.all():
+            return self, self.where(slice(0))
+        return self.where(earlier), self.where(~earlier)
+
     def by_cell(self) -> list[CellHistory]:
-        return [
-            CellHistory(self.second[a:b], self.load[a:b], int(self.cell[a]))
-            for a, b in pairwise(self.bounds)
-        ]
+        return [CellHistory(self.second[a:b], self.load[a:b]) for a, b in pairwise(self.bounds)]
 
     @cached_property
     def interval_s(self) -> float:

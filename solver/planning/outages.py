@@ -8,7 +8,7 @@ from solver.model.arrays import Flags, Floats, Integers, checked_array
 from solver.planning.history import Hours
 from solver.planning.network import Network, checked_rows
 from solver.planning.pooling import recency
-from solver.planning.week import DAY_HOURS, HOUR_S, SAME_TYPE, WEEK_HOURS, WEEKDAYS
+from solver.planning.week import HOUR_S, SAME_TYPE, WEEK_HOURS, WEEKDAYS, weekday_of
 
 # A cell that is available for less than this share of an hour is down in it.
 _DOWN = 0.5
@@ -48,32 +48,38 @@ def with_outages(network: Network, availability: Availability) -> Network:
 
 
 def chance_of_being_on(hours: Hours) -> Floats:
-    """For each hour of the week: 1, unless the cell is regularly off then, and so under a half.
+    """[cell, hour of the week]: 1, unless the cell is regularly off then, and so under a half."""
+    chance = np.ones((hours.cells, WEEK_HOURS))
+    for cell in np.flatnonzero(hours.down.any(axis=(1, 2))):
+        chance[cell] = _habit(hours.day, hours.observed[cell], hours.down[cell]).ravel()
+    return chance
+
+
+def _habit(day: Integers, observed: Flags, down: Flags) -> Floats:
+    """One cell's chance of being on, from its [day, hour].
 
     A habit takes two separate outages, so that one long fault is not mistaken for it. A weekday
     speaks for itself if it was seen twice and always alike; else the days of its type decide or,
     if they too are few, all days.
     """
-    if not hours.down.any():
-        return np.ones(WEEK_HOURS)
-    seen = hours.observed | hours.down
+    weekday, seen = weekday_of(day), observed | down
     # Outages are numbered by the hours of service before them.
-    outage = hours.observed.cumsum().reshape(seen.shape)
-    weight = recency(hours.day[-1] - hours.day)[:, None]
+    outage = observed.cumsum().reshape(seen.shape)
+    weight = recency(day[-1] - day)[:, None]
 
     def verdict(voters: Flags) -> tuple[Floats, Integers, Floats]:
         """[weekday, hour]: the chance of being on, the days seen and the share of them on."""
-        votes, is_down = voters[..., None] & seen, voters[..., None] & hours.down
+        votes, is_down = voters[..., None] & seen, voters[..., None] & down
         on = ((votes & ~is_down) * weight).sum(axis=1) / ((votes * weight).sum(axis=1) + 1e-300)
         first = np.where(is_down, outage, outage.size).min(axis=1)
         recurs = np.where(is_down, outage, -1).max(axis=1) > first
         return np.where(recurs & (on < _DOWN), on, 1.0), votes.sum(axis=1), on
 
-    chance, _, _ = verdict(np.ones((7, hours.day.size), dtype=np.bool_))
-    by_type, days, _ = verdict(SAME_TYPE[:, hours.weekday])
+    chance, _, _ = verdict(np.ones((7, day.size), dtype=np.bool_))
+    by_type, days, _ = verdict(SAME_TYPE[:, weekday])
     chance = np.where(days >= 2, by_type, chance)
-    by_weekday, days, on = verdict(WEEKDAYS[:, None] == hours.weekday)
+    by_weekday, days, on = verdict(WEEKDAYS[:, None] == weekday)
     chance = np.where((days >= 2) & ((on == 0) | (on == 1)), by_weekday, chance)
-    never_on = hours.down.any(axis=0) & ~hours.observed.any(axis=0)
-    chance[:, never_on | (not hours.observed.any())] = 0
-    return np.asarray(chance.reshape(7 * DAY_HOURS))
+    never_on = down.any(axis=0) & ~observed.any(axis=0)
+    chance[:, never_on | (not observed.any())] = 0
+    return chance

@@ -13,7 +13,7 @@ from solver.planning import arguments
 from solver.planning.backtest import summarise
 from solver.planning.batching import Batches
 from solver.planning.fitting import Fitted, Fitting
-from solver.planning.forecast import CellForecast
+from solver.planning.forecast import Forecasts
 from solver.planning.guides import Guides
 from solver.planning.levels import DEFAULT_BURSTINESS
 from solver.planning.network import Network
@@ -142,13 +142,14 @@ def plan_network(
     if availability is not None:
         network = with_outages(network, availability)
     days = arguments.checked_holdout_days(holdout_days, network)
+    start = network.end - days * DAY_S
 
     shares = np.array([each.share for each in by_cell])
     # Rounded, so that 30 users times 0.1 are exactly 3.
     ours = replace(network, load=np.round(network.load * shares[network.cell], 9))
     many_prices = tariff.levels.size > _FEW_PRICE_LEVELS
     spread = spread or one_by_one(progress)
-    batches = Batches.of(ours, by_cell, today, spread, many_prices=many_prices)
+    batches = Batches.of(ours, by_cell, today, spread, start=start, many_prices=many_prices)
 
     def fitting(until: float, prices: Tariff) -> Fitting:
         known = (network.second < until) & ~np.isnan(network.load)
@@ -162,9 +163,7 @@ def plan_network(
     backtest = no_backtest = None
     try:
         if days:
-            end = network.end
-            start = end - days * DAY_S
-            if (earlier_prices := tariff.without(start, end + HOUR_S)) is None:
+            if (earlier_prices := tariff.without(start, start + days * DAY_S + HOUR_S)) is None:
                 raise _NoBacktestError("all the prices are from the held-out days")
             backtest = _backtest(fitting(start, earlier_prices), whole, scale, budget, days)
         elif holdout_days is None:
@@ -175,14 +174,15 @@ def plan_network(
     fitted = whole.fit(scale, budget, _FITTED)
     found, rationing = fitted.setting.scale, fitted.setting.rationing
     forecasts = _forecasts(whole, fitted, _FORECAST)
-    cells = [forecast.plan for forecast in forecasts]
+    cells = batches.by_cell(each.plans for each in forecasts)
     if rules.target and fitted.budget_binds:
         # Without the target, the same budget has another scale.
         free = replace(whole, rules=replace(rules, target=None))
         best = free.fit(scale, budget, _FORECAST)
+        optima = batches.by_cell(each.plans for each in _forecasts(free, best, 1.0))
         cells = [
-            against(cell, optimum.plan.expected, found, best.setting.scale)
-            for cell, optimum in zip(cells, _forecasts(free, best, 1.0), strict=True)
+            against(cell, optimum.expected, found, best.setting.scale)
+            for cell, optimum in zip(cells, optima, strict=True)
         ]
     surprises, sessions = [f.surprises for f in forecasts], [f.sessions for f in forecasts]
     return NetworkPlan(
@@ -194,10 +194,10 @@ def plan_network(
         rationed_share=rationing.share if rationing else None,
         budget_binds=fitted.budget_binds,
         cost_p95=cost_p95(surprises, seed) if network.dated else None,
-        rates=throughput_of(sessions, batches.radio_of, whole.samples, found),
+        rates=throughput_of(sessions, [pack.radio for pack in batches.packs], whole.samples, found),
         backtest=backtest,
         no_backtest=no_backtest,
-        guides=Guides.joined([forecast.guide for forecast in forecasts]),
+        guides=Guides.joined([each.guides for each in forecasts]).take(batches.places),
     )
 
 
@@ -218,7 +218,7 @@ def _backtest(
         scoring = replace(scoring, rationing=fitted.setting.rationing)
     scores = batches.run("score", fitted.setting, fitted.poolings, _BACKTESTED, scoring)
     return summarise(
-        {cell: score for cell, score in enumerate(scores) if score},
+        {cell: score for cell, score in enumerate(batches.by_cell(scores)) if score},
         holdout_days=days,
         start=int(earlier.until),
         scale=None if whole.rules.utility is None else found,
@@ -226,5 +226,5 @@ def _backtest(
     )
 
 
-def _forecasts(whole: Fitting, fitted: Fitted, until: float) -> list[CellForecast]:
+def _forecasts(whole: Fitting, fitted: Fitted, until: float) -> list[Forecasts]:
     return whole.batches.run("forecast", fitted.setting, fitted.poolings, until)

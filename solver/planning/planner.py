@@ -1,4 +1,4 @@
-"""Turns the history of one cell at a time into schedules, for cells with the same terms."""
+"""Turns the history of a few cells at a time into schedules, for cells with the same terms."""
 
 import math
 from dataclasses import dataclass, field, replace
@@ -9,10 +9,11 @@ import numpy as np
 from solver.model.arrays import Flags, Integers
 from solver.model.prices import ConstantPrice, Price
 from solver.planning.coupling import with_prices
-from solver.planning.history import CellHistory, Hours, tally_hours
+from solver.planning.history import Hours, tally_hours
 from solver.planning.levels import Levels
+from solver.planning.network import Network
 from solver.planning.outages import chance_of_being_on
-from solver.planning.pooling import Pooling, pool_load
+from solver.planning.pooling import Poolings, pool_load, recency
 from solver.planning.rows import Mixtures
 from solver.planning.sizing import sized_to
 from solver.planning.tables import Tables
@@ -24,7 +25,7 @@ from solver.valuation.sessions import Sessions
 
 # A target coverage can call for sub-channels that are worth this share of their price.
 _LEAST_WORTH_FOR_COVERAGE = 0.05
-_GROUPS_KEPT = 4
+GROUPS_KEPT = 4
 _GOLDEN = (math.sqrt(5) - 1) / 2  # Its multiples cover the unit interval evenly.
 
 
@@ -75,13 +76,13 @@ class Setting:
         for kept in self._latest:
             if kept.radio == radio and len(distinct([kept.terms, terms])[0]) == 1:
                 return kept
-        self._latest[:] = [Planner(self, terms, radio), *self._latest[: _GROUPS_KEPT - 1]]
+        self._latest[:] = [Planner(self, terms, radio), *self._latest[: GROUPS_KEPT - 1]]
         return self._latest[0]
 
 
 @dataclass(frozen=True, eq=False)
 class Outlook:
-    """What each hour of the week is expected to bring, and those in which the cell is `off`."""
+    """What each cell's hours of the week are expected to bring, and those in which it is `off`."""
 
     week: Mixtures
     off: Flags
@@ -93,20 +94,20 @@ class Planner:
     terms: Terms
     radio: int
 
-    def hours(self, samples: CellHistory) -> Hours:
+    def hours(self, network: Network) -> Hours:
         setting = self.setting
-        return tally_hours(samples, setting.levels.loads, self.tariff, setting.interval_s)
+        return tally_hours(network, setting.levels.loads, self.tariff, setting.interval_s)
 
-    def outlook(self, hours: Hours, pooling: Pooling) -> Outlook:
-        load = pool_load(hours.load, hours.day, pooling, dated=self.setting.rules.dated)
-        chances = with_prices(load, hours)
-        on = chance_of_being_on(hours)
+    def outlook(self, hours: Hours, poolings: Poolings) -> Outlook:
+        by_weekday = hours.load_by_weekday(recency(hours.day[-1] - hours.day))
+        load = pool_load(by_weekday, poolings, dated=self.setting.rules.dated)
+        week, on = with_prices(load, hours), chance_of_being_on(hours)
         off = on < 1
-        chances[off] *= on[off, None, None]
-        return Outlook(Mixtures(chances, hours.span), off)
+        week.chances[off.ravel()] *= on[off][:, None, None]
+        return Outlook(week, off)
 
     def schedule(self, outlook: Outlook) -> Integers:
-        """The reservation for each hour of the week: the best, or that which meets the target."""
+        """[cell, hour of the week]: the best reservations, or those that meet the target."""
         return self._schedule(outlook, to_target=True)
 
     def optimum(self, outlook: Outlook) -> Integers:
@@ -195,21 +196,21 @@ class Planner:
         if self.setting.rationing is None:
             return low
         # Periods take turns to round up, so that spend rises in small steps.
-        period = np.arange(low.size) // self.setting.rules.period_hours
+        period = np.arange(low.shape[1]) // self.setting.rules.period_hours
         more = self.setting.rationing.share * (high[0] - low) + period * _GOLDEN % 1
         return np.asarray(low + np.floor(more), dtype=np.intp)
 
     def _by_period(self, outlook: Outlook, tables: Tables, *, to_target: bool) -> Integers:
-        rules, chances = self.setting.rules, outlook.week.chances
-        length = rules.period_hours
-        if length > 1:
-            chances = chances.reshape(-1, length, *chances.shape[1:]).mean(axis=1)
-        on = ~outlook.off.reshape(-1, length).all(axis=1)
-        reserved = np.full(on.size, self.terms.held)
-        periods = Mixtures(chances if on.all() else chances[on], outlook.week.span)
-        if on.any() and to_target and rules.target:
-            may_idle = rules.utility is None
-            reserved[on] = sized_to(rules.target, tables, periods, may_idle=may_idle)
-        elif on.any():
-            reserved[on] = tables.best(periods)
-        return np.repeat(reserved, length)
+        rules, cells = self.setting.rules, len(outlook.off)
+        periods = outlook.week.by_period(rules.period_hours)
+        on = np.asarray(~outlook.off.reshape(cells, -1, rules.period_hours).all(axis=2))
+        reserved = np.full(on.shape, self.terms.held)
+        if to_target and rules.target:
+            by_cell = np.split(periods.chances, cells)
+            for cell in np.flatnonzero(on.any(axis=1)):
+                its = replace(periods, chances=by_cell[cell][on[cell]])
+                may_idle = rules.utility is None
+                reserved[cell, on[cell]] = sized_to(rules.target, tables, its, may_idle=may_idle)
+        else:
+            reserved[on] = tables.best(periods)[on.ravel()]
+        return reserved.repeat(rules.period_hours, axis=1)

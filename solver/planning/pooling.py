@@ -1,11 +1,14 @@
 """What to expect in each hour of the week: a weighted mixture of the hours that were seen."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import astuple, dataclass
+from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from solver.model.arrays import Floats, Integers
-from solver.planning.week import DAY_HOURS, IS_WEEKEND, SAME_TYPE, WEEK_HOURS, WEEKDAYS, weekday_of
+from solver.planning.week import DAY_HOURS, SAME_TYPE, WEEK_HOURS, WEEKDAYS
 
 _HALF_LIFE_DAYS = 14
 # No weight is ever zero, so an hour that was never seen falls back on the most similar ones.
@@ -15,7 +18,9 @@ TRIALS_PER_HOUR = 0.2
 # People who are at home at the weekend are at home in the evening too. So where no weekend was
 # seen, this share of its working hours is expected to be like the cell's evenings.
 _UNSEEN_WEEKEND_DOUBT = 0.2
-_WORKING_HOURS, _EVENING = slice(8, 18), slice(19, 23)
+_WEEKEND, _WORKING_HOURS, _EVENING = slice(5, 7), slice(8, 18), slice(19, 23)
+# Of two weekdays: 0 if they are of different types, 1 if of one type, and 2 if they are the same.
+_LIKENESS = SAME_TYPE + np.eye(7, dtype=np.intp)
 
 _APART = np.abs(np.arange(DAY_HOURS)[:, None] - np.arange(DAY_HOURS))
 HOURS_APART = np.minimum(_APART, DAY_HOURS - _APART)
@@ -29,19 +34,36 @@ class Pooling:
     other_day_type: float
     next_hour: float
 
-    def day_weights(self, targets: Integers, sources: Integers) -> Floats:
-        weights = np.where(SAME_TYPE, 1.0, max(self.other_day_type, LEAST_WEIGHT))
-        np.fill_diagonal(weights, self.same_weekday)
-        return weights[targets[:, None], sources]
 
-    def hour_weights(self) -> Floats:
-        return np.asarray(max(self.next_hour, LEAST_WEIGHT) ** HOURS_APART)
+@dataclass(frozen=True, eq=False)
+class Poolings:
+    """The fields of `Pooling` in `weights[cell or candidate, field]`."""
 
-    def week_from(self, seen: Floats, weekday: Integers, weight: Floats | float = 1.0) -> Floats:
-        """Weighted sums [weekday, hour, figure] of `seen[day, hour, figure]`."""
-        by_day = self.day_weights(WEEKDAYS, weekday) * weight
-        own_hour = (by_day @ seen.reshape(weekday.size, -1)).reshape(7, DAY_HOURS, -1)
-        return np.asarray(self.hour_weights() @ own_hour)
+    weights: Floats
+
+    @classmethod
+    def of(cls, poolings: Iterable[Pooling]) -> Self:
+        return cls(np.array([astuple(pooling) for pooling in poolings]))
+
+    def each(self) -> list[Pooling]:
+        return [Pooling(*weights) for weights in self.weights.tolist()]
+
+    def by_day(self, targets: Integers, sources: Integers) -> Floats:
+        """[cell, target, source], for these weekdays."""
+        same, other, _ = self.weights.T
+        kinds = np.column_stack([np.maximum(other, LEAST_WEIGHT), np.ones_like(same), same])
+        return kinds[:, _LIKENESS[targets[:, None], sources]]
+
+    @cached_property
+    def by_hour(self) -> Floats:
+        """[cell, target, source], for the hours of a day."""
+        powers = np.maximum(self.weights[:, 2:], LEAST_WEIGHT) ** np.arange(DAY_HOURS // 2 + 1)
+        return np.asarray(powers.take(HOURS_APART, axis=1))
+
+    def weeks_from(self, seen: Floats, weekday: Integers) -> Floats:
+        """Weighted sums [cell, weekday, hour, figure] of `seen[cell, day, hour, figure]`."""
+        own_hour = self.by_day(WEEKDAYS, weekday) @ seen.reshape(*seen.shape[:2], -1)
+        return np.asarray(self.by_hour[:, None] @ own_hour.reshape(len(seen), 7, DAY_HOURS, -1))
 
 
 def recency(days_apart: Integers) -> Floats:
@@ -49,17 +71,18 @@ def recency(days_apart: Integers) -> Floats:
     return np.maximum(np.exp2(-np.abs(days_apart) / _HALF_LIFE_DAYS), LEAST_WEIGHT**2)
 
 
-def pool_load(load: Floats, day: Integers, pooling: Pooling, *, dated: bool) -> Floats:
-    """The chances of each load level in each of the week's 168 hours, from `Hours.load`."""
-    weekday = weekday_of(day)
-    week = normalised(pooling.week_from(load, weekday, recency(day[-1] - day)))
-    if dated and not load[IS_WEEKEND[weekday]].any():
-        evening = week[IS_WEEKEND, _EVENING].mean(axis=1, keepdims=True)
-        daytime = week[IS_WEEKEND, _WORKING_HOURS]
-        week[IS_WEEKEND, _WORKING_HOURS] += _UNSEEN_WEEKEND_DOUBT * (evening - daytime)
-    return week.reshape(WEEK_HOURS, -1)
+def pool_load(by_weekday: Floats, poolings: Poolings, *, dated: bool) -> Floats:
+    """[cell, hour of the week, load level]: chances, from `Hours.load_by_weekday`."""
+    weeks = normalised(poolings.weeks_from(by_weekday, WEEKDAYS))
+    if dated:
+        for cell in np.flatnonzero(~by_weekday[:, _WEEKEND].any(axis=(1, 2, 3))):
+            weekend = weeks[cell, _WEEKEND]
+            evening = weekend[:, _EVENING].mean(axis=1, keepdims=True)
+            daytime = weekend[:, _WORKING_HOURS]
+            daytime += _UNSEEN_WEEKEND_DOUBT * (evening - daytime)
+    return weeks.reshape(len(weeks), WEEK_HOURS, -1)
 
 
 def normalised(weights: Floats) -> Floats:
-    total: Floats = weights.sum(axis=-1, keepdims=True)
+    total: Floats = (weights @ np.ones(weights.shape[-1]))[..., None]
     return weights / np.where(total > 0, total, 1)

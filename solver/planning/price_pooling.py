@@ -10,6 +10,7 @@ from solver.planning.pooling import (
     LEAST_WEIGHT,
     TRIALS_PER_HOUR,
     Pooling,
+    Poolings,
     normalised,
     recency,
 )
@@ -44,10 +45,11 @@ def pool_prices(time_at: Floats, day: Integers, levels: Floats) -> Floats:
     if np.count_nonzero(np.count_nonzero(seen[..., -1], axis=0) > 1) >= DAY_HOURS / 2:
         odds = _LOG_ODDS_AGAINST
         others = {False: apart != 0, True: (apart != 0) * recency(apart)}
+        poolings = Poolings.of(pooling for pooling, _ in odds)
+        kernels = zip(poolings.by_hour, poolings.by_day(weekday, weekday), odds, strict=True)
         predictions = [
-            pooling.hour_weights()
-            @ np.tensordot(pooling.day_weights(weekday, weekday) * others[drifts], seen, 1)
-            for pooling, drifts in odds
+            by_hour @ np.tensordot(by_day * others[drifts], seen, 1)
+            for by_hour, by_day, (_, drifts) in kernels
         ]
     else:
         # One day can only show that its hours are like their neighbours.
@@ -57,7 +59,8 @@ def pool_prices(time_at: Floats, day: Integers, levels: Floats) -> Floats:
     trials = TRIALS_PER_HOUR * seen[..., -1].sum()
     against = trials / 2 * np.log(errors + _NO_ERROR) + list(odds.values())
     pooling, drifts = list(odds)[int(against.argmin())]
-    return normalised(pooling.week_from(time_at, weekday, recency(apart[-1]) if drifts else 1))
+    weighted = time_at * recency(apart[-1])[:, None, None] if drifts else time_at
+    return normalised(Poolings.of([pooling]).weeks_from(weighted[None], weekday)[0])
 
 
 def _squared_error(seen: Floats, sums: Floats) -> float:

@@ -8,6 +8,7 @@ import numpy as np
 from solver.model.arrays import Floats, Integers, pick
 from solver.planning.planner import Planner
 from solver.planning.rows import Mixtures
+from solver.planning.week import WEEK_HOURS
 from solver.valuation.by_count import SessionsByCount
 from solver.valuation.throughput import Throughput
 
@@ -17,33 +18,43 @@ _IRRATIONALS = np.sqrt([[2], [3], [5], [7]])
 _COLUMNS = "users", "price", "fewest", "most", "weight"
 
 
-def typical_sessions(planner: Planner, cell: int, schedule: Integers, week: Mixtures) -> Floats:
+def typical_sessions(
+    planner: Planner, cells: Integers, schedule: Integers, week: Mixtures
+) -> Floats:
     """[column, session], drawn in proportion to their users; see `SessionsByCount.user_rates`."""
+    if planner.setting.rules.utility is None:
+        return np.empty((len(_COLUMNS), 0))
     counts, chances = planner.levels.counts, planner.states.chances[:, week.span]
     users_at = counts @ chances
-    by_hour = (week.chances @ users_at).sum(axis=1)
-    if planner.setting.rules.utility is None or not by_hour.any():
+    by_row = week.whatever_the_price().flat @ users_at
+    if not by_row.any():
         return np.empty((len(_COLUMNS), 0))
-    draws = max(math.ceil(_SESSIONS_IN_ALL / planner.setting.cells), _LEAST_SESSIONS)
-    quantile = (cell * draws + np.arange(1, draws + 1)) * _IRRATIONALS % 1
+    each = max(math.ceil(_SESSIONS_IN_ALL / planner.setting.cells), _LEAST_SESSIONS)
+    quantile = (cells[:, None] * each + np.arange(1, each + 1)).ravel() * _IRRATIONALS % 1
+    draws = quantile.shape[1]
 
-    hour = pick(by_hour / by_hour.sum(), quantile[0])
-    state = _pick_in_rows((week.chances[hour] * users_at).reshape(draws, -1), quantile[1])
+    row = pick(by_row / by_row.sum(), quantile[0])
+    state = _pick_in_rows((week.chances[row] * users_at).reshape(draws, -1), quantile[1])
     price_level, load_level = np.divmod(state, users_at.size)
     users = counts[_pick_in_rows(chances.T[load_level] * counts, quantile[2])]
-    own, limits = planner.terms.on_demand_price, planner.terms.limits
+    own, limits, reserved = planner.terms.on_demand_price, planner.terms.limits, schedule.take(row)
     price = own.quantile(quantile[3]) if own else planner.tariff.levels[price_level]
-    most = np.minimum(schedule[hour] + limits.most_on_demand, limits.most_in_total)
-    return np.array([users, price, schedule[hour], most, by_hour.mean() / draws / users])
+    most = np.minimum(reserved + limits.most_on_demand, limits.most_in_total)
+    return np.array([users, price, reserved, most, by_row.sum() / WEEK_HOURS / draws / users])
 
 
 def throughput_of(
-    sessions: Sequence[Floats], radio: Integers, samples: Sequence[SessionsByCount], scale: float
+    sessions: Sequence[Floats],
+    radios: Sequence[int],
+    samples: Sequence[SessionsByCount],
+    scale: float,
 ) -> Throughput | None:
-    """Over the users of all cells, from each cell's `typical_sessions` and its `radio`."""
+    """Over all users, from some `typical_sessions` for each of `radios`, which number `samples`."""
     rates = []
     for number, sample in enumerate(samples):
-        columns = np.hstack([sessions[cell] for cell in np.flatnonzero(radio == number)])
+        columns = np.hstack(
+            [each for each, its in zip(sessions, radios, strict=True) if its == number]
+        )
         rates.append(sample.user_rates(scale=scale, **dict(zip(_COLUMNS, columns, strict=True))))
     return Throughput.of(*map(np.concatenate, zip(*rates, strict=True)))
 

@@ -28,10 +28,10 @@ _CHEAPEST_DAY = 0.1
 
 @dataclass(frozen=True, eq=False)
 class Surprises:
-    """What a cell's schedule would have cost on each past `day`, above the `cost` expected.
+    """What some cells' schedules would have cost on each past `day`, above the `cost` expected.
 
     `excess` is money per session, to which hours without a sample add nothing. `seen` is the share
-    of the day's hours that have one.
+    of the day's hours that have one, with cells weighted by their cost.
     """
 
     cost: float
@@ -40,14 +40,14 @@ class Surprises:
     seen: Floats
 
 
-def cost_p95(cells: Sequence[Surprises], seed: int) -> float | None:
+def cost_p95(parts: Sequence[Surprises], seed: int) -> float | None:
     """The mean cost per session that 19 months in 20 stay under; None with too few days."""
-    cost = sum(cell.cost for cell in cells)
+    cost = sum(part.cost for part in parts)
     if not cost:
         return 0.0
-    day, place = np.unique(np.concatenate([cell.day for cell in cells]), return_inverse=True)
-    excess = np.bincount(place, np.concatenate([cell.excess for cell in cells]))
-    seen = np.bincount(place, np.concatenate([cell.seen * cell.cost for cell in cells]))
+    day, place = np.unique(np.concatenate([part.day for part in parts]), return_inverse=True)
+    excess = np.bincount(place, np.concatenate([part.excess for part in parts]))
+    seen = np.bincount(place, np.concatenate([part.seen * part.cost for part in parts]))
     # Days with less than half of the usual samples say little, and old ones little of today.
     kept = (seen >= np.median(seen[seen > 0]) / 2) & (day > day[-1] - MAX_DAYS)
     if np.count_nonzero(kept) < _LEAST_DAYS:

@@ -1,14 +1,18 @@
-"""Distributions over states (a price level and a load level), one for each row of a schedule.
+"""Distributions over states (a price level and a load level), one for each row.
 
-What a row's chances lack of 1 is idle. Either kind can weigh a table that is indexed as
-[reservation, price level, load level, figure], with one reservation's `index` for each row.
+A row is one hour of one cell, and a cell's rows follow each other. What a row's chances lack of 1
+is idle. Either kind can weigh a table that is indexed as [reservation, price level, load level,
+figure], with one reservation's `index` for each row.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
 
 import numpy as np
+from scipy.sparse import csr_array
 
-from solver.model.arrays import Flags, Floats, Integers, group_sums
+from solver.model.arrays import Floats, Integers
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,48 +23,68 @@ class Mixtures:
     span: slice
 
     @property
+    def rows(self) -> int:
+        return len(self.chances)
+
+    @property
     def flat(self) -> Floats:
-        return self.chances.reshape(len(self.chances), -1)
+        return self.chances.reshape(self.rows, -1)
 
     def weigh(self, table: Floats, index: Integers) -> Floats:
         states = table[index, :, self.span].reshape(index.size, -1, table.shape[-1])
+        if table.shape[-1] == 1:
+            return np.asarray(np.vecdot(self.flat, states[..., 0])[:, None])
         return np.asarray((self.flat[:, None] @ states)[:, 0])
 
-    def whatever_the_price(self) -> "Mixtures":
-        return Mixtures(self.chances.sum(axis=1, keepdims=True), self.span)
+    def whatever_the_price(self) -> Self:
+        if self.chances.shape[1] == 1:
+            return self
+        return replace(self, chances=self.chances.sum(axis=1, keepdims=True))
+
+    def by_period(self, hours: int) -> Self:
+        if hours == 1:
+            return self
+        periods = self.chances.reshape(-1, hours, *self.chances.shape[1:])
+        return replace(self, chances=periods.mean(axis=1))
 
 
 @dataclass(frozen=True, eq=False)
 class Tally:
-    """For actual hours, each of which saw few states: one entry for each that occurred."""
+    """For actual hours, each of which saw few states: an entry for each, in order of `row`."""
 
     rows: int
+    span: slice
     row: Integers
     price: Integers
     level: Integers
     chance: Floats
 
     def weigh(self, table: Floats, index: Integers) -> Floats:
-        entries = table[index[self.row], self.price, self.level] * self.chance[:, None]
-        return group_sums(entries, self.row, self.rows)
+        _, prices, levels, figures = table.shape
+        place = (index[self.row] * prices + self.price) * levels + self.level
+        entries = table.reshape(-1, figures)
+        weights = csr_array((self.chance, place, self._starts), shape=(self.rows, len(entries)))
+        return np.asarray(weights @ entries)
 
-    def whatever_the_price(self) -> "Tally":
-        return Tally(self.rows, self.row, np.zeros_like(self.price), self.level, self.chance)
+    def whatever_the_price(self) -> Self:
+        return replace(self, price=np.zeros_like(self.price))
 
-    def only(self, kept: Flags) -> "Tally":
-        """`kept` flags the rows to keep, which must include all that have entries."""
-        row = (kept.cumsum() - 1)[self.row]
-        return Tally(int(kept.sum()), row, self.price, self.level, self.chance)
+    def by_cell(self, rows_that_count: Integers) -> Self:
+        """One row for each cell: its mean over so many rows."""
+        cell = self.row // (self.rows // rows_that_count.size)
+        chance = self.chance / np.maximum(rows_that_count, 1)[cell]
+        return replace(self, rows=rows_that_count.size, row=cell, chance=chance)
 
-    def as_one(self, rows: int) -> "Tally":
-        """The mean of this many rows."""
-        return Tally(1, np.zeros_like(self.row), self.price, self.level, self.chance / rows)
+    def as_mixtures(self, prices: int) -> Mixtures:
+        """The entries may be in any order."""
+        width = self.span.stop - self.span.start
+        state = (self.row * prices + self.price) * width + (self.level - self.span.start)
+        chances = np.bincount(state, self.chance, self.rows * prices * width)
+        return Mixtures(np.asarray(chances, np.float64).reshape(-1, prices, width), self.span)
 
-    def as_mixtures(self, prices: int, span: slice) -> Mixtures:
-        shape = self.rows, prices, span.stop - span.start
-        state = np.ravel_multi_index((self.row, self.price, self.level - span.start), shape)
-        chances = np.bincount(state, self.chance, int(np.prod(shape)))
-        return Mixtures(np.asarray(chances, dtype=np.float64).reshape(shape), span)
+    @cached_property
+    def _starts(self) -> Integers:
+        return np.append(0, np.bincount(self.row, minlength=self.rows).cumsum())
 
 
 Rows = Mixtures | Tally

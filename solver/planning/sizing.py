@@ -13,6 +13,7 @@ from solver.planning.terms import Target
 _HIGHEST_TARGET = 0.9999
 # Shares of the best schedule's size and of its cost, within which today's is about right.
 _NOTICEABLE_SIZE, _NOTICEABLE_LOSS = 0.1, 0.02
+_FITS: tuple[Fit, ...] = ("about_right", "underused", "too_small")
 
 
 def sized_to(target: Target, tables: Tables, mixtures: Mixtures, *, may_idle: bool) -> Integers:
@@ -48,17 +49,17 @@ def sized_to(target: Target, tables: Tables, mixtures: Mixtures, *, may_idle: bo
     return reservations[np.bincount(order[:added] // max(gain.shape[1], 1), minlength=len(rows))]
 
 
-def fit_of(current: Integers, best: Integers, tables: Tables, week: Mixtures, cost: float) -> Fit:
-    """Whether `current` is clearly larger or smaller than the `best`, and loses money by it."""
+def fits_of(current: Integers, best: Integers, tables: Tables, week: Mixtures) -> list[Fit]:
+    """Whether each cell's `current` is clearly above or below its `best`, and loses money by it."""
 
     def surplus(reserved: Integers) -> Floats:
         merit = tables.merit(tables.by_row(reserved, week))
         return np.asarray(np.maximum(merit, -1e300) - tables.reservation_price * reserved)
 
-    noticeable = _NOTICEABLE_LOSS * cost
-    loss = (surplus(best) - surplus(current)) / current.size
-    if current.sum() > (1 + _NOTICEABLE_SIZE) * best.sum():
-        return "underused" if loss[current > best].sum() > noticeable else "about_right"
-    if current.sum() < (1 - _NOTICEABLE_SIZE) * best.sum():
-        return "too_small" if loss[current < best].sum() > noticeable else "about_right"
-    return "about_right"
+    loss = surplus(best) - surplus(current)
+    noticeable = _NOTICEABLE_LOSS * np.array([each.cost for each in tables.outcomes(best, week)])
+    is_above = current.sum(axis=1) > (1 + _NOTICEABLE_SIZE) * best.sum(axis=1)
+    is_below = current.sum(axis=1) < (1 - _NOTICEABLE_SIZE) * best.sum(axis=1)
+    underused = is_above & ((loss * (current > best)).mean(axis=1) > noticeable)
+    too_small = is_below & ((loss * (current < best)).mean(axis=1) > noticeable)
+    return [_FITS[index] for index in underused + 2 * too_small]

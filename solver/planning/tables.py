@@ -9,7 +9,7 @@ from typing import Self
 
 import numpy as np
 
-from solver.model.arrays import Floats, Integers
+from solver.model.arrays import Flags, Floats, Integers
 from solver.model.search import TIE
 from solver.planning.levels import brackets
 from solver.planning.results import Means
@@ -75,32 +75,34 @@ class Tables:
     def best_in_each_state(self, span: slice) -> Integers:
         return np.maximum(self.reservations[self._best_index[:, span]], self.held)
 
-    def best(self, mixtures: Mixtures) -> Integers:
-        """The least reservation of greatest surplus for each row.
+    def best(self, rows: Rows) -> Integers:
+        """The least reservation of greatest surplus for each row, by halving a stride.
 
         Gains fall as the reservation grows, so this finds the first that does not pay. No mix of
         states wants more than its greediest state.
         """
-        last = int(self._best_index[:, mixtures.span].max())
-        gains, rows = self.gain[:, :, mixtures.span], mixtures.flat
-        stride = 1 << (last // _MILESTONES).bit_length()
-        last_of_each_stride = gains[stride - 1 : last : stride].reshape(-1, rows.shape[1])
-        strides_that_pay = (last_of_each_stride @ rows.T > self.hurdle).sum(axis=0)
-        index = strides_that_pay * stride
+        last = int(self._best_index[:, rows.span].max())
+        stride, index = 1 << last.bit_length(), np.zeros(rows.rows, np.intp)
+        if isinstance(rows, Mixtures):
+            stride, flat = 1 << (last // _MILESTONES).bit_length(), rows.flat
+            last_of_each_stride = self.gain[stride - 1 : last : stride, :, rows.span]
+            pays = last_of_each_stride.reshape(-1, flat.shape[1]) @ flat.T > self.hurdle
+            index = stride * pays.sum(axis=0)
         while stride := stride // 2:
             trial = np.minimum(index + (stride - 1), last)
-            pays = np.vecdot(rows, gains[trial].reshape(rows.shape)) > self.hurdle
+            pays = rows.weigh(self.gain[..., None], trial)[:, 0] > self.hurdle
             index = np.where(pays, trial + 1, index)
         return np.asarray(np.maximum(self.reservations[np.minimum(index, last)], self.held))
 
     def surplus_near(self, reserved: Integers, span: slice) -> Floats:
-        """[reservation, state], at the next reservations that are tabulated and starve nobody."""
+        """[..., load level], at the next reservations that are tabulated and starve nobody."""
         index = np.searchsorted(self.reservations, np.maximum(reserved, self._can_starve))
-        merit = self.merit(self.figures[index, :, span]).reshape(reserved.size, -1)
+        merit = self.merit(self.figures[index, 0, span])
         return merit - self.reservation_price * self.reservations[index, None]
 
     def by_row(self, reserved: Integers, rows: Rows) -> Floats:
-        """[row, figure], each row with its own reservation."""
+        """[cell, row, figure], each row with its own of `reserved[cell, row]`."""
+        shape, reserved = reserved.shape, reserved.ravel()
         index = np.minimum(reserved, self.reservations.size - 1)
         if (self.reservations[index] == reserved).all():
             figures = rows.weigh(self.figures, index)
@@ -111,23 +113,32 @@ class Tables:
         if self._can_starve:
             starving = rows.weigh(self.starving[None, :, :, None], np.zeros_like(index))[:, 0]
             figures[(reserved == 0) & (starving > 0), BENEFIT] = -np.inf
-        return figures
+        return figures.reshape(*shape, -1)
 
-    def outcome(self, reserved: Integers, rows: Rows) -> Means:
-        return self.means(reserved, self.by_row(reserved, rows))
+    def outcomes(self, reserved: Integers, rows: Rows, counted: Flags | None = None) -> list[Means]:
+        return self.means(reserved, self.by_row(reserved, rows), counted)
 
-    def means(self, reserved: Integers, by_row: Floats) -> Means:
-        """The mean over the rows."""
-        rows, sums = reserved.size, by_row.sum(axis=0)
-        used, on_demand, unserved, on_demand_cost, benefit = (sums / rows).tolist()
-        total = int(reserved.sum())
-        reservation_cost = (total / rows - self.held) * self.reservation_price
-        return Means(
-            reserved=total / rows,
-            used=used,
-            on_demand=on_demand,
-            unserved=unserved,
-            reservation_cost=reservation_cost,
-            on_demand_cost=on_demand_cost,
-            surplus=benefit - reservation_cost,
-        )
+    def means(
+        self, reserved: Integers, by_row: Floats, counted: Flags | None = None
+    ) -> list[Means]:
+        """Each cell's, over its rows; or over those `counted`, where the others are idle."""
+        if counted is None:
+            counted = np.ones(reserved.shape, dtype=np.bool_)
+        rows = np.maximum(counted.sum(axis=1), 1)
+        means = np.einsum("crf->cf", by_row) / rows[:, None]
+        mean_reserved = (reserved * counted).sum(axis=1) / rows
+        cost = (mean_reserved - self.held) * self.reservation_price
+        return [
+            Means(
+                reserved=mean,
+                used=figures[USED],
+                on_demand=figures[ON_DEMAND],
+                unserved=figures[UNSERVED],
+                reservation_cost=paid,
+                on_demand_cost=figures[ON_DEMAND_COST],
+                surplus=figures[BENEFIT] - paid,
+            )
+            for mean, paid, figures in zip(
+                mean_reserved.tolist(), cost.tolist(), means.tolist(), strict=True
+            )
+        ]

@@ -1,6 +1,6 @@
 """The pieces of a plan's work. Each holds all that it needs, so that any process can run it."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
@@ -9,24 +9,26 @@ import numpy as np
 from solver.model.arrays import Integers
 from solver.model.cell import Cell
 from solver.model.progress import Progress, part_of
-from solver.planning.backtest import CellScore, score_cell
-from solver.planning.cross_validation import NO_EVIDENCE, Evidence, validate
-from solver.planning.forecast import CellForecast, Forecaster
-from solver.planning.history import CellHistory
+from solver.planning.backtest import CellScore, score_cells
+from solver.planning.cross_validation import Evidence, validate
+from solver.planning.forecast import Forecaster, Forecasts
 from solver.planning.network import Network
 from solver.planning.planner import Planner, Setting
-from solver.planning.pooling import Pooling
+from solver.planning.pooling import Poolings
 from solver.planning.terms import Rules, Terms
 from solver.valuation.sampling import SessionsByCount
 
 # Stored with jobs, as are the names of the classes that tasks and their outputs are made of.
 Step = Literal["validate", "spend", "score", "forecast"]
-Output = SessionsByCount | Evidence | CellScore | CellForecast | float | None
+Output = SessionsByCount | Evidence | list[CellScore | None] | Forecasts | list[float]
 
 
 @dataclass(frozen=True, eq=False)
-class Group:
-    """Cells with the same terms, or some of them. `current` is [cell, hour of the week]."""
+class Pack:
+    """Cells that are planned together: they have the same terms, and rows on the same days.
+
+    `current` is [cell, hour of the week].
+    """
 
     terms: Terms
     radio: int
@@ -53,44 +55,37 @@ class Sampling:
 
 @dataclass(frozen=True, eq=False)
 class Batch:
-    """Takes some cells through one step, and gives an output for each.
+    """Takes some packs through one step, and gives an output for each.
 
-    `poolings` has one for each cell. Only scoring has a setting of its own, which
-    knows the held-out days.
+    `poolings` has those of each pack, once they are chosen. Only scoring has a setting of its own,
+    which knows the held-out days.
     """
 
     step: Step
     setting: Setting
     scoring: Setting | None
-    groups: list[Group]
-    poolings: list[Pooling]
+    packs: list[Pack]
+    poolings: list[Poolings]
 
     def run(self, progress: Progress) -> list[Output]:
         outputs: list[Output] = []
-        for output in self._outputs():
-            outputs.append(output)
-            progress(len(outputs) / len(self.poolings))
+        for place, pack in enumerate(self.packs):
+            outputs.append(self._output(pack, place))
+            progress((place + 1) / len(self.packs))
         return outputs
 
-    def _outputs(self) -> Iterator[Output]:
-        poolings = iter(self.poolings)
-        for group in self.groups:
-            step = self._step_for(group)
-            for place, samples in enumerate(group.network.by_cell()):
-                current = None if group.current is None else group.current[place]
-                yield step(samples, next(poolings), current)
-
-    def _step_for(self, group: Group) -> Callable[[CellHistory, Pooling, Integers | None], Output]:
-        planner = self.setting.planner(group.terms, group.radio)
+    def _output(self, pack: Pack, place: int) -> Output:
+        planner = self.setting.planner(pack.terms, pack.radio)
         if self.step == "validate":
-            return lambda samples, *_: _evidence(planner, samples)
+            return _evidence(planner, pack.network)
+        poolings = self.poolings[place]
         if self.step == "spend":
-            return lambda samples, pooling, _: _spend(planner, samples, pooling)
+            return _spend(planner, pack.network, poolings)
         if self.step == "forecast":
-            return Forecaster.of(planner).forecast
+            return Forecaster.of(planner).forecast(pack.network, poolings, pack.current)
         assert self.scoring is not None
-        scorer = self.scoring.planner(group.terms, group.radio)
-        return lambda *cell: score_cell(planner, scorer, *cell)
+        scorer = self.scoring.planner(pack.terms, pack.radio)
+        return score_cells(planner, scorer, pack.network, poolings, pack.current)
 
 
 Task = Sampling | Batch
@@ -108,18 +103,19 @@ def one_by_one(progress: Progress) -> Spread:
     return spread
 
 
-def _evidence(planner: Planner, samples: CellHistory) -> Evidence:
-    known, _ = samples.split(planner.setting.until)
-    if not known.second.size:
-        return NO_EVIDENCE
+def _evidence(planner: Planner, network: Network) -> Evidence:
+    known, _ = network.split(planner.setting.until)
+    if not known.cell.size:
+        return Evidence.none(network.cells.size)
     is_demand = planner.setting.rules.utility is None
     return validate(planner.hours(known), planner.tables_for_validation, is_demand=is_demand)
 
 
-def _spend(planner: Planner, samples: CellHistory, pooling: Pooling) -> float:
-    known, _ = samples.split(planner.setting.until)
-    if not known.second.size:
-        return 0.0
-    outlook = planner.outlook(planner.hours(known), pooling)
-    schedule = planner.schedule(outlook)
-    return planner.tables.outcome(schedule, outlook.week).cost
+def _spend(planner: Planner, network: Network, poolings: Poolings) -> list[float]:
+    known, _ = network.split(planner.setting.until)
+    if not known.cell.size:
+        return []
+    outlook = planner.outlook(planner.hours(known), poolings)
+    return [
+        means.cost for means in planner.tables.outcomes(planner.schedule(outlook), outlook.week)
+    ]

@@ -1,12 +1,11 @@
 """The next period's reservations from the latest rows, and their replay over past days."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from solver.model.arrays import Flags, Floats, Integers
 from solver.planning.guides import Guides, best_for
-from solver.planning.history import CellHistory
 from solver.planning.network import Network
 from solver.planning.next_period.correction import Timeline, faded, weights_from
 from solver.planning.week import DAY_HOURS, HOUR_S, WEEK_HOURS, period_start, slot_of
@@ -121,20 +120,22 @@ def reserve_next(guides: Guides, recent: Network, *, at: int, period_hours: int)
     )
 
 
-def replay(guide: Guides, samples: CellHistory, hours: Integers, period_hours: int) -> Integers:
-    """What `reserve_next` would have reserved for one cell in each of these ascending hours.
+def replay(guides: Guides, network: Network, hours: Integers, period_hours: int) -> Integers:
+    """[cell, hour]: what `reserve_next` would have reserved in each of these ascending hours.
 
     Each period is decided at its start, from the rows since three days before the first.
     """
     first = period_start(int(hours[0]) - _REPLAY_WARM_UP_HOURS, period_hours)
     end = period_start(int(hours[-1]), period_hours) + period_hours
-    samples = samples.split(first * HOUR_S)[1].split(end * HOUR_S)[0]
-    usable = ~np.isnan(samples.load) & ~_is_implausible(samples.load, guide.peak)
-    rows = Network(np.zeros_like(samples.second), samples.second, samples.load).where(usable)
-    hourly = _hourly(rows, 1, first, end)
+    rows = replace(network, cell=network.place)
+    rows = rows.where((rows.second >= first * HOUR_S) & (rows.second < end * HOUR_S))
+    rows = rows.where(~np.isnan(rows.load) & ~_is_implausible(rows.load, guides.peak[rows.cell]))
+    hourly = _hourly(rows, guides.peak.size, first, end)
     decided = np.arange(end - first) // period_hours * period_hours
-    line = _timeline(guide, hourly, _usable(guide, hourly, first)[0], first, decided, period_hours)
-    return np.asarray(_reservations(guide, line, first, hours - first)[0])
+    line = _timeline(
+        guides, hourly, _usable(guides, hourly, first)[0], first, decided, period_hours
+    )
+    return _reservations(guides, line, first, hours - first)
 
 
 def _is_implausible(load: Floats, peak: Floats) -> Flags:

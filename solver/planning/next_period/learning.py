@@ -1,7 +1,6 @@
-"""Makes a cell's guide from what its planner knows."""
+"""Makes cells' guides from what their planner knows."""
 
-from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -10,8 +9,7 @@ from solver.planning.guides import CURVE_KNOTS, MISSES, Guides, best_for
 from solver.planning.history import Hours
 from solver.planning.next_period.correction import Timeline
 from solver.planning.planner import Outlook, Planner
-from solver.planning.pooling import HOURS_APART, Pooling, recency
-from solver.planning.rows import Mixtures
+from solver.planning.pooling import HOURS_APART, Poolings, recency
 from solver.planning.tables import Tables
 from solver.planning.week import DAY_HOURS, WEEKDAYS, period_start
 
@@ -28,52 +26,51 @@ _PRICELESS = 1e4
 class Learner:
     planner: Planner
 
-    @staticmethod
-    @lru_cache(maxsize=1)
-    def of(planner: Planner) -> "Learner":
-        """The latest is kept, for the next cell of the same group."""
-        return Learner(planner)
-
-    def guide(self, hours: Hours, pooling: Pooling, outlook: Outlook, schedule: Integers) -> Guides:
-        setting, terms = self.planner.setting, self.planner.terms
-        levels = setting.levels.loads[hours.span]
-        load, peak = hours.load @ levels, levels[-1:]
-        curve = self._best_at(CURVE_KNOTS * max(2 * peak[0], 1))[None]
+    def guides(
+        self, hours: Hours, poolings: Poolings, outlook: Outlook, schedule: Integers
+    ) -> Guides:
+        setting, terms, cells = self.planner.setting, self.planner.terms, hours.cells
+        levels = setting.levels.loads
+        load, peak = hours.mean_of(levels), levels[_highest_level(hours)]
+        curve = self._best_at(CURVE_KNOTS * np.maximum(2 * peak, 1)[:, None])
         most = terms.limits.most_in_total
-        best = np.minimum(best_for(load.reshape(1, -1), curve, peak), most).reshape(load.shape)
+        best = np.minimum(best_for(load.reshape(cells, -1), curve, peak), most).reshape(load.shape)
 
         latest = np.flatnonzero(hours.day > hours.day[-1] - _EVIDENCE_DAYS)
-        usual, unseen_usual = _usual(best, hours, pooling, latest)
+        usual, unseen_usual = _usual(best, hours, poolings, latest)
         table, stretch = self._table(outlook, schedule)
         may_idle = _may_idle(load, hours.observed)
-        loss = self._loss(hours.span.start + _busy_level(load, levels))[None]
+        busy, place = np.unique(_busy_levels(load, levels), return_inverse=True)
+        loss = np.array([self._loss(level) for level in busy.tolist()])[place]
 
         # The latest days are replayed as if unseen, each against the table of all the others.
-        slot = hours.slot[latest]
-        seen = hours.observed[latest] & ((load[latest] > 0) | may_idle) & ~np.isnan(unseen_usual)
-        unseen_usual = np.where(seen, unseen_usual, usual[slot])
-        unseen_table = np.maximum((table[slot] + 1) * (unseen_usual + 1) / (usual[slot] + 1) - 1, 0)
+        slot, best = hours.slot[latest], best[:, latest]
+        seen = hours.observed[:, latest] & ((load[:, latest] > 0) | may_idle[:, None])
+        seen &= ~np.isnan(unseen_usual)
+        unseen_usual = np.where(seen, unseen_usual, usual[:, slot])
+        unseen_table = (table[:, slot] + 1) * (unseen_usual + 1) / (usual[:, slot] + 1) - 1
         hour = hours.day[latest, None] * DAY_HOURS + np.arange(DAY_HOURS)
-        until = int(hour[-1, 0] + np.flatnonzero((hours.observed | hours.down)[-1])[-1] + 1)
+        has_row = (hours.observed | hours.down)[:, -1]
+        until = hour[-1, -1] + 1 - has_row[:, ::-1].argmax(axis=1)
         regrets, trials = self._evidence(
-            hour, best[latest], seen, unseen_usual, unseen_table, loss, until
+            hour, best, seen, unseen_usual, np.maximum(unseen_table, 0), loss, until
         )
         return Guides(
-            schedule=schedule[None],
-            table=table[None],
-            stretch=stretch[None],
-            usual=usual[None],
-            off=outlook.off[None],
-            may_idle=may_idle[None],
+            schedule=schedule,
+            table=table,
+            stretch=stretch,
+            usual=usual,
+            off=outlook.off,
+            may_idle=may_idle,
             peak=peak,
             curve=curve,
             loss=loss,
             regrets=regrets,
             trials=trials,
-            daily_spread=np.array([_daily_spread(best[latest] * seen, unseen_usual * seen)]),
-            least=np.array([float(max(terms.held, int(self._tables.starving.any())))]),
-            most=np.array([float(most)]),
-            until=np.array([float(until) if setting.rules.dated else -np.inf]),
+            daily_spread=_daily_spread(best * seen, unseen_usual * seen),
+            least=np.full(cells, float(max(terms.held, int(self._tables.starving.any())))),
+            most=np.full(cells, float(most)),
+            until=np.where(setting.rules.dated, until, -np.inf),
         )
 
     def _evidence(
@@ -84,35 +81,32 @@ class Learner:
         usual: Floats,
         table: Floats,
         loss: Floats,
-        until: int,
+        until: Integers,
     ) -> tuple[Floats, Floats]:
-        """The arrays are [day, hour], for days that need not follow each other."""
-        period = self.planner.setting.rules.period_hours
+        """The arrays are [cell, day, hour], for days that need not follow each other."""
+        period, cell = self.planner.setting.rules.period_hours, np.arange(until.size)
         first = period_start(int(hour[0, 0]), period)
         length = period_start(int(hour[-1, -1]), period) + period - first
-        laid_out = np.zeros((4, 1, length))
-        laid_out[:, 0, hour - first] = best, seen, usual, table
+        laid_out = np.zeros((4, cell.size, length))
+        laid_out[:, :, hour - first] = best, seen, usual, table
         decided = np.arange(length) // period * period
         line = Timeline(laid_out[0], laid_out[1] > 0, laid_out[2], laid_out[3], decided, period)
         regrets = line.regrets(line.signals(), loss)
-        sums, trials = line.evidence(regrets, line.seen, np.array([until - first]))
-        return sums[..., 0], trials[..., 0]
+        sums, trials = line.evidence(regrets, line.seen, until - first)
+        return sums[cell, :, cell], trials[cell, cell]
 
     def _table(self, outlook: Outlook, schedule: Integers) -> tuple[Floats, Floats]:
         """`table` and `stretch`, as in `Guides`."""
         setting, held = self.planner.setting, self.planner.terms.held
         period = setting.rules.period_hours
-        is_on = ~outlook.off.reshape(-1, period).all(axis=1).repeat(period)
+        is_on = ~outlook.off.reshape(-1, period).all(axis=1).repeat(period).reshape(schedule.shape)
         is_plain = not (
             self.planner.tariff.levels.size or setting.rules.target or setting.rationing
         )
         if is_plain and not held:
             return schedule.astype(np.float64), is_on.astype(np.float64)
-        load = outlook.week.whatever_the_price().chances
-        by_period = Mixtures(
-            load.reshape(-1, period, *load.shape[1:]).mean(axis=1), outlook.week.span
-        )
-        table = self._tables.best(by_period).repeat(period).astype(np.float64)
+        by_period = self._tables.best(outlook.week.whatever_the_price().by_period(period))
+        table = by_period.repeat(period).reshape(schedule.shape).astype(np.float64)
         if is_plain:
             return table, is_on.astype(np.float64)
         # Where the hour's prices or a target set the schedule, it moves in proportion.
@@ -124,7 +118,7 @@ class Learner:
         best = self._tables.best_in_each_state(slice(None))[0]
         # Outside the loads that were seen, the best reservation is in proportion to the load.
         nearest = np.clip(load, levels[0], levels[-1])
-        proportion = np.divide(load, nearest, out=np.ones(load.size), where=nearest > 0)
+        proportion = np.divide(load, nearest, out=np.ones_like(load), where=nearest > 0)
         return np.asarray(np.interp(nearest, levels, best) * proportion)
 
     def _loss(self, level: int) -> Floats:
@@ -140,32 +134,42 @@ class Learner:
         loss = np.maximum(forgone + price * (reserved - best), 0) / (reserved + best + 1)
         return np.asarray(loss / (loss.max() or 1))
 
-    @cached_property
+    @property
     def _tables(self) -> Tables:
-        return replace(self.planner.tables_for_validation, held=0)
+        return self.planner.tables_for_validation
 
 
-def _usual(best: Floats, hours: Hours, pooling: Pooling, latest: Integers) -> tuple[Floats, Floats]:
+def _usual(
+    best: Floats, hours: Hours, poolings: Poolings, latest: Integers
+) -> tuple[Floats, Floats]:
     """Pooled means of `best`: for the week, and for each latest day without itself, or NaN."""
     targets = np.append(WEEKDAYS, hours.weekday[latest])
-    by_day = pooling.day_weights(targets, hours.weekday) * recency(hours.day[-1] - hours.day)
-    by_day[np.arange(WEEKDAYS.size, targets.size), latest] = 0
-    total, weight = by_day @ np.array([best, hours.observed]) @ pooling.hour_weights()
+    by_day = poolings.by_day(targets, hours.weekday) * recency(hours.day[-1] - hours.day)
+    by_day[:, np.arange(WEEKDAYS.size, targets.size), latest] = 0
+    total, weight = by_day @ np.array([best, hours.observed]) @ poolings.by_hour
     means = np.divide(total, weight, out=np.full_like(total, np.nan), where=weight > 0)
-    return np.nan_to_num(means[: WEEKDAYS.size]).ravel(), means[WEEKDAYS.size :]
+    week, days = np.split(means, [WEEKDAYS.size], axis=1)
+    return np.nan_to_num(week).reshape(hours.cells, -1), days
+
+
+def _highest_level(hours: Hours) -> Integers:
+    highest = np.zeros(hours.cells, np.intp)
+    np.maximum.at(highest, hours.samples.row // hours.slot.size, hours.samples.level)
+    return highest
 
 
 def _may_idle(load: Floats, observed: Flags) -> Flags:
-    seen, idle, total = np.array([observed, observed & (load == 0), load]).sum(axis=1) @ _NEAR
+    seen, idle, total = np.array([observed, observed & (load == 0), load]).sum(axis=2) @ _NEAR
     return np.asarray((idle >= _IDLE_SHARE * seen) | (total < _QUIET_LOAD * seen))
 
 
-def _busy_level(load: Floats, levels: Floats) -> int:
-    """The level of the hours in which most of the load, and so of the money, is."""
-    typical = np.square(load).sum() / (load.sum() or 1)
-    return int(np.abs(levels - typical).argmin())
+def _busy_levels(load: Floats, levels: Floats) -> Integers:
+    """The level of the hours in which most of a cell's load, and so of its money, is."""
+    typical = np.square(load).sum(axis=(1, 2)) / np.maximum(load.sum(axis=(1, 2)), 1e-300)
+    return np.asarray(np.abs(levels - typical[:, None]).argmin(axis=1))
 
 
-def _daily_spread(best: Floats, usual: Floats) -> float:
-    actual, expected = best.sum(axis=1), usual.sum(axis=1)
-    return float(np.sqrt(np.square(actual - expected).sum() / (np.square(expected).sum() or 1)))
+def _daily_spread(best: Floats, usual: Floats) -> Floats:
+    actual, expected = best.sum(axis=2), usual.sum(axis=2)
+    size = np.square(expected).sum(axis=1)
+    return np.asarray(np.sqrt(np.square(actual - expected).sum(axis=1) / np.where(size, size, 1)))

@@ -5,7 +5,6 @@ import pytest
 
 from solver import AlphaFair, SupplyLimits, UniformPrice
 from solver.planning import Availability, Network, Tariff, Terms, plan_network, reserve_next
-from solver.planning.history import CellHistory
 from solver.planning.next_period.deciding import replay
 
 MONDAY = 20_150 * 24  # 3 March 2025, in hours.
@@ -57,7 +56,7 @@ def test_changing_later_rows_changes_no_earlier_decision(period, seed):
     cut = int(rng.integers(END + 24, END + 6 * 24))
     changed = np.where(network.second >= cut * 3600, 3 * network.load, network.load)
     before, after = (
-        replay(guide, CellHistory(network.second, load), hours, period)
+        replay(guide, replace(network, load=load), hours, period)[0]
         for load in (network.load, changed)
     )
     assert (before == after)[hours <= cut].all()

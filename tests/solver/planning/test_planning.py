@@ -32,7 +32,7 @@ def test_between_tabulated_reservations_an_outcome_is_interpolated():
     reservations = np.array([0, 1, 5])
     line = 3.0 * reservations[:, None, None]
     tables = tables_of(reservations, 2.0, line)
-    outcome = tables.outcome(np.array([1, 2]), Mixtures(np.ones((2, 1, 1)), slice(0, 1)))
+    [outcome] = tables.outcomes(np.array([[1, 2]]), Mixtures(np.ones((2, 1, 1)), slice(0, 1)))
     assert (outcome.surplus, outcome.cost) == (4.5 - 3, 4.5 + 3)
 
 

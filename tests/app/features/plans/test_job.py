@@ -252,6 +252,7 @@ class JournalledContext(LocalContext):
 
 def test_batches_and_crashes_change_nothing(monkeypatch):
     files = {"history": history({name: daily_counts(ord(name), 4) for name in "abcde"})}
+    monkeypatch.setattr(batching, "CELLS_PER_PACK", 1)
     fractions = []
     undisturbed = PLAN.run(request(), LocalContext(files, fractions.append))
     assert fractions == sorted(fractions)

@@ -19,6 +19,7 @@ def test_a_plan_in_stored_batches_equals_one_in_memory(monkeypatch):
     real = solver.Cell(radio=solver.Radio(), cqi_samples=(7,))
     each = [terms(9, on_demand_price=None, cell=real), terms(held=2), terms(held=2, share=2)]
     options = {"scale": 2, "tariff": hourly_tariff([0.8, 1.9] * 36), "holdout_days": 1}
+    monkeypatch.setattr(batching, "CELLS_PER_PACK", 1)
     in_memory = plan(history, each, **options, current={0: 4})
     monkeypatch.setattr(batching, "CELLS_PER_BATCH", 2)
     assert pack(spread_plan(history, each, **options, current={0: 4})) == pack(in_memory)
@@ -39,7 +40,8 @@ def test_values_come_back_as_they_were():
 
 
 def test_the_labels_that_jobs_store_stay():
-    labels = """Batch Bill CellForecast CellPlan CellScore DatedPrices Evidence Group Levels Means
-        Network Pooling Rationing Rules Sampled Sampling Sessions SessionsByCount Setting Surprises
-        Target Tariff Terms WeekOfDemand PowerWorth TabulatedWorth DemandWorth Curves"""
+    labels = """Batch Bill CellPlan CellScore Curves DatedPrices DemandWorth Evidence Forecasts
+        Guides Levels Means Network Pack Pooling Poolings PowerWorth Rationing Rules Sampled
+        Sampling Sessions SessionsByCount Setting Surprises TabulatedWorth Target Tariff Terms
+        WeekOfDemand"""
     assert set(labels.split()) <= set(stored_classes())
