@@ -3,6 +3,7 @@
 import json
 from typing import get_args
 
+from app.files.options import CarrierKind
 from app.files.units import ShareUnit, VolumeUnit
 from app.schemas.carrier import LTE, MAX_PRBS, NR, Carrier
 from app.schemas.money import MONTH_HOURS
@@ -14,6 +15,7 @@ def constants_module() -> bytes:
             _carrier_kind(Carrier(technology="lte"), LTE),
             *(_carrier_kind(_nr(*kind), table) for kind, table in NR.items()),
         ],
+        "CELL_LIST_CARRIERS": get_args(CarrierKind),
         "MAX_PRBS": MAX_PRBS,
         "MONTH_HOURS": MONTH_HOURS,
         "UNITS": {"prb_utilisation": get_args(ShareUnit), "volume": get_args(VolumeUnit)},

@@ -92,13 +92,16 @@ const LABELS = new Map(Object.entries({
   cell_terms: "Cells that differ",
   period_hours: "Reserve for",
   holdout_days: "Backtest days",
-  counts: "Each value is",
+  counts: "Kind of value",
   burstiness: "Burstiness (%)",
   user_scale: "Your share (%)",
   demand_unit: "Unit",
   interval_seconds: "Seconds per row",
   timezone: "Schedule’s time zone",
   file_timezone: "File’s time zone",
+  encoding: "Encoding",
+  sheet: "Sheet",
+  decimal_mark: "Decimal mark",
   date_order: "Date order",
   "columns.users": "Users column",
   "columns.demand": "Demand column",
@@ -126,12 +129,15 @@ function listed(path) {
   const steps = path.replace(/\[\d*\]|\.kind$/g, "").split(".");
   const endings = steps.map((_, start) => steps.slice(start).join("."));
   const key = endings.find((ending) => LABELS.has(ending));
-  if (steps.at(-2) === "columns" && !key?.startsWith("columns.")) return `${withoutUnit(LABELS.get(key) ?? capitalised(steps.at(-1)))} column`;
-  return LABELS.get(key ?? [...LABELS.keys()].find((each) => each.endsWith(`.${path}`)));
+  if (steps.at(-2) === "columns" && !key?.startsWith("columns.")) return `${withoutUnit(LABELS.get(key) ?? spelledOut(steps.at(-1)))} column`;
+  const longer = [...LABELS.keys()].filter((each) => each.endsWith(`.${path}`));
+  return LABELS.get(key ?? (longer.length === 1 && longer[0]));
 }
 
+const spelledOut = (name) => capitalised(name.replace(/\[\d*\]/g, "")).replace(/\b(prb|snr|cqi|sgd)(?=s?\b)/gi, (letters) => letters.toUpperCase());
+
 /** A name that is not listed is spelled out, so that a new option reads well from the start. */
-export const labelOf = (path) => listed(path) ?? capitalised(path.split(".").at(-1).replace(/\[\d*\]/g, ""));
+export const labelOf = (path) => listed(path) ?? spelledOut(path.split(".").at(-1));
 
 // Text in double quotes is the user's own, such as a column's name.
 const QUOTED = /"[^"]*"|“[^”]*”/;

@@ -15,10 +15,17 @@ from tests.support.processes import PATIENCE_SECONDS
 
 KEY = "a-secret-key"
 PREFIX = "/leasing"
+DESKTOP = {"width": 960, "height": 600}
 PHONE = {"width": 360, "height": 740}
 
 _NAMES = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
-_FLAGS = ["--disable-gpu", "--disable-quic", "--no-proxy-server"]
+_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-proxy-server",
+    "--disable-smooth-scrolling",
+    "--js-flags=--no-opt",
+]
 
 expect.set_options(timeout=PATIENCE_SECONDS * 1000)
 
@@ -42,9 +49,21 @@ class Console:
         self._site_url = site_url
         self._lines = []
         self._allowed = []
-        page.on("console", self._note)
-        page.on("pageerror", lambda error: self._lines.append(error.stack or str(error)))
-        page.on("request", self._check_site)
+        self._page = page
+        self._listeners = {
+            "console": self._note,
+            "pageerror": lambda error: self._lines.append(error.stack or str(error)),
+            "request": self._check_site,
+        }
+
+    def __enter__(self):
+        for event, listener in self._listeners.items():
+            self._page.on(event, listener)
+        return self
+
+    def __exit__(self, *_):
+        for event, listener in self._listeners.items():
+            self._page.remove_listener(event, listener)
 
     def _note(self, message):
         if message.type in ("error", "warning"):
@@ -68,11 +87,13 @@ def field(page, label):
 
 
 def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
+    page.locator(f'button:text-is("{name}"):visible, button[aria-label="{name}"]:visible').click()
 
 
 def unfold(page, summary):
-    page.locator("summary:visible", has_text=summary).click()
+    title = page.locator("summary:visible", has_text=summary)
+    if not title.evaluate("summary => summary.parentNode.open"):
+        title.click()
 
 
 def headline(page):
@@ -152,13 +173,14 @@ def expect_error(control, words):
     expect(control.locator("+ .error")).to_be_visible()
 
 
-def overflows(page):
-    return page.evaluate("document.documentElement.scrollWidth > innerWidth")
+def expect_no_overflow(page):
+    """Charts take a moment to follow the window's width."""
+    page.wait_for_function("() => document.documentElement.scrollWidth <= innerWidth")
 
 
 def run_shown_command(page, folder=None):
     """The JSON that the first curl command prints in a shell."""
-    command = page.locator(".curl").first.text_content()
+    command = page.locator("main > :not([hidden]) .curl").first.text_content()
     environment = {"PATH": os.environ["PATH"], "SUBLEASE_API_KEY": KEY}
     ran = subprocess.run(
         ["sh"], input=command, cwd=folder, env=environment, text=True, capture_output=True

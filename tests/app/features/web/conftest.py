@@ -1,13 +1,18 @@
-"""All browser tests share one server and one browser. The server needs a key, and has a prefix."""
+"""All browser tests share one server and one tab. The server needs a key, and has a prefix."""
 
 import os
 from contextlib import ExitStack
 
 import pytest
 
-from tests.app.features.web.browsing import KEY, PREFIX, Console, chromium, find_chromium
+from tests.app.features.web.browsing import DESKTOP, KEY, PREFIX, Console, chromium, find_chromium
 from tests.support.jobs import DRILLS
 from tests.support.processes import PATIENCE_SECONDS, Server
+
+_NEXT_LOAD = """([key, view]) => {
+    sessionStorage.setItem("sublease-api-key", key);
+    history.replaceState(null, "", `#/${view}`);
+}"""
 
 
 class Site:
@@ -15,7 +20,7 @@ class Site:
 
     def __init__(self):
         self.running = ExitStack()
-        self.context = None
+        self.page = None
 
     def start(self, folder):
         if find_chromium() is None:
@@ -27,12 +32,12 @@ class Site:
         self.api.headers["Authorization"] = f"Bearer {KEY}"
         self.url = f"{server.url}{PREFIX}/"
         browser = self.running.enter_context(chromium())
-        self.context = browser.new_context(viewport={"width": 1280, "height": 900})
-        self.context.set_default_timeout(PATIENCE_SECONDS * 1000)
+        self.page = browser.new_page(viewport=DESKTOP)
+        self.page.set_default_timeout(PATIENCE_SECONDS * 1000)
 
     def stop(self):
         self.running.close()
-        self.context = None
+        self.page = None
 
 
 _SITE = Site()
@@ -50,7 +55,7 @@ def pytest_runtest_teardown(item, nextitem):
 
 @pytest.fixture
 def site(tmp_path_factory):
-    if _SITE.context is None:
+    if _SITE.page is None:
         _SITE.start(tmp_path_factory.mktemp("site"))
     return _SITE
 
@@ -62,31 +67,33 @@ def api(site):
 
 
 @pytest.fixture
-def tab(site):
-    with site.context.new_page() as page:
-        yield page
-
-
-@pytest.fixture
-def console(tab, site):
-    console = Console(tab, site.url)
-    yield console
+def console(site):
+    with Console(site.page, site.url) as console:
+        yield console
     assert console.complaints == []
 
 
 @pytest.fixture
-def page(tab, console):
-    """A browser tab. Anything unexpected on its console fails the test."""
-    return tab
+def page(site, console):
+    """The tab, as the last test left it. Anything unexpected on its console fails the test."""
+    yield site.page
+    site.page.unroute_all(behavior="ignoreErrors")
+    site.page.set_viewport_size(DESKTOP)
 
 
 @pytest.fixture
 def visit(page, site):
-    """Opens a view in a tab that has the key."""
-    page.add_init_script(f"sessionStorage.setItem('sublease-api-key', '{KEY}')")
+    """Opens a view. Loading the page is most of a test's cost, so only `afresh` does it again."""
 
-    def visit(view=""):
-        page.goto(f"{site.url}#/{view}")
+    def visit(view="", *, afresh=False, key=KEY):
+        if not page.url.startswith(site.url):
+            page.goto(f"{site.url}#/plan")
+            afresh = True
+        if afresh:
+            page.evaluate(_NEXT_LOAD, [key, view])
+            page.reload()
+        else:
+            page.goto(f"{site.url}#/{view}")
         return page
 
     return visit

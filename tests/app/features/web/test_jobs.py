@@ -16,11 +16,11 @@ from tests.app.features.web.browsing import (
     column,
     download,
     expect_error,
+    expect_no_overflow,
     field,
     headline,
     number,
     numbers,
-    overflows,
     press,
     rows,
     run_shown_command,
@@ -54,16 +54,17 @@ def stuck_job(api, tmp_path):
 
 
 def tab_to(page, control):
+    element = control.element_handle()
     for _ in range(60):
         page.keyboard.press("Tab")
-        if control.evaluate("control => control === document.activeElement"):
+        if element.evaluate("control => control === document.activeElement"):
             return
     raise AssertionError(f"Tab never reaches {control}")
 
 
-def test_from_the_key_to_a_saved_result_by_keyboard_alone(page, site, api, console):
+def test_from_the_key_to_a_saved_result_by_keyboard_alone(page, visit, api, console):
     console.allow_failed_request(401)
-    page.goto(f"{site.url}#/paper")
+    visit("paper", afresh=True, key="")
     key = field(page, "API key")
     for typed, error in ("wrong", "needs a key"), (KEY, "does not accept"):
         expect_error(key, error)
@@ -117,7 +118,7 @@ def test_the_list_reopens_cancels_and_deletes(page, visit, api, console, tmp_pat
     visit("jobs")
     badges = page.locator(".job-list .badge")
     expect(badges).to_have_text(["Running", "Failed"])
-    assert not overflows(page)
+    expect_no_overflow(page)
     page.get_by_role("button", name="Cancel the drill").click()
     expect(badges).to_have_text(["Cancelled", "Failed"])
 

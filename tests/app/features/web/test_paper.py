@@ -8,12 +8,13 @@ from playwright.sync_api import expect
 from app.features.reservations.examples import PAPER_SCENARIO
 from tests.app.features.web.browsing import (
     PHONE,
+    enter,
     expect_error,
+    expect_no_overflow,
     field,
     figure,
     headline,
     number,
-    overflows,
     press,
     rows,
     run_shown_command,
@@ -25,12 +26,30 @@ PAPER_ANSWER = "Reserve 25 PRBs."
 PAINTED = "c => c.getContext('2d').getImageData(0, 0, c.width, c.height).data.some(Boolean)"
 
 
+# The first call notes every entry of the view, and later ones put them back.
+RESTORE = """view => {
+    const controls = [...view.querySelectorAll(".inputs :is(input, select, textarea)")];
+    view.entries ??= controls.map((control) => control.value);
+    for (const details of view.querySelectorAll("details")) details.open = false;
+    controls.forEach((control, index) => {
+        if (control.value === view.entries[index]) return;
+        control.value = view.entries[index];
+        control.dispatchEvent(new Event("input", { bubbles: true }));
+    });
+}"""
+
+
 @pytest.fixture
 def paper(visit):
     page = visit()
-    page.get_by_role("link", name="the paper\N{RIGHT SINGLE QUOTATION MARK}s scenario").click()
-    expect(headline(page)).to_have_text(PAPER_ANSWER)
+    page.locator("a:visible", has_text="the paper").click()
+    expect(page.locator("h1:visible")).to_contain_text("The paper")
+    page.locator(".what-if:visible").evaluate(RESTORE)
     return page
+
+
+def unfold_method(page):
+    page.locator("summary:visible").get_by_text("Method", exact=True).click()
 
 
 def solve(api, request):
@@ -38,6 +57,7 @@ def solve(api, request):
 
 
 def test_it_opens_on_the_papers_result_with_its_evidence(paper, api):
+    expect(headline(paper)).to_have_text(PAPER_ANSWER)
     result = solve(api, PAPER_SCENARIO)
     table = rows(paper, "Baselines")
     for row, score in zip(table, [result["expected"], *result["baselines"].values()], strict=True):
@@ -47,9 +67,9 @@ def test_it_opens_on_the_papers_result_with_its_evidence(paper, api):
 
     unfold(paper, "Check by SGD")
     expect(paper.get_by_text("stochastic gradient descent settles at 2")).to_be_visible()
-    charts = paper.locator("canvas[role=img][aria-label]").all()
+    charts = paper.locator("canvas[role=img][aria-label]:visible").all()
     assert [chart.evaluate(PAINTED) for chart in charts] == [True] * 3
-    paper.get_by_text("Show as a table").first.click()
+    paper.locator("summary:visible", has_text="Show as a table").first.click()
     curve = rows(paper, "Surplus at each reservation")
     assert max(curve, key=lambda row: number(row[1]))[:2] == ["25", "0"]
 
@@ -58,8 +78,7 @@ def test_it_opens_on_the_papers_result_with_its_evidence(paper, api):
     controls = "input:visible, select:visible, textarea:visible"
     assert paper.locator(controls).evaluate_all("all => all.every(c => c.labels.length)")
     paper.set_viewport_size(PHONE)
-    paper.wait_for_function("() => document.querySelector('canvas').clientWidth < innerWidth")
-    assert not overflows(paper)
+    expect_no_overflow(paper)
 
 
 def test_a_slow_answer_never_stands_for_newer_inputs(paper):
@@ -70,6 +89,7 @@ def test_a_slow_answer_never_stands_for_newer_inputs(paper):
         if len(held) > 1:
             route.continue_()
 
+    expect(headline(paper)).to_have_text(PAPER_ANSWER)
     paper.route("**/v1/reservations", hold_the_first)
     with paper.expect_request("**/v1/reservations"):
         field(paper, "Scale").fill("20")
@@ -87,6 +107,7 @@ def test_a_slow_answer_never_stands_for_newer_inputs(paper):
 
 def test_errors_appear_beside_their_field_and_take_the_result_away(paper, console):
     console.allow_failed_request(422)
+    expect(headline(paper)).to_have_text(PAPER_ANSWER)
     field(paper, "Scale").fill("1,000")
     expect_error(field(paper, "Scale"), "could mean two things")
     expect(paper.locator(":is(.headline, canvas, .curl):visible")).to_have_count(0)
@@ -122,20 +143,20 @@ def test_a_budget_a_contract_and_paired_observations(paper, api):
 
 
 def test_other_utilities(paper, api):
-    field(paper, "Most users").fill("1")
-    field(paper, "Scale").fill("50")
+    unfold_method(paper)
+    enter(paper, {"Most users": "1", "Scale": "50", "Sampling effort": "0.1"})
     unfold(paper, "What users want")
     for kind in "log1p", "exponential":
         field(paper, "Utility").select_option(kind)
         traffic = {"kind": "uniform", "low": 0, "high": 1}
         request = PAPER_SCENARIO | {"utility": {"kind": kind, "scale": 50}, "traffic": traffic}
-        cost = solve(api, request)["expected"]["cost"]
+        cost = solve(api, request | {"sampling_effort": 0.1})["expected"]["cost"]
         expect(headline(paper)).to_be_visible()
         assert shown(paper, "Expected spend") == pytest.approx(cost, rel=5e-4)
 
 
 def test_an_unconverged_run_is_no_recommendation(paper):
-    paper.locator("summary:visible").get_by_text("Method", exact=True).click()
+    unfold_method(paper)
     field(paper, "Method").select_option("sgd")
     field(paper, "SGD step").select_option("paper")
     field(paper, "SGD iterations").fill("50")
@@ -181,6 +202,7 @@ def test_one_session_meets_a_guarantee_or_says_that_it_cannot(paper, console):
 
 def test_it_recovers_when_the_server_is_back(paper, console):
     console.allow_failed_request("ERR_CONNECTION_REFUSED")
+    expect(headline(paper)).to_have_text(PAPER_ANSWER)
     paper.route("**/v1/**", lambda route: route.abort("connectionrefused"))
     field(paper, "Reservation price").fill("2")
     expect(paper.locator(".answer [role=alert]")).to_contain_text("cannot be reached")

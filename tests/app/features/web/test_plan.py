@@ -14,10 +14,10 @@ from tests.app.features.web.browsing import (
     download,
     enter,
     expect_error,
+    expect_no_overflow,
     field,
     headline,
     numbers,
-    overflows,
     press,
     rows,
     run_shown_command,
@@ -28,12 +28,11 @@ from tests.app.features.web.browsing import (
 
 MARKUP = "<img src=x onerror=alert(1)><b>north</b>"
 BY_USERS = {"Technology": "paper", "Start from": "scale", "Scale": "0.1"}
-LTE_20_MHZ = {"Technology": "lte", "Bandwidth": "20"}
 
 
 @pytest.fixture
 def plan(visit):
-    return visit("plan")
+    return visit("plan", afresh=True)
 
 
 def export(heading, cells):
@@ -64,20 +63,22 @@ def test_from_users_and_a_budget_to_heat_maps_backtest_and_download(plan, api):
 
     assert job["request"]["monthly_budget"] == 900
     assert shown(plan, "Scale found") == pytest.approx(result["scale"], rel=1e-5)
+    mean_mbps = result["throughput"]["mean_mbps"]
+    assert shown(plan, "Mean throughput") == pytest.approx(mean_mbps, rel=5e-3)
     for cell in result["cells"]:
         assert [list(map(int, day[1:])) for day in rows(plan, cell["cell"])] == cell["schedule"]
     schemes = ["plan", "next_period", "flat", "reservation_only", "on_demand_only", "hindsight"]
-    scores = filter(None, map(result["backtest"].get, schemes))
-    assert numbers(plan, "Backtest", "Gain") == as_shown([s["monthly_gain"] for s in scores])
+    gains = [result["backtest"][scheme]["monthly_gain"] for scheme in schemes]
+    assert numbers(plan, "Backtest", "Gain") == as_shown(gains)
+    assert shown(plan, "Re-planning each period") == as_shown(gains[1] - gains[0])
 
     for button, name in ("Schedule (CSV)", "schedule.csv"), ("Money by cell (CSV)", "cells.csv"):
         served = api.get(f"/v1/plans/{job['id']}/{name}").read()
         assert download(plan, button).path().read_bytes() == served
 
     plan.set_viewport_size(PHONE)
-    plan.reload()
     expect(headline(plan)).to_contain_text("across 3 cells")
-    assert not overflows(plan)
+    expect_no_overflow(plan)
 
 
 def test_a_real_network_from_its_recommended_column(plan, api, console):
@@ -91,14 +92,12 @@ def test_a_real_network_from_its_recommended_column(plan, api, console):
     unfold(plan, "Add today")
     today = table(["cell", "reserved"], [[offices, 90], [station, 1], [suburb, 20]])
     upload(plan, "Today\N{RIGHT SINGLE QUOTATION MARK}s reservations", today)
-    upload(
-        plan, "Cell list", table(["cell", "bandwidth (MHz)", "technology"], [[suburb, 15, "LTE"]])
-    )
+    upload(plan, "Cell list", table(["cell", "bandwidth (MHz)"], [[suburb, 15]]))
     expect_read(plan, "3 cells")
 
     press(plan, "Make the plan")
     expect_error(field(plan, "Technology"), "Which kind of carrier")
-    enter(plan, LTE_20_MHZ)
+    enter(plan, {"Technology": "nr", "Subcarrier spacing": "15 kHz (FR1)", "Bandwidth": "20"})
     unfold(plan, "Targets")
     enter(plan, {"Target coverage (%)": "90"})
     unfold(plan, "Cells that differ")
@@ -113,7 +112,7 @@ def test_a_real_network_from_its_recommended_column(plan, api, console):
     result, cells = job["result"], job["result"]["cells"]
 
     assert job["request"]["cell_terms"][station]["on_demand_price"]["high"] == 0.08
-    assert numbers(plan, "Cell by cell", "Carrier") == [100, 50, 75]
+    assert numbers(plan, "Cell by cell", "Carrier") == [106, 52, 79]
     for heading, name in ("Bill", "cost"), ("Saving", "saving"):
         assert numbers(plan, "Cell by cell", heading) == as_shown(
             [c["monthly"][name] for c in cells]
@@ -121,6 +120,7 @@ def test_a_real_network_from_its_recommended_column(plan, api, console):
     used = [100 * cell["expected"]["utilisation"] for cell in cells]
     assert numbers(plan, "Cell by cell", "Utilisation") == pytest.approx(used, abs=0.05)
     assert shown(plan, "Saving on today") == as_shown(result["monthly"]["saving_over_current"])
+    assert shown(plan, "A dear month") == as_shown(result["monthly"]["cost_p95"])
     stressed = [risk["monthly_cost"] for risk in result["risks"].values()]
     assert numbers(plan, "Risks", "Bill")[1:] == as_shown(stressed)
     verdicts = dict(row[:2] for row in rows(plan, "Cells of the wrong size"))
@@ -140,7 +140,7 @@ def test_several_files_are_one_history_and_an_open_unit_is_asked(plan, api, cons
     assert numbers(plan, "Cells read", "Mean Mbit/s") == [2, 2]
 
     unfold(plan, "Radio")
-    enter(plan, LTE_20_MHZ | {"Rate per PRB (Mbit/s)": "0.25"})
+    enter(plan, {"Technology": "lte", "Bandwidth": "20", "Rate per PRB (Mbit/s)": "0.25"})
     make_plan(plan, api)
     assert numbers(plan, "Cell by cell", "Mean demand") == [8, 8]
 

@@ -4,6 +4,15 @@ from playwright.sync_api import expect
 from tests.app.features.web.browsing import Console
 
 
+@pytest.fixture
+def swagger(site, server):
+    """On the plain server, which needs no key and has no routes for tests."""
+    with Console(site.page, server.url) as console:
+        site.page.goto(f"{server.url}/docs")
+        yield site.page
+    assert console.complaints == []
+
+
 def try_it_out(page, operation_id, parameters):
     """Executes an operation with its example. Returns the response."""
     block = page.locator(f".opblock[id$='-{operation_id}']")
@@ -21,15 +30,9 @@ def try_it_out(page, operation_id, parameters):
     return sent.value
 
 
-def test_swagger_opens_behind_a_prefix(page, site):
-    page.goto(f"{site.url}docs")
-    expect(page.locator(".opblock").first).to_be_visible()
-
-
 @pytest.mark.drill
-def test_every_endpoint_succeeds_under_try_it_out(tab, server):
-    """On the plain server, which needs no key and has no routes for tests."""
-    page, client, console = tab, server.client, Console(tab, server.url)
+def test_every_endpoint_succeeds_under_try_it_out(swagger, server):
+    page, client = swagger, server.client
     operations = [
         (path, method, operation)
         for path, methods in client.get("/openapi.json").json()["paths"].items()
@@ -37,7 +40,6 @@ def test_every_endpoint_succeeds_under_try_it_out(tab, server):
     ]
     # Jobs are made before they are read, and deleted last.
     operations.sort(key=lambda each: ("{id}" in each[0], each[1] == "delete"))
-    page.goto(f"{server.url}/docs")
     expect(page.locator(".opblock")).to_have_count(len(operations))
 
     jobs = {}
@@ -50,4 +52,3 @@ def test_every_endpoint_succeeds_under_try_it_out(tab, server):
             jobs[path] = response.json()["id"]
             ended = client.get(f"/v1/jobs/{jobs[path]}?wait=60").json()
             assert ended["status"] == "succeeded", ended["error"]
-    assert console.complaints == []

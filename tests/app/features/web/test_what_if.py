@@ -11,11 +11,11 @@ from tests.app.features.web.browsing import (
     download,
     enter,
     expect_error,
+    expect_no_overflow,
     field,
     figure,
     headline,
     numbers,
-    overflows,
     press,
     run_shown_command,
     shown,
@@ -24,7 +24,7 @@ from tests.app.features.web.browsing import (
 
 
 def test_from_prices_and_a_budget_to_a_monthly_saving_and_a_report(visit, api):
-    page = visit()
+    page = visit(afresh=True)
     prices = {"Reservation price": "0.02", "Lowest price": "0.03", "Highest price": "0.05"}
     enter(page, {"Currency": "EUR", "Prices are per": "hour", **prices, "Monthly budget": "20,000"})
     expect(headline(page)).to_have_text("Which kind of carrier do you lease from?")
@@ -61,34 +61,43 @@ def test_from_prices_and_a_budget_to_a_monthly_saving_and_a_report(visit, api):
     assert report.suggested_filename == "report.html"
     text = report.path().read_text()
     assert "Spring &lt;lease&gt;" in text
-    assert figure(page, "Monthly saving").inner_text() in text
+    assert f"{saving:,.0f} EUR" in text
     page.set_viewport_size(PHONE)
-    page.wait_for_function("() => document.documentElement.scrollWidth <= innerWidth")
+    expect_no_overflow(page)
 
 
 def test_the_carrier_limits_the_answer_and_what_is_unserved_shows(visit):
     page = visit()
     page.set_viewport_size(PHONE)
+    enter(page, {"Plan from": "prbs", "Monthly budget": ""})
     enter(page, {"Technology": "nr", "Subcarrier spacing": "60 kHz (FR2)", "Bandwidth": "50"})
     prbs = Carrier(bandwidth_mhz=50, subcarrier_spacing_khz=60, frequency_range="FR2").prb_count()
     expect(page.get_by_text(f"The carrier has {prbs} PRBs.")).to_be_visible()
     assert shown(page, "Unserved") == round(sum(range(71 - prbs)) / 61, 3)
-    assert not overflows(page)
+    expect_no_overflow(page)
 
     unfold(page, "What to buy in one session")
-    expect(page.locator(".verdict")).to_have_text("Buy 20 PRBs on demand, for 60 in all.")
+    expect(page.locator(".verdict:visible")).to_have_text("Buy 20 PRBs on demand, for 60 in all.")
+
+    enter(page, {"Monthly budget": "500"})
+    assert shown(page, "Monthly bill") <= 500
+    assert 0.03 < shown(page, "Buy on demand below") < 0.05
 
     # LTE has no 50 MHz, so the page asks again.
     enter(page, {"Technology": "lte"})
     expect(headline(page)).to_have_text("How wide is the carrier?")
     expect(page.locator(":is(.value, .verdict):visible")).to_have_count(0)
+    prbs_label = "Carrier\N{RIGHT SINGLE QUOTATION MARK}s PRBs"
+    enter(page, {"Bandwidth": "other", prbs_label: "4000"})
+    expect_error(field(page, prbs_label), "No carrier has more than 275")
 
 
 def test_users_on_a_real_radio_with_cqis_and_a_mix(visit, console):
     page = visit()
     enter(page, {"Plan from": "users", "Most users": "4", "Monthly budget": "300"})
     unfold(page, "Radio")
-    enter(page, {"Technology": "nr", "CQIs seen": "7 12"})
+    enter(page, {"Technology": "nr", "Subcarrier spacing": "30 kHz (FR1)", "Bandwidth": ""})
+    enter(page, {"CQIs seen": "7 12"})
     unfold(page, "What users want")
     for index, (share, wants) in enumerate([("30", "4"), ("60", "")]):
         press(page, "Add a kind of user")

@@ -14,7 +14,7 @@ CALL = """async ([module, name, texts]) => {
 @pytest.fixture
 def results_of(visit):
     """Of one of the page's functions, for each text; None where it refuses."""
-    page = visit()
+    page = visit("plan")
     return lambda module, name, texts: dict(
         zip(texts, page.evaluate(CALL, [module, name, list(texts)]), strict=True)
     )
@@ -49,7 +49,7 @@ def test_the_servers_sentences_use_the_forms_labels(results_of):
         "Set `measure` to `prbs`.": "Set “Plan from” to “PRBs used”.",
         "See `price_file.columns.time`.": "See “Time column”.",
         "See `user_mix[2].demand_bps`.": "See “Wants”.",
-        "Try `some.new_option`.": "Try “New option”.",
+        "Try `some.spare_prbs`.": "Try “Spare PRBs”.",
         "Sub-channels are whole: 1 sub-channel.": "PRBs are whole: 1 PRB.",
     }
     users_own = ['No column "max_on_demand" or "`held`".', "Cells: north_1, my_cell, a.price."]

@@ -1,8 +1,8 @@
 // The carrier: how many PRBs a cell has, and what one of them carries.
 
-import { CARRIER_KINDS } from "../constants.js";
+import { CARRIER_KINDS, CELL_LIST_CARRIERS, MAX_PRBS } from "../constants.js";
 import { decimal, is, optional } from "./field.js";
-import { share, whole } from "./parsing.js";
+import { share, Unreadable, whole } from "./parsing.js";
 
 const [TECHNOLOGY, SPACING, BANDWIDTH] = ["carrier.technology", "carrier.subcarrier_spacing_khz", "carrier.bandwidth_mhz"];
 const CHOOSE = [undefined, "Choose…"];
@@ -33,6 +33,18 @@ function rates(technology, valueOf) {
   return { cell: { radio: { technology }, subchannel_bandwidth_hz: kindOf(valueOf).prb_bandwidth_hz } };
 }
 
+/** The options that read a cell list's bandwidths as carriers of the chosen kind. */
+export function cellListCarrier(valueOf) {
+  const kind = kindOf(valueOf);
+  const name = kind?.technology === "nr" ? `nr_${kind.subcarrier_spacing_khz}khz` : kind?.technology;
+  return CELL_LIST_CARRIERS.includes(name) ? { cells_file: { carrier: name } } : {};
+}
+
+function prbCount(text, valueOf) {
+  if (whole(text) > MAX_PRBS && isStandard(valueOf)) throw new Unreadable(`No carrier has more than ${MAX_PRBS} PRBs.`, "Give those of one carrier.");
+  return whole(text);
+}
+
 /** `more` are further answers to the question of the bandwidth. */
 export const carrier = (...more) => ({
   legend: "Carrier",
@@ -40,7 +52,7 @@ export const carrier = (...more) => ({
     { name: TECHNOLOGY, standsFor: ["cell.radio"], half: true, choices: [CHOOSE, ["lte", "LTE"], ["nr", "5G NR"], ["paper", "As in the paper"]], question: "Which kind of carrier do you lease from?", gives: rates },
     { name: SPACING, local: true, half: true, value: "30 kHz (FR1)", when: is(TECHNOLOGY, "nr"), choices: CARRIER_KINDS.filter((kind) => kind.technology === "nr").map((kind) => [spacingOf(kind), spacingOf(kind)]) },
     { ...bandwidth(CHOOSE, [["other", "Another number of PRBs"], ...more]), question: "How wide is the carrier?", when: (valueOf) => !isPapers(valueOf) },
-    decimal("capacity", "", { parse: whole, optional: isPapers, when: (valueOf) => isPapers(valueOf) || valueOf(BANDWIDTH) === "other" }),
+    decimal("capacity", "", { parse: prbCount, optional: isPapers, when: (valueOf) => isPapers(valueOf) || valueOf(BANDWIDTH) === "other" }),
   ],
 });
 

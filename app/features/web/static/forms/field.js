@@ -18,7 +18,7 @@ export const is = (name, ...values) => (valueOf) => values.includes(valueOf(name
  * - `choices` as [value, label], or `choicesFor(valueOf)`, make a list; `question` refuses its first choice;
  *   `isOpen` lets it be set to a value that it does not list
  * - `rows` makes a text area; otherwise `type` is the input's
- * - `parse` turns text into a value; `optional`, or `optional(valueOf)`, lets it be empty
+ * - `parse(text, valueOf)` turns text into a value; `optional`, or `optional(valueOf)`, lets it be empty
  * - `local` keeps it out of the request; `gives(value, valueOf)` is what it adds, if not just its value
  * - `when(valueOf)` says whether it applies; `resets` names the fields that a change makes meaningless
  */
@@ -70,7 +70,7 @@ export class Field {
     const text = this.entry.trim();
     const mayBeEmpty = typeof this.optional === "function" ? this.optional(this.lookUp) : this.optional;
     if (!text && !mayBeEmpty) throw new Unreadable("This is empty.", "Enter a value.");
-    return text ? (this.parse ?? String)(text) : undefined;
+    return text ? (this.parse ?? String)(text, this.lookUp) : undefined;
   }
 
   /** What it adds to a request. Throws Unreadable. */

@@ -25,7 +25,7 @@ function column(prefix, role, { when = () => true, also = [] } = {}) {
 }
 
 const dateOrder = (prefix) => ({ name: `${prefix}date_order`, half: true, choices: [AUTOMATIC, ...worded("day_first", "month_first", "year_first")] });
-const zone = (name, placeholder, hint) => ({ name, placeholder, hint, optional: true, half: true });
+const typed = (name, placeholder, hint) => ({ name, placeholder, hint, optional: true, half: true });
 const cellColumn = (prefix) => column(prefix, "cell", { also: [[[], "None: the file is one cell"]] });
 const folded = (...fields) => ({ summary: "Columns", fields });
 
@@ -40,16 +40,19 @@ const historyLayout = [
   { ...column("", "demand", { when: hasDemand }), resets: ["demand_unit"] },
   { name: "demand_unit", half: true, when: is("measure", ...Object.keys(UNITS)), choicesFor: units },
   {
-    summary: "Other columns, and times",
+    summary: "Other columns, times and formats",
     fields: [
       ...["time", "date", "minute"].map((role) => column("", role)),
       cellColumn(""),
       column("", "divide_by"),
       ...["availability", "cqi"].map((role) => column("", role, { also: [[false, "Use none"]] })),
       dateOrder(""),
-      zone("timezone", "The file’s clock", "Such as Europe/Berlin."),
-      zone("file_timezone", "The same", "If it differs, such as UTC."),
+      typed("timezone", "The file’s clock", "Such as Europe/Berlin."),
+      typed("file_timezone", "The same", "If it differs, such as UTC."),
       optional("interval_seconds", "As the times say"),
+      typed("sheet", "Choose for me"),
+      typed("encoding", "Choose for me", "Such as windows-1252."),
+      { name: "decimal_mark", half: true, choices: [AUTOMATIC, [".", "Point"], [",", "Comma"]] },
     ],
   },
 ];
@@ -58,7 +61,7 @@ const TERM_ROLES = ["capacity", "bandwidth", "max_on_demand", "held", "reservati
 
 /** `prefix` starts the names of a file's options, and `report` names what was read from it. */
 export const FILES = [
-  { name: "history", prefix: "", report: "read", multiple: true, layout: historyLayout, hint: "Drop one file or several here: PRB use, data volume or users, for each cell and time. CSV, xlsx, JSON, XML or Parquet, also packed." },
+  { name: "history", prefix: "", report: "read", layout: historyLayout, hint: "Drop one file or several here: PRB use, data volume or users, for each cell and time. CSV, xlsx, JSON, XML or Parquet, also packed." },
   { name: "current", prefix: "current_file.", report: "current_read", layout: [folded(cellColumn("current_file."), ...["reserved", "weekday", "hour"].map((role) => column("current_file.", role)))], hint: "A cell and its PRBs on each row, or a schedule downloaded here. The plan is compared with them." },
   { name: "cells", prefix: "cells_file.", report: "cells_read", layout: [folded(...["cell", ...TERM_ROLES].map((role) => column("cells_file.", role)))], hint: "A row for each cell, with any of its bandwidth, prices, PRBs held and your share." },
   { name: "prices", prefix: "price_file.", report: "prices_read", layout: [folded(...["time", "price"].map((role) => column("price_file.", role)), dateOrder("price_file."))], hint: "On-demand prices over time." },
@@ -93,7 +96,7 @@ const cellTerms = rows({
   ],
 });
 
-const periods = [1, 2, 3, 4, 6, 8, 12, 24, 168].map((hours) => [hours, { 1: "1 hour", 168: "The week" }[hours] ?? `${hours} hours`]);
+const periods = [1, 2, 3, 4, 6, 8, 12, 24, 168].map((hours) => [hours, { 1: "1 hour", 168: "168 hours: the week" }[hours] ?? `${hours} hours`]);
 
 const schedule = [
   { name: "period_hours", half: true, choices: periods },
@@ -111,7 +114,7 @@ const targets = [
 export const termsLayout = [
   carrier(["own", "Each cell’s own, from my files"]),
   prices((valueOf) => !valueOf("hasPriceFile")),
-  budget("The most to spend on all cells, if there is a limit."),
+  budget("The most to spend on all cells."),
   { summary: "Cells that differ", fields: [cellTerms] },
   { summary: "Targets and limits", note: "Without a target, the plan is the cheapest. Give at most one.", fields: [...targets, ...supply] },
   { summary: "Schedule and traffic", fields: schedule },

@@ -11,7 +11,7 @@ export class Questions {
   #answers = [];
   #open = h("div.stack");
   #given = h("div.stack");
-  element = h("div.stack", { tabindex: -1 }, this.#open, this.#given);
+  element = h("div.stack", this.#open, this.#given);
 
   /** `place(patch)` shows a patch in the forms, and returns what they cannot hold. */
   constructor({ place, onChange }) {
@@ -39,7 +39,6 @@ export class Questions {
 
   #change() {
     this.#draw();
-    this.element.focus({ preventScroll: true });
     this.onChange();
   }
 

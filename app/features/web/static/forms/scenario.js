@@ -66,7 +66,7 @@ export const reservationLayout = [
   carrier(),
   { legend: "Traffic", fields: traffic },
   prices((valueOf) => !isPaired(valueOf)),
-  budget("The most to spend, if there is a limit."),
+  budget("The most to spend."),
   { summary: "Your contract", fields: [...contract, ...supply] },
   users,
   radio(cqis),

@@ -11,10 +11,10 @@ export class Source {
   #report = null;
 
   /** Takes one of FILES. `onFile` gets this source. */
-  constructor({ name, hint, prefix, report, multiple = false, layout }, { onFile, onChoice }) {
+  constructor({ name, hint, prefix, report, layout }, { onFile, onChoice }) {
     Object.assign(this, { name, prefix, report, layout, onFile });
     this.picker = new Form([{ name, hint, type: "file" }]);
-    this.input = Object.assign(this.picker.field(name).control, { multiple });
+    this.input = Object.assign(this.picker.field(name).control, { multiple: true });
     this.input.addEventListener("change", () => this.#restart());
     this.remove = button("Remove", () => {
       this.choose([]);
@@ -38,7 +38,6 @@ export class Source {
   }
 
   choose(files) {
-    if (files.length > 1 && !this.input.multiple) return this.picker.showFaults([{ field: this.name, cause: "This takes one file.", remedy: "Drop just that one." }]);
     const transfer = new DataTransfer();
     for (const file of files) transfer.items.add(file);
     this.input.files = transfer.files;

@@ -38,7 +38,7 @@ export const prices = (asksOnDemandPrice) => ({
 
 export function budget(hint) {
   const applies = (valueOf) => valueOf("basis") !== "scale";
-  const ceiling = { optional: hasDemand, half: false, hint };
+  const ceiling = { optional: hasDemand, half: false, hint: `${hint} Needed only to plan from users.` };
   return {
     legend: "Budget",
     fields: [

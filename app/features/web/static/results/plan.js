@@ -9,7 +9,7 @@ import { Billing } from "./billing.js";
 import { cellsCard, currentCard } from "./cells.js";
 import { downloads } from "./download.js";
 import { fileReports } from "./read-report.js";
-import { scaleFigure, serviceFigures, unserved } from "./service.js";
+import { priceLimitFigure, scaleFigure, serviceFigures, unserved } from "./service.js";
 import { networkSchedule, weekCard } from "./week.js";
 
 const CHANGES = { lower_traffic: "Traffic falls by 30%", higher_traffic: "Traffic rises by 30%", higher_prices: "On-demand prices rise by half" };
@@ -40,13 +40,13 @@ function headline({ id, request, result }, billing) {
     h("p", advice, result.target && ` ${targetSentence(result.target, billing)}`),
     figures([
       ...billing.figures(monthly, expected.cost, billing.difference(expected.on_demand_only_cost, expected.cost)),
-      current && ["Saving on today", billing.text(current.saving), `a ${billing.period}, against today’s reservations`],
+      current?.saving != null && ["Saving on today", billing.text(current.saving), `a ${billing.period}, against today’s reservations, counting any change in service`],
     ], "lead"),
     figures([
       ...serviceFigures(expected, result.throughput),
       monthly?.cost_p95 != null && ["A dear month", billing.named(monthly.cost_p95), "19 months in 20 cost less"],
       replanningFigure(result.backtest, billing),
-      (result.measure ?? "users") === "users" && scaleFigure(request, result),
+      ((result.measure ?? "users") === "users" ? scaleFigure : priceLimitFigure)(request, result),
     ]),
     !result.risks && h("p.note", "An earlier version made this plan. Plan again to get its monthly bill, saving and risks."),
     downloads([["Download the report", `${path}/report.html`], ["Schedule (CSV)", `${path}/schedule.csv`], ["Money by cell (CSV)", `${path}/cells.csv`]]),

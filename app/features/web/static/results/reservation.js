@@ -7,16 +7,24 @@ import { amount, count, percent, prbs } from "../format.js";
 import { card, figures, table, warnings } from "../widgets.js";
 import { Billing } from "./billing.js";
 import { convergence } from "./convergence.js";
-import { scaleFigure, serviceFigures, unserved } from "./service.js";
+import { priceLimitFigure, scaleFigure, serviceFigures, unserved } from "./service.js";
 
 export const fitsNoCarrier = (request, result) => request.capacity == null && result.reserved + result.expected.on_demand > MAX_PRBS;
 
-export function sentence(request, result) {
+function sentence(request, result) {
   const [{ held }, { reserved, to_add, converged }] = [request, result];
   if (!converged) return "No recommendation: SGD has not converged.";
   if (fitsNoCarrier(request, result)) return "No recommendation: how wide is the carrier?";
   if (held) return to_add ? `Add ${prbs(to_add)} to the ${count(held)} you hold, for ${count(reserved)} in all.` : `Add nothing to the ${prbs(held)} you hold.`;
   return reserved ? `Reserve ${prbs(reserved)}.` : "Reserve nothing.";
+}
+
+/** The answer in one line, for a screen reader or the foot of a phone. */
+export function announcement(request, result) {
+  const { named } = new Billing(request);
+  const isSound = result.converged && !fitsNoCarrier(request, result);
+  const money = isSound && result.monthly && `Monthly bill ${named(result.monthly.cost)}, saving ${named(result.monthly.saving)}.`;
+  return [sentence(request, result), money, result.warnings.length > 0 && "See the warnings."].filter(Boolean).join(" ");
 }
 
 function explanation({ capacity }, { expected, converged, reserved }) {
@@ -48,7 +56,7 @@ export function recommendation(request, result) {
       ...serviceFigures(result.expected, result.throughput),
       isByPaper && advantage(request.held ? "vs adding nothing" : "vs on-demand only", result, on_demand_only, billing),
       isByPaper && advantage("vs reservation only", result, reservation_only, billing),
-      !request.demand && scaleFigure(request, result),
+      (request.demand ? priceLimitFigure : scaleFigure)(request, result),
     ]),
     request.held > 0 && h("p.note", "The PRBs that you hold are paid for, and are in no bill here."),
     warnings(result.warnings),

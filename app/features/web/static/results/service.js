@@ -18,3 +18,8 @@ export const serviceFigures = (expected, throughput) => [
 
 /** Where a budget took the place of the utility's scale. */
 export const scaleFigure = (request, { scale }) => request.utility?.scale == null && ["Scale found", precise(scale), "use it in on-demand calls"];
+
+/** Where a budget is kept by passing up the dearest purchases. */
+export function priceLimitFigure(request, { unserved_price: limit }) {
+  return limit != null && limit !== request.unserved_price && ["Buy on demand below", precise(limit), "to keep to the budget"];
+}

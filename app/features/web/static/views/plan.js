@@ -3,6 +3,7 @@
 import { call, Problem } from "../api.js";
 import { curlBlock } from "../curl.js";
 import { fill, h } from "../dom.js";
+import { cellListCarrier } from "../forms/carrier.js";
 import { Form } from "../forms/form.js";
 import { EXAMPLE, FILES, otherLayout, termsLayout } from "../forms/plan.js";
 import { Questions } from "../forms/questions.js";
@@ -17,12 +18,16 @@ import { Outcome } from "./outcome.js";
 export function planView(whatIf) {
   const sources = FILES.map((file) => new Source(file, { onFile, onChoice }));
   const [history, ...extras] = sources;
-  const hasPriceFile = () => extras.some(({ name, files }) => name === "prices" && files.length);
+  const hasFile = (name) => extras.some((source) => source.name === name && source.files.length);
   const other = new Form(otherLayout);
-  const terms = new Form(termsLayout, (name) => (name === "hasPriceFile" ? hasPriceFile() : history.form.lookUp(name)));
+  const terms = new Form(termsLayout, (name) => (name === "hasPriceFile" ? hasFile("prices") : history.form.lookUp(name)));
   const questions = new Questions({
     place: (patch) => [...sources.map((source) => source.form), terms].reduce((left, form) => form.take(left), patch),
-    onChange: () => preview(0),
+    onChange() {
+      // The button that was pressed is about to go.
+      checking.focus({ preventScroll: true });
+      preview(0);
+    },
   });
   const [example, previewed, submitted] = [new Outcome(), new Outcome(), new Outcome()];
   const [previews, command] = [new Latest(), h("div")];
@@ -31,7 +36,8 @@ export function planView(whatIf) {
   let hasOwnTerms = false;
 
   function upload(...moreForms) {
-    const options = [questions, ...sources.map((source) => source.form), ...moreForms].reduce((read, form) => form.read(read), other.read());
+    const forms = [other, questions, ...sources.map((source) => source.form), ...moreForms];
+    const options = forms.reduce((read, form) => form.read(read), hasFile("cells") ? cellListCarrier(terms.lookUp) : {});
     const body = new FormData();
     for (const { name, files } of sources) for (const file of files) body.append(name, file);
     body.append("options", JSON.stringify(options));
@@ -99,6 +105,7 @@ export function planView(whatIf) {
 
   function submit() {
     if (submitted.element.ariaBusy === "true") return;
+    hasOwnTerms = true;
     submitted.wait("Uploading and checking…");
     showFaults([]);
     attempt(
@@ -129,14 +136,16 @@ export function planView(whatIf) {
     submit();
   }
 
-  function oninput() {
+  function oninput({ target }) {
     hasOwnTerms = true;
-    showCommand();
+    if (hasFile("cells") && target.name?.startsWith("carrier.")) preview(0);
+    else showCommand();
   }
 
   other.element.addEventListener("input", onChoice);
+  const checking = h("h2", { tabindex: -1 }, "2. Check what was read");
   const laterSteps = h("div.stack", { hidden: true },
-    card("2. Check what was read", questions.element, previewed.element, sources.map((source) => source.reading), other.element),
+    h("section.card", checking, questions.element, previewed.element, sources.map((source) => source.reading), other.element),
     h("form.card.terms", { onsubmit, oninput, "aria-label": "Terms" },
       h("h2", "3. Set the terms"),
       h("p.note", "The prices start as in What-if. Give your own before you buy."),
@@ -171,8 +180,9 @@ export function planView(whatIf) {
   return {
     element,
     enter() {
-      if (!hasOwnTerms && whatIf()) terms.copy(whatIf());
-      if (needsPreview) preview(0);
+      const follows = !hasOwnTerms && whatIf();
+      if (follows) terms.copy(whatIf());
+      if (needsPreview || (follows && hasFile("cells"))) preview(0);
       else showCommand();
     },
     forget: () => example.show(),

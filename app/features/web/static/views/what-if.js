@@ -9,7 +9,7 @@ import { PAPER, reservationLayout } from "../forms/scenario.js";
 import { draft } from "../jobs.js";
 import { inWords } from "../labels.js";
 import { convergence } from "../results/convergence.js";
-import { evidence, fitsNoCarrier, recommendation, sentence } from "../results/reservation.js";
+import { announcement, evidence, fitsNoCarrier, recommendation } from "../results/reservation.js";
 import { attempt, Latest, pause, TYPING_PAUSE_MS } from "../tasks.js";
 import { button, disclosure, heading, problemNotice } from "../widgets.js";
 import { Fold } from "./fold.js";
@@ -76,7 +76,7 @@ function scenarioView(title, start) {
     const result = await draft(PATH, request, signal, (job) => (job.progress > 0 || job.queue_position > 1) && answer.wait(progressText(job)));
     form.showFaults([]);
     answer.show(recommendation(request, result));
-    fill(status, sentence(request, result), result.warnings.length > 0 && " See the warnings.");
+    fill(status, announcement(request, result));
     if (fitsNoCarrier(request, result)) return withdraw();
     details.show(evidence(request, result), keeping(request));
     session.follow({ request, result });
