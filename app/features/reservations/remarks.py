@@ -58,7 +58,7 @@ def _about_accuracy(best: solver.Reservation) -> Iterator[str]:
         )
     if best.surplus_error > _NOISY_SURPLUS * best.expected.cost > 0:
         yield (
-            f"Surpluses share a sampling error of up to {best.surplus_error:.2g}; differences "
+            f"Surpluses share a sampling error of about {best.surplus_error:.1g}; differences "
             "between them are more accurate. A larger `sampling_effort` reduces it."
         )
 
