@@ -41,15 +41,32 @@ _FARTHEST_DAYS = 5 * 365
 
 
 @dataclass
+class _Arrays:
+    """An entry for each row, in the file's order."""
+
+    by_name: dict[str, NDArray[Any]]
+    kept: Mask
+
+    def sorted(self) -> dict[str, NDArray[Any]]:
+        """The rows in use, by cell and time. Each array is let go as its copy is made."""
+        arrays = self.by_name
+        order = in_order(self.kept, arrays["cell_index"], arrays["instant"])
+        if arrays["local"] is arrays["instant"]:
+            del arrays["local"]
+        for name in arrays:
+            arrays[name] = arrays[name][order]
+        return {"local": arrays["instant"]} | arrays
+
+
+@dataclass(frozen=True)
 class _Unsorted:
-    """What is left of the rows once they are read, still in the file's order."""
+    """What is left of the rows once they are read. A large history must not be held twice."""
 
     cells: list[str]
-    by_row: dict[str, NDArray[Any]]
-    kept: Mask
     has_dates: bool
     report: ReadReport
-    availability: Availability | None
+    traffic: _Arrays
+    availability: _Arrays | None
 
 
 def read_traffic(data: Uploads, options: ReadingOptions) -> TrafficHistory:
@@ -60,24 +77,22 @@ def read_traffic(data: Uploads, options: ReadingOptions) -> TrafficHistory:
     source = unfolded(source, options, log)
     columns = history_columns(source.frame, options, log)
     read = _read(Rows(source, columns.texts, columns.numbers, options.where, log), columns, options)
-    by_row = read.by_row
-    order = in_order(read.kept, by_row["cell_index"], by_row["instant"])
-    for name in by_row:  # One at a time, so that a large history is never held twice.
-        by_row[name] = by_row[name][order]
-    del order
+    by_row = read.traffic.sorted()
+    interval_s = usual_step(by_row["cell_index"], by_row["instant"])
+    on = read.availability.sorted() if read.availability else None
     available = by_row.get("available")
     history = TrafficHistory(
         cells=read.cells,
         cell_index=by_row["cell_index"],
         instant=by_row["instant"],
-        local=by_row.get("local", by_row["instant"]),
+        local=by_row["local"],
         values=by_row["values"],
         has_dates=read.has_dates,
-        interval_s=usual_step(by_row["cell_index"], by_row["instant"]),
+        interval_s=interval_s,
         report=read.report,
         warnings=log.warnings,
         cqi=by_row.get("cqi"),
-        availability=read.availability,
+        availability=Availability(on["cell_index"], on["local"], on["share"]) if on else None,
         carrier_prbs=None if available is None else carrier_prbs(available, by_row["cell_index"]),
     )
     check_history(history, by_row["row_number"], log)
@@ -131,23 +146,16 @@ def _read(rows: Rows, columns: HistoryColumns, options: ReadingOptions) -> _Unso
     report.is_average = demand.is_average
     if demand.measure == "users":
         advise_on_users(report, columns, log)
-    by_row: dict[str, NDArray[Any] | None] = {
-        "cell_index": index,
-        "instant": line.instant,
-        "local": None if line.local is line.instant else line.local,
-        "values": values,
-        "cqi": cqi,
-        "available": available,
-        "row_number": rows.row_numbers,
-    }
-    return _Unsorted(
-        names,
-        {name: array for name, array in by_row.items() if array is not None},
-        rows.kept,
-        times.has_dates,
-        report,
-        None if on is None else _availability(timed, times, index, on, lag, options),
-    )
+    traffic = _arrays(rows, index, line, values=values, row_number=rows.row_numbers)
+    optional = {"cqi": cqi, "available": available}
+    traffic.by_name |= {name: array for name, array in optional.items() if array is not None}
+    availability = None if on is None else _availability(timed, times, index, on, lag, options)
+    return _Unsorted(names, times.has_dates, report, traffic, availability)
+
+
+def _arrays(rows: Rows, index: Codes, line: Timeline, **more: NDArray[Any]) -> _Arrays:
+    placed: dict[str, NDArray[Any]] = {"instant": line.instant, "local": line.local}
+    return _Arrays({"cell_index": index, **placed, **more}, rows.kept)
 
 
 def _read_times(rows: Rows, layout: TimeLayout, options: ReadingOptions) -> WrittenTimes:
@@ -179,12 +187,10 @@ def _earlier(line: Timeline, lag: int, has_dates: bool) -> Timeline:
 
 def _availability(
     timed: Rows, times: WrittenTimes, index: Codes, on: Values, lag: int, options: ReadingOptions
-) -> Availability | None:
+) -> _Arrays | None:
     """`timed` still has the rows without a count, whose times are placed here."""
     timed.kept &= (index >= 0) & ~np.isnan(on)
     if not timed.kept.any():
         return None
     line = place_times(timed, times, index, options.timezone, options.file_timezone)
-    line = _earlier(line, lag, times.has_dates)
-    order = in_order(timed.kept, index, line.instant)
-    return Availability(index[order], line.local[order], on[order])
+    return _arrays(timed, index, _earlier(line, lag, times.has_dates), share=on)

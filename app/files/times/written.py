@@ -66,12 +66,12 @@ def read_times(rows: Rows, layout: TimeLayout, order: DateOrder | None) -> Writt
     else:
         wall %= DAY
     wall[~rows.kept] = 0
-    offset = clock.offset[time.codes]
+    offsets = clock.offset
     if vocabulary.UTC.fullmatch(layout.columns[0].words.rpartition(" ")[2]):
-        offset[offset == NO_OFFSET] = 0
+        offsets[offsets == NO_OFFSET] = 0
     return WrittenTimes(
         wall=wall,
-        offset=offset,
+        offset=offsets[time.codes] if np.ptp(offsets) else np.broadcast_to(offsets[0], wall.shape),
         has_dates=has_dates,
         time_name=layout.time[0].name if layout.time else time.name,
         date_name=date.name if date and len(layout.date) == 1 else None,
