@@ -42,6 +42,11 @@ NAMES = {
 }
 
 
+def seeds(ordinary, with_drills):
+    drills = (pytest.param(seed, marks=pytest.mark.drill) for seed in range(ordinary, with_drills))
+    return [*range(ordinary), *drills]
+
+
 def as_text(table, rng):
     separator = rng.choice(",;\t|")
     if separator != "," and rng.random() < 0.5:
@@ -56,7 +61,7 @@ def as_text(table, rng):
     return output.getvalue()
 
 
-@pytest.mark.parametrize("seed", range(200))
+@pytest.mark.parametrize("seed", seeds(80, 200))
 def test_what_is_written_is_read(seed, request):
     if seed // len(SPELLINGS) % 2:
         request.getfixturevalue("as_if_large")
@@ -96,7 +101,7 @@ def test_what_is_written_is_read(seed, request):
     assert_holds(traffic(gzip.compress(data) if rng.random() < 0.3 else data), rows)
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", seeds(30, 100))
 def test_a_damaged_file_is_read_or_refused_and_never_crashes(seed, request):
     if seed % 2:
         request.getfixturevalue("as_if_large")
