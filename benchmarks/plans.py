@@ -1,23 +1,37 @@
-"""How long a plan takes, against just reading its file: `python -m benchmarks.plans [--large]`.
+"""How long a plan takes over HTTP, beside its floor: `python -m benchmarks.plans [--large]`.
 
-Each plan runs in a new process, from the file on disk to the result as JSON, with the backtest.
-Times are CPU seconds.
+Each plan has four weeks of hourly rows and the default backtest. It goes to a server of its own
+that has made one small plan, and is timed from the upload to the downloaded result. Memory is the
+highest that any of the server's processes had resident.
 """
 
 import argparse
 import csv
-import resource
-import sys
+import json
 import tempfile
+import threading
 import time
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
+from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 
-from app.features.plans.job import run_plan
-from app.features.plans.options import PAPER_OPTIONS, PlanOptions
-from app.jobs.contract import LocalContext
+import numpy as np
+import psutil
+
+from app.features.plans.options import PAPER_OPTIONS
 from benchmarks.cellular import Traffic
+from tests.support.processes import Server
+
+CARRIERS = (50, 100, 273)
+FULL_AT_USERS = 40
+
+
+@dataclass(frozen=True)
+class Run:
+    seconds: float
+    cpu_seconds: float
+    megabytes: float
+    scale: float | None
 
 
 def reading_seconds(path):
@@ -32,43 +46,90 @@ def reading_seconds(path):
     return min(passes)
 
 
-def write_export(path, traffic):
-    path.write_bytes(traffic.csv())
+def prb_export(cells):
+    """An export of PRBs in use on three sizes of carrier, and its options."""
+    traffic, capacity = Traffic(cells=cells), np.resize(CARRIERS, cells)
+    used = np.minimum(traffic.users() / FULL_AT_USERS, 1) * capacity[:, None]
+    terms = {f"cell-{cell:05}": {"capacity": prbs} for cell, prbs in enumerate(capacity.tolist())}
+    prices = {name: value for name, value in PAPER_OPTIONS.items() if name != "utility"}
+    options = prices | {"measure": "prbs", "cell_terms": terms, "price_per": "hour"}
+    return traffic.csv(used.round(2)).replace(b"users", b"prbs_used", 1), options
 
 
-def plan_once(path, alpha):
-    """Seconds, and the process's peak memory in MB."""
-    options = PlanOptions.model_validate(PAPER_OPTIONS | {"utility": {"scale": 5, "alpha": alpha}})
-    start = time.process_time()
-    run_plan(options, LocalContext({"history": path.read_bytes()})).model_dump_json()
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return time.process_time() - start, peak / (1e6 if sys.platform == "darwin" else 1e3)
+def plan(server, history, options):
+    """The result's text."""
+    form = {"files": {"history": history}, "data": {"options": json.dumps(options)}}
+    job = server.client.post("/v1/plans", **form).raise_for_status().json()
+    while not job.get("finished_at"):
+        response = server.client.get(f"/v1/jobs/{job['id']}", params={"wait": 60})
+        # Parsing a large result is the client's own work.
+        if b'"succeeded"' in response.content:
+            return response.content
+        job = response.json()
+    raise RuntimeError(job)
 
 
-def apart(function, *arguments):
-    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
+def measure(path, options):
+    with tempfile.TemporaryDirectory() as folder, Server(folder) as server:
+        plan(server, Traffic(cells=300, days=3).csv(), PAPER_OPTIONS)
+        cpu_seconds, peak, done = {}, [0], threading.Event()
+
+        def look():
+            for process in psutil.Process(server.process.pid), *server.descendants():
+                with suppress(psutil.NoSuchProcess):
+                    cpu_seconds[process.pid] = sum(process.cpu_times()[:2])
+                    peak[0] = max(peak[0], process.memory_info().rss)
+
+        def watch():
+            while not done.wait(0.25):
+                look()
+
+        look()
+        history, before, watcher = (
+            path.read_bytes(),
+            sum(cpu_seconds.values()),
+            threading.Thread(target=watch),
+        )
+        watcher.start()
+        start = time.perf_counter()
+        try:
+            answer = plan(server, history, options)
+            seconds = time.perf_counter() - start
+        finally:
+            done.set()
+            watcher.join()
+        look()
+    scale = json.loads(answer)["result"]["scale"]
+    return Run(seconds, sum(cpu_seconds.values()) - before, peak[0] / 1e6, scale)
+
+
+def show(name, run, floor, floor_seconds):
+    times = f"{run.seconds:.1f} s | {floor}, {floor_seconds:.2f} s"
+    use = f"{run.cpu_seconds:.1f} s | {run.megabytes:,.0f} MB"
+    print(f"| {name} | {times} | {run.seconds / floor_seconds:.1f} | {use} |", flush=True)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--large", action="store_true", help="also plan 10,000 cells")
-    cases = [(1000, False, 1), (1000, False, 0.8), (1000, True, 1), (100, False, 1)]
-    if parser.parse_args().large:
-        cases.append((10_000, False, 1))
-    print("| Cells | Counts | Alpha | csv module | Plan | Ratio | Peak memory |")
-    print("|---|---|---|---|---|---|---|")
+    is_large = parser.parse_args().large
+    print("| Plan | Time | Floor | Ratio | CPU time | Memory |\n|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "history.csv"
-        for cells, snapshots, alpha in cases:
-            apart(write_export, path, Traffic(cells=cells, snapshots=snapshots))
-            reading = reading_seconds(path)
-            seconds, megabytes = apart(plan_once, path, alpha)
-            print(
-                f"| {cells:,} | {'snapshots' if snapshots else 'averages'} | {alpha} "
-                f"| {reading:.2f} s | {seconds:.1f} s | {seconds / reading:.0f} "
-                f"| {megabytes:,.0f} MB |"
-            )
+        history, options = prb_export(1000)
+        path.write_bytes(history)
+        show("1,000 cells, PRBs", measure(path, options), "csv module", reading_seconds(path))
+
+        path.write_bytes(Traffic(cells=1000).csv())
+        users = measure(path, PAPER_OPTIONS)
+        show("1,000 cells, users", users, "csv module", reading_seconds(path))
+
+        budgeted = measure(path, PAPER_OPTIONS | {"utility": {}, "budget": 40_000})
+        given = measure(path, PAPER_OPTIONS | {"utility": {"scale": budgeted.scale}})
+        show("The same with a budget", budgeted, "its scale given", given.seconds)
+        if is_large:
+            path.write_bytes(Traffic(cells=10_000).csv())
+            show("10,000 cells, users", measure(path, PAPER_OPTIONS), "1,000 cells", users.seconds)
 
 
 if __name__ == "__main__":

@@ -8,11 +8,13 @@ import resource
 import sys
 import tempfile
 import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 from pathlib import Path
 
 from app.files import ReadingOptions, read_traffic
 from benchmarks.cellular import Traffic
-from benchmarks.plans import apart, reading_seconds
+from benchmarks.plans import reading_seconds
 
 VENDOR_HEADER = b"Start Time,Cell Name,Avg users,DL PRB (%),Cell Availability (%),Average CQI\n"
 
@@ -37,6 +39,11 @@ def read_once(path, measure):
     read_traffic(data, options)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
     return time.process_time() - start, peak / (1e6 if sys.platform == "darwin" else 1e3)
+
+
+def apart(function, *arguments):
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
 
 
 def main():

@@ -6,7 +6,7 @@ smooth, and each block takes a two-point Gauss rule that is exact for blocks of 
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -94,18 +94,23 @@ def expect(
     chunk = max(1, _CHUNK_ELEMENTS // (edges.size + knots.size))
     for start in range(0, count, chunk):
         part = sessions.take(slice(start, start + chunk))
+        # Only the groups that occur are summed, which matters where they are hundreds.
+        its = slice(int(part.group.min()), int(part.group.max()) + 1)
+        part = replace(part, group=part.group - its.start, groups=its.stop - its.start)
         weight = part.probability[:, None]
         # Counting gains from here, not from zero, avoids cancelling huge early ones.
         certain = part.worth.whole_demand(price.knots[-1:])
-        sums += _sums_between(stops, part, price, edges, knots, certain)
+        sums[:, its] += _sums_between(stops, part, price, edges, knots, certain)
         certain_value = part.worth.value(np.clip(certain, held, top))
-        value += group_sums(weight * certain_value, part.group, part.groups)
+        value[its] += group_sums(weight * certain_value, part.group, part.groups)
         chance = price.below(part.worth.gain(held))[0] * (top > held)
-        buying += group_sums(weight * chance, part.group, part.groups)
-        used += group_sums(weight * np.minimum(part.worth.usable(), held), part.group, part.groups)
+        buying[its] += group_sums(weight * chance, part.group, part.groups)
+        used[its] += group_sums(
+            weight * np.minimum(part.worth.usable(), held), part.group, part.groups
+        )
         # A given demand is worth the same throughout, so a session buys all it can or nothing.
         short = chance * part.worth.unserved(top) + (1 - chance) * part.worth.unserved(held)
-        unserved += group_sums(weight * short, part.group, part.groups)
+        unserved[its] += group_sums(weight * short, part.group, part.groups)
         progress(min(1.0, (start + chunk) / count))
 
     up_to_stop = np.cumsum(sums, axis=2) - sums

@@ -126,7 +126,7 @@ def check_loads(whole: Fitting, budget: float | None) -> None:
     if budget is not None and not load.any():
         cause = "The history has no users, so nothing would be spent."
         raise InputError("budget", cause, "Check the loads.")
-    for terms in whole.batches.terms:
+    for terms in whole.batches.distinct_terms:
         Scenario(
             traffic=ConstantTraffic(1),
             on_demand_price=terms.on_demand_price or EmpiricalPrice(whole.tariff.levels),

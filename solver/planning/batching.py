@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, islice, pairwise
-from typing import Any, Self, TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -34,54 +34,58 @@ _RADIOS_PER_TASK = 4
 class Batches:
     """Takes all cells through one step after another, with progress that only ever rises.
 
-    A group of cells has the same `terms`, their shares aside, and the same of `radios`.
+    The days from the second `start` on are held out. `current` is [cell, hour of the week].
     """
 
-    batches: list[list[Pack]]
-    terms: list[Terms]
-    radios: list[Cell]
+    network: Network
+    terms: Sequence[Terms]
+    current: Integers | None
+    start: int
+    many_prices: bool
     spread: Spread
     done: float = 0.0
 
-    @classmethod
-    def of(
-        cls,
-        network: Network,
-        terms: Sequence[Terms],
-        current: Integers | None,
-        spread: Spread,
-        *,
-        start: int,
-        many_prices: bool,
-    ) -> Self:
-        """The days from the second `start` on are held out."""
-        radios, radio_of = distinct([each.cell for each in terms])
-        # A share is already in the loads, and a radio is in its sample of sessions.
+    @property
+    def radios(self) -> list[Cell]:
+        return self._radios[0]
+
+    @property
+    def distinct_terms(self) -> list[Terms]:
+        return [terms for terms, _ in self._groups[0]]
+
+    @cached_property
+    def _radios(self) -> tuple[list[Cell], Integers]:
+        return distinct([each.cell for each in self.terms])
+
+    @cached_property
+    def _groups(self) -> tuple[list[tuple[Terms, int]], Integers]:
+        """Cells of a group share tables. A share is in the loads, and a radio in its sessions."""
+        terms, terms_of = distinct(self.terms)
         plain = Cell()
-        groups, group_of = distinct(
-            [
-                (replace(each, share=1.0, cell=plain), int(radio))
-                for each, radio in zip(terms, radio_of, strict=True)
-            ]
-        )
-        work_of_cell = _WORK_WITH_A_TARIFF if many_prices else 1
-        members = _packs(network, group_of, start, max(CELLS_PER_PACK // work_of_cell, 1))
+        bare = [replace(each, share=1.0, cell=plain) for each in terms]
+        cells = zip(terms_of.tolist(), self._radios[1].tolist(), strict=True)
+        return distinct([(bare[its], radio) for its, radio in cells])
+
+    @cached_property
+    def _batches(self) -> list[list[Pack]]:
+        groups, group_of = self._groups
+        work_of_cell = _WORK_WITH_A_TARIFF if self.many_prices else 1
+        members = _packs(self.network, group_of, self.start, max(CELLS_PER_PACK // work_of_cell, 1))
         packs = []
         for cells in members:
-            its_terms, radio = groups[group_of[cells[0]]]
-            today = None if current is None else current[cells]
-            packs.append(Pack(its_terms, radio, _rows_of(network, cells), today))
+            terms, radio = groups[group_of[cells[0]]]
+            today = None if self.current is None else self.current[cells]
+            packs.append(Pack(terms, radio, _rows_of(self.network, cells), today))
         starts_group = np.diff(group_of[[cells[0] for cells in members]], prepend=0) > 0
         work = np.array([cells.size for cells in members]) + _WORK_OF_TABLES * starts_group
         count = math.ceil(work.sum() * work_of_cell / CELLS_PER_BATCH)
         batch_of = (work.cumsum() - work / 2) * count // work.sum()
         bounds = np.flatnonzero(np.diff(batch_of, prepend=-1, append=count))
-        batches = [packs[first:end] for first, end in pairwise(bounds)]
-        return cls(batches, [each for each, _ in groups], radios, spread)
+        return [packs[first:end] for first, end in pairwise(bounds)]
 
     @cached_property
     def packs(self) -> list[Pack]:
-        return list(chain(*self.batches))
+        return list(chain(*self._batches))
 
     @cached_property
     def places(self) -> Integers:
@@ -105,7 +109,7 @@ class Batches:
         by_pack = map(Poolings, np.split(poolings.weights, ends) if poolings else [])
         tasks = [
             Batch(step, setting, scoring, packs, list(islice(by_pack, len(packs))))
-            for packs in self.batches
+            for packs in self._batches
         ]
         return self._spread(tasks, until)
 

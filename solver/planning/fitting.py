@@ -64,7 +64,7 @@ class Fitting:
 
     @cached_property
     def levels(self) -> Levels:
-        capacities = np.array([terms.limits.most_in_total for terms in self.batches.terms])
+        capacities = np.array([terms.limits.most_in_total for terms in self.batches.distinct_terms])
         return Levels.spanning(self.network.load, self.burstiness, capacities)
 
     @cached_property
@@ -131,7 +131,7 @@ class Fitting:
 
     def _guess(self, budget: float) -> tuple[float, float]:
         if self.rules.utility is None:
-            return _DEMAND_GUESS * (self.batches.terms[0].reservation_price or 1.0), 1.0
+            return _DEMAND_GUESS * (self.batches.distinct_terms[0].reservation_price or 1.0), 1.0
         return guess_scale(self.batches.packs, self._unscaled, budget)
 
     @cached_property
@@ -147,7 +147,7 @@ class Fitting:
             stressed=self._sample_for_stress() if math.isinf(self.until) else None,
             interval_s=network.interval_s,
             until=self.until,
-            cells=self.batches.places.size,
+            cells=len(self.batches.terms),
             reach=self.reach,
             scale=1.0,
         )

@@ -149,17 +149,22 @@ def plan_network(
     ours = replace(network, load=np.round(network.load * shares[network.cell], 9))
     many_prices = tariff.levels.size > _FEW_PRICE_LEVELS
     spread = spread or one_by_one(progress)
-    batches = Batches.of(ours, by_cell, today, spread, start=start, many_prices=many_prices)
+    batches = Batches(ours, by_cell, today, start, many_prices, spread)
 
     def fitting(until: float, prices: Tariff) -> Fitting:
         known = (network.second < until) & ~np.isnan(network.load)
-        fractional = bool((network.load % 1 > 0)[known].any()) if averages is None else averages
+        fractional = (
+            bool((known & (network.load != np.floor(network.load))).any())
+            if averages is None
+            else averages
+        )
         samples = ours if known.all() else ours.where(known)
         reach = 0 if today is None else int(today.max())
         return Fitting(batches, rules, samples, prices, fractional, reach, until)
 
     whole = fitting(math.inf, tariff)
     arguments.check_loads(whole, budget)
+    sessions_by_radio = whole.samples
     backtest = no_backtest = None
     try:
         if days:
@@ -194,7 +199,9 @@ def plan_network(
         rationed_share=rationing.share if rationing else None,
         budget_binds=fitted.budget_binds,
         cost_p95=cost_p95(surprises, seed) if network.dated else None,
-        rates=throughput_of(sessions, [pack.radio for pack in batches.packs], whole.samples, found),
+        rates=throughput_of(
+            sessions, [pack.radio for pack in batches.packs], sessions_by_radio, found
+        ),
         backtest=backtest,
         no_backtest=no_backtest,
         guides=Guides.joined([each.guides for each in forecasts]).take(batches.places),

@@ -8,6 +8,7 @@ HOUR_S = 3600
 DAY_HOURS = 24
 DAY_S = DAY_HOURS * HOUR_S
 WEEK_HOURS = 168
+_MOST_COUNTED = 100  # Periods for each time; past that, the counts would be mostly empty.
 WEEKDAYS = np.arange(7)
 IS_WEEKEND = WEEKDAYS >= 5
 # Days are of two types: Monday to Friday, and Saturday and Sunday.
@@ -30,6 +31,9 @@ def period_start(hour: int, period_hours: int) -> int:
 
 
 def periods_with(second: Integers, length_s: int) -> Integers:
-    """The hours or days in which these times fall. Sorting beats `np.unique` tenfold here."""
-    period = np.sort(second // length_s)
-    return period[np.diff(period, prepend=period[:1] - 1) > 0]
+    """The hours or days in which these times fall. Counting them is far quicker than sorting."""
+    period = second // length_s
+    if not period.size or np.ptp(period) > _MOST_COUNTED * period.size:
+        return np.unique(period)
+    first = period.min()
+    return np.asarray(first + np.flatnonzero(np.bincount(period - first)))

@@ -8,11 +8,13 @@ from functools import cache
 from typing import Any, get_args, get_type_hints
 
 import numpy as np
+from numpy.typing import NDArray
 
 from app.jobs.contract import Json
 from solver.planning import Output, Task
 
 _SIZE_BYTES = 8
+_WORTH_NARROWING = 1000
 
 
 @cache
@@ -53,10 +55,10 @@ def unpack(packed: str) -> Any:
         nonlocal position
         [(label, contents)] = node.items()
         if label == "array":
-            dtype, shape, size = contents
-            array = np.frombuffer(whole, dtype, size, position).reshape(shape)
+            dtype, stored_as, shape, size = contents
+            array = np.frombuffer(whole, stored_as, size, position).reshape(shape)
             position += array.nbytes
-            return array.copy()
+            return array.astype(dtype)
         if label in _CONTAINERS:
             return _CONTAINERS[label](contents)
         return classes[label](**dict(zip(_stored_fields(classes[label]), contents, strict=True)))
@@ -72,12 +74,22 @@ def _stored_fields(kind: type) -> tuple[str, ...]:
     return tuple(field.name for field in fields(kind) if field.init) if is_dataclass(kind) else ()
 
 
+def _narrowest(array: NDArray[Any]) -> NDArray[Any]:
+    """Whole numbers in fewer bytes, as most are small and compressing is slow."""
+    if array.size < _WORTH_NARROWING or array.itemsize < 8 or np.signbit(array).any():
+        return array
+    with np.errstate(invalid="ignore"):
+        narrow = array.astype(np.uint16 if array.max() < 2**16 else np.uint32)
+    return narrow if np.array_equal(narrow, array) else array
+
+
 def _as_tree(value: Any, arrays: list[bytes]) -> Json:
     if value is None or isinstance(value, float | int | str):
         return value
     if isinstance(value, np.ndarray):
-        arrays.append(value.tobytes())
-        return {"array": [value.dtype.str, value.shape, value.size]}
+        stored = _narrowest(value)
+        arrays.append(stored.tobytes())
+        return {"array": [value.dtype.str, stored.dtype.str, value.shape, value.size]}
     if isinstance(value, np.generic):
         return value.item()
     if isinstance(value, dict):
