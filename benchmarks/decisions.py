@@ -1,5 +1,7 @@
 """The solver beside its peers: `python -m benchmarks.decisions`."""
 
+import json
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -8,10 +10,13 @@ from threadpoolctl import threadpool_limits
 import solver
 from benchmarks import peers
 from benchmarks.report import duration, header, row, timed
+from benchmarks.service import serving
 
 ALPHA = 0.8
 BANDWIDTH = solver.Cell().subchannel_bandwidth_hz
 PUBLISHED_STEPS = 100_000
+NR = solver.Cell(radio=solver.Radio(technology="nr"))
+USER_MIX = (solver.UserClass(0.3, 4e6), solver.UserClass(0.35, 3e4), solver.UserClass(0.35, 1e4))
 
 
 def paper(alpha, traffic=None):
@@ -128,10 +133,69 @@ def reservation_rows(published_solve):
     )
 
 
+def in_turns(*functions, repeats):
+    """Median times, taken in turns so that a change in the machine's load falls on all alike."""
+    return np.median([[timed(each)[1] for each in functions] for _ in range(repeats)], axis=0)
+
+
+def ratio_row(work, ours, floor_name, floor, most, remark=""):
+    outcome = f"{ours / floor:.2g} times as long{remark}"
+    floor_text = f"{floor_name}: {duration(floor)}"
+    row(work, duration(ours), floor_text, outcome, f"at most {most}", ours <= most * floor)
+
+
+def real_radio_purchase_row():
+    snr_db = drop(16)
+    terms = {"reserved": 10, "price": 1.3, "scale": 5, "utility": solver.AlphaFair(ALPHA)}
+    wants = {"min_rate_bps": [1e4] * 16, "demand_bps": [4e6, 3e4, 1e5, np.inf] * 4}
+    real, papers = in_turns(
+        lambda: solver.solve_on_demand(cqi=NR.cqi_at(snr_db), cell=NR, **wants, **terms),
+        lambda: solver.solve_on_demand(snr_db, **terms),
+        repeats=300,
+    )
+    ratio_row("Purchase, 16 users on NR, floors and demands", real, "the paper's radio", papers, 1)
+
+
+def other_reservation_rows():
+    plain = paper(ALPHA)
+    for name, scenario in {
+        "NR with a user mix": replace(plain, cell=replace(NR, user_mix=USER_MIX)),
+        "log1p": replace(plain, utility=solver.Log1p()),
+        "exponential": replace(plain, utility=solver.Exponential()),
+    }.items():
+        solves = [partial(solver.solve_reservation, each) for each in (scenario, plain)]
+        ours, floor = in_turns(*solves, repeats=5)
+        remark = f"; interval ±{half_width(solves[0]()):.2%}"
+        ratio_row(f"Reservation, {name}", ours, f"alpha {ALPHA}", floor, 5, remark)
+
+
+def batch_row(cells=5000):
+    rng = np.random.default_rng(0)
+    terms = {"utility": {"alpha": ALPHA, "scale": 5}, "reserved": 10, "price": 1.3}
+    sessions = [
+        terms | {"users": [{"snr_db": snr_db} for snr_db in drop(users, seed).round(1).tolist()]}
+        for seed, users in enumerate(rng.integers(4, 17, cells))
+    ]
+    body, headers = json.dumps({"sessions": sessions}), {"Content-Type": "application/json"}
+    with serving() as server:
+
+        def post():
+            answer = server.client.post("/v1/on-demand/batch", content=body, headers=headers)
+            answer.raise_for_status()
+
+        post()  # Starts the process that answers.
+        ours, floor = in_turns(post, partial(json.loads, body), repeats=5)
+    work = f"Batch of purchases over HTTP, {cells:,} cells of 4 to 16 users"
+    ratio_row(work, ours, "json.loads of the body", floor, 30)
+
+
 def main():
     header()
     with threadpool_limits(1):  # As in the service.
         reservation_rows(policy_rows())
+        real_radio_purchase_row()
+        other_reservation_rows()
+    batch_row()
 
 
 if __name__ == "__main__":

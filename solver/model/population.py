@@ -101,6 +101,11 @@ class Population:
         return bool(np.isinf(self.demand_bps[self.served]).all())
 
     @property
+    def heavy_share(self) -> float:
+        """The share of the class that wants the most."""
+        return min(float(self.share[self.demand_bps == self.demand_bps[-1]].sum()), 1.0)
+
+    @property
     def out_of_range_share(self) -> float:
         return float(self.share[self.bps_per_subchannel == 0].sum())
 

@@ -1,7 +1,7 @@
 """Follows the optimal rates of user sets as sub-channels grow, for a utility that does not scale.
 
-Steps in log n are short only where the policy changes. At each, the weights are predicted from the
-last few, and the last Newton step is applied to the rates in place of integrating once more.
+Steps in log n are short only where the policy changes. At each, the weights are predicted from
+their trend, and the last Newton step is applied to the rates in place of integrating once more.
 """
 
 import math
@@ -10,6 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from solver.model.arrays import Floats
+from solver.model.radio import Shannon
 from solver.model.utility import Utility
 from solver.scheduling.newton import Newton
 from solver.scheduling.refinement import Grids
@@ -18,36 +19,41 @@ from solver.scheduling.weights import optimal_weights, stationarity
 _SHORTEST_STEP, _LONGEST_STEP = 0.7, 3.0
 _BRISK_CHANGE = 0.15  # From this pace on, in log weight per log n, steps are the shortest.
 _STEP_PER_CALM = 0.45  # A step's growth for each factor e by which the pace is lower.
+_NEARLY_LINEAR_RATE = 0.03  # In the utility's unit. Below it, the weights are all but equal.
+# Less than a fifth of a sub-channel is never leased, and adds little to any G(n).
+_LOG_FRACTIONS, _STEP_IN_FRACTIONS = math.log(0.2), 1.0
 _SATURATED = -30.0  # A fall in log U' after which a utility has nothing more to give.
 # A linear correction is off by about half the squared relative change of the rates.
-_MEAN_SQUARED_CHANGE, _WORST_SQUARED_CHANGE = 1e-3, 2e-2
+_MEAN_SQUARED_CHANGE, _WORST_SQUARED_CHANGE = 2e-3, 2e-2
 _GRID_ACCURACY = 1e-4  # Of G'. The spline between the nodes is no better.
 _MOST_CORRECTIONS = 4
-_PREDICTOR_POINTS = 3
 
 
 def trace_rates(
-    snr: Floats, utility: Utility, first: float, last: float, tick: Callable[[], None]
+    snr: Floats, utility: Utility, units_per_nat: float, span: Floats, tick: Callable[[], None]
 ) -> tuple[Floats, Floats]:
-    """Nodes that span log `units` from `first` to `last`, and rates [set, user, node] at them.
+    """Nodes in log n, and the rates [set, user, node] at them, in nats/s/Hz on one sub-channel.
 
-    Rates are in nats/s/Hz on one sub-channel. The nodes end early if every user is saturated.
+    The nodes cover that part of `span`, a range of log n, outside which the rates stay as they are.
     """
+    lone_rate = units_per_nat * float(Shannon.nats(snr.max()))
+    first = max(span[0], min(math.log(_NEARLY_LINEAR_RATE / lone_rate), _LOG_FRACTIONS))
     # So few sub-channels leave the utility nearly linear, and the weights nearly equal.
-    log_weight, rate = _corrected(snr, utility, math.exp(first), np.zeros(snr.shape), None)
-    nodes, log_weights, rates = [first], [log_weight], [rate]
-    steepest = utility.log_slope(math.exp(first) * rates[0]).max()
-    while nodes[-1] < last:
-        throughput = math.exp(nodes[-1]) * rates[-1]
+    units = units_per_nat * math.exp(first)
+    log_weight, rate = _corrected(snr, utility, units, np.zeros(snr.shape), None)
+    nodes, rates, trend = [first], [rate], np.zeros(snr.shape)
+    steepest = utility.log_slope(units * rate).max()
+    while nodes[-1] < span[-1]:
+        throughput = units * rates[-1]
         if utility.log_slope(throughput).max() - steepest < _SATURATED:
             break
-        node = nodes[-1] + _step(utility.elasticity(throughput))
-        predicted = _extrapolated(
-            nodes[-_PREDICTOR_POINTS:], log_weights[-_PREDICTOR_POINTS:], node
-        )
-        log_weight, rate = _corrected(snr, utility, math.exp(node), predicted, log_weights[-1])
-        nodes.append(node)
-        log_weights.append(log_weight)
+        step = _step(utility.elasticity(throughput))
+        if nodes[-1] < _LOG_FRACTIONS:
+            step = max(step, _STEP_IN_FRACTIONS)
+        nodes.append(nodes[-1] + step)
+        units, last = units * math.exp(step), log_weight
+        log_weight, rate = _corrected(snr, utility, units, last + trend * step, last)
+        trend = (log_weight - last) / step
         rates.append(rate)
         tick()
     return np.array(nodes), np.stack(rates, axis=2)
@@ -58,15 +64,6 @@ def _step(elasticity: Floats) -> float:
     pace = float((np.ptp(elasticity, axis=-1) / (1 + elasticity.mean(axis=-1))).mean())
     calm = math.log(_BRISK_CHANGE / max(pace, 1e-9))
     return min(_SHORTEST_STEP + _STEP_PER_CALM * max(calm, 0), _LONGEST_STEP)
-
-
-def _extrapolated(nodes: list[float], values: list[Floats], node: float) -> Floats:
-    """Lagrange's polynomial through the values."""
-    shares = [
-        math.prod((node - other) / (own - other) for other in nodes if other != own)
-        for own in nodes
-    ]
-    return np.asarray(sum(share * value for share, value in zip(shares, values, strict=True)))
 
 
 def _corrected(

@@ -39,12 +39,12 @@ def slope_curves(
 ) -> tuple[Floats, Floats]:
     """log G' of each set on a refinement of `grid`, and the first `kept` sets' log bit/s on it."""
     per_nat, subchannels = utility.units_per_nat(cell), np.exp(grid) * snr.shape[1]
-    log_units = np.log(subchannels * per_nat)
+    log_n = np.log(subchannels)
     log_slopes, log_bps = [], []
     for batch in batches(snr):
-        nodes, traced = trace_rates(batch, utility, log_units[0], log_units[-1], lambda: tick(0))
+        nodes, traced = trace_rates(batch, utility, per_nat, log_n[[0, -1]], lambda: tick(0))
         # Rates change far more slowly with n than the slope does, so it is they that are splined.
-        rates = traced @ _spline_weights(nodes, np.minimum(log_units, nodes[-1]))
+        rates = traced @ _spline_weights(nodes, np.clip(log_n, nodes[0], nodes[-1]))
         rates = np.maximum(rates, traced.min(axis=2, keepdims=True)).mT
         log_slopes.append(log_total_slope(utility, rates * per_nat, subchannels[:, None]))
         log_bps.append(np.log(rates[: max(kept, 0)].mT * cell.bps_per_nat))

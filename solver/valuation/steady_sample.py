@@ -8,7 +8,7 @@ import itertools
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import comb, gammaln
+from scipy.special import bdtr, comb, gammaln
 
 from solver.model.arrays import Floats, Integers
 from solver.model.cell import Cell
@@ -29,13 +29,15 @@ from solver.valuation.throughput import SteadyRates
 from solver.valuation.worth import PowerWorth, Worth
 
 _MOST_LISTED = 3_000  # Listing this many sets costs about as much as sampling.
-_SETS = 384  # In each replicate, over all sizes.
-_SCALING_BONUS = 2  # A worth that scales is so cheap to evaluate that it gets more sets.
+_SETS = 224  # In each replicate, over all sizes.
+_SCALING_BONUS = 4  # A worth that scales is so cheap to evaluate that it gets more sets.
 _POOL_PER_SET = 16
 _LEAST_POOL, _MOST_POOL = 16, 4096
 _SIZE_STEP = 0.01  # Sizes this close in log share a pool. Up to 100, none do.
 _MOST_PLACED_USERS = 32  # Larger sets are quicker to draw as counts.
-_TYPICAL_SHARE = 3.0  # Sub-channels of a full buffer. It only ranks, so it can bias nothing.
+_LUMPS, _LEAST_LUMP = 3, 0.002
+# Sub-channels of a full buffer, from dear to cheap. They only rank, so they can bias nothing.
+_TYPICAL_SHARES = np.array([[2.0], [5.0], [12.0]])
 
 
 @dataclass(frozen=True)
@@ -133,14 +135,14 @@ def _splits(users: int, kinds: int) -> Floats:
 
 
 def _appetite(population: Population, filling: WaterFilling) -> Floats:
-    """The sub-channels that each kind takes when a typical full buffer would take a few."""
+    """The sub-channels that each kind takes, for each that a typical full buffer would take."""
     appetite = np.zeros(population.share.size)
     if population.served.any():
         share = population.share[population.served]
-        rate = np.exp(np.average(np.log(filling.rate_on_one), weights=share, keepdims=True))
-        log_price = float((filling.utility.log_slope(_TYPICAL_SHARE * rate) + np.log(rate))[0])
-        rates = filling.rates_at(max(log_price, filling.log_price[-1]))
-        appetite[population.served] = rates / filling.rate_on_one
+        log_rate = np.average(np.log(filling.rate_on_one), weights=share)
+        log_price = filling.utility.log_slope(_TYPICAL_SHARES * np.exp(log_rate)) + log_rate
+        rates = filling.rates_at(np.maximum(log_price, filling.log_price[-1]))
+        appetite[population.served] = (rates / _TYPICAL_SHARES).mean(axis=0) / filling.rate_on_one
     return appetite
 
 
@@ -157,30 +159,61 @@ def _drawn(
     _, starts = np.unique(np.floor(np.log(counts[busy]) / _SIZE_STEP), return_index=True)
     groups = np.split(np.arange(busy.size), starts[1:])
     kept, rows, first_row = [], [], 0
+    blocks: list[tuple[int, int, float]] = []  # A count's index, its sets, and their chance.
     for done, group in enumerate(groups):
         progress(done / len(groups))
         size = round(float(np.average(counts[busy[group]], weights=drops[group])))
         # A stream for each size keeps nearby problems on common random numbers.
         rng = np.random.default_rng([seed, size])
-        members = int(np.clip(_POOL_PER_SET * drops[group].sum(), _LEAST_POOL, _MOST_POOL))
-        pool = _pool(population, size, members, rng)
-        ranked = np.argsort((pool @ appetite).reshape(REPLICATES, members), axis=1, kind="stable")
-        ranked += members * np.arange(REPLICATES)[:, None]
-        chosen = [_spread_over(ranked, wanted, rng) for wanted in drops[group].tolist()]
-        used, row = np.unique(np.concatenate(chosen), return_inverse=True)
-        kept.append(pool[used])
-        rows.append(first_row + row)
-        first_row += used.size
-    count_index, replicate, share = layout(busy, drops)
+        for low, high in itertools.pairwise(_lumps(population, size)):
+            wanted = np.ceil(drops[group] * (high - low)).astype(np.intp)
+            members = int(np.clip(_POOL_PER_SET * wanted.sum(), _LEAST_POOL, _MOST_POOL))
+            pool = _pool(population, size, members, (low, high), rng)
+            ranked = np.argsort((pool @ appetite).reshape(REPLICATES, -1), axis=1, kind="stable")
+            ranked += members * np.arange(REPLICATES)[:, None]
+            chosen = [_spread_over(ranked, sets, rng) for sets in wanted.tolist()]
+            used, row = np.unique(np.concatenate(chosen), return_inverse=True)
+            kept.append(pool[used])
+            rows.append(first_row + row)
+            first_row += used.size
+            blocks += zip(busy[group].tolist(), wanted.tolist(), itertools.repeat(high - low))
+    block_count, block_sets, chance = map(np.array, zip(*blocks, strict=True))
+    count_index, replicate, share = layout(block_count, block_sets)
+    share *= chance.repeat(REPLICATES * block_sets)
     users, row = np.concatenate(kept), np.concatenate(rows)
     return _Sets(users, row, count_index, share, replicate, REPLICATES)
 
 
-def _pool(population: Population, size: int, members: int, rng: np.random.Generator) -> Floats:
-    """Users of each kind in `members` sets, for one replicate after another."""
+def _lumps(population: Population, size: int) -> list[float]:
+    """Quantiles of the number of heavy users that part small sets with none, one, two and more.
+
+    Each of the first few changes a set's worth by a leap. Sampling the parts apart, each with its
+    exact chance, takes that luck out.
+    """
+    if size > _MOST_PLACED_USERS:
+        return [0.0, 1.0]
+    at_most = bdtr(np.arange(min(size, _LUMPS)), size, population.heavy_share)
+    return [0.0, *at_most[(at_most > _LEAST_LUMP) & (at_most < 1 - _LEAST_LUMP)].tolist(), 1.0]
+
+
+def _pool(
+    population: Population,
+    size: int,
+    members: int,
+    lump: tuple[float, float],
+    rng: np.random.Generator,
+) -> Floats:
+    """Users of each kind in `members` sets of this lump, for one replicate after another."""
     if size > _MOST_PLACED_USERS:
         return rng.multinomial(size, population.share, REPLICATES * members).astype(np.float64)
-    quantile = np.concatenate([latin_levels(rng, members, size) for _ in range(REPLICATES)])
+    levels = latin_levels(rng, members, REPLICATES * (size + 1)).reshape(members, REPLICATES, -1)
+    levels = levels.swapaxes(0, 1).reshape(-1, size + 1)
+    (low, high), heavy_share = lump, population.heavy_share
+    at_most = bdtr(np.arange(size), size, heavy_share)
+    heavy_users = np.searchsorted(at_most, low + (high - low) * levels[:, :1], side="right")
+    # The heavy class holds the population's top quantiles.
+    is_heavy, level = np.arange(size) < heavy_users, levels[:, 1:]
+    quantile = np.where(is_heavy, 1 - heavy_share * level, (1 - heavy_share) * level)
     return population.count_kinds(population.kind_at(quantile))
 
 
