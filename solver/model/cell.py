@@ -167,6 +167,9 @@ class Cell:
         return np.where(snr_db <= self.snr_db_at(0), 10 ** (-2 * decades_in), 0.0)
 
 
+PAPER_CELL = Cell()
+
+
 def needs_real_radio(field: str) -> InputError:
     return InputError(
         field,

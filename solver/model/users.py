@@ -67,7 +67,7 @@ def per_user(
     name: str, values: ArrayLike | None, users: int, low: float, high: float, *, default: float
 ) -> Floats:
     if values is None:
-        return np.full(users, float(default))
+        return np.zeros(users) + default
     array = checked_array(name, values, low, high)
     if array.size != users:
         raise InputError(

@@ -18,6 +18,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
+from scipy.linalg.lapack import dgesv
 
 from solver.model.arrays import Floats
 from solver.model.radio import Shannon
@@ -148,6 +149,10 @@ class Integrals:
         if users <= nodes:
             matrix = left @ hazard.mT
             matrix.reshape(sets, -1)[:, :: users + 1] += own - np.add.reduce(matrix, axis=2)
+            if sets == 1:  # For one small system, NumPy's checks take longer than LAPACK does.
+                _, _, solution, is_singular = dgesv(matrix[0], target[0])
+                if not is_singular:
+                    return np.asarray(solution)[None]
             return np.asarray(np.linalg.solve(matrix, target[:, :, None]), np.float64)[:, :, 0]
         diagonal = own - np.matvec(left, hazard.sum(axis=1))
         left /= diagonal[:, :, None]

@@ -3,7 +3,7 @@
 from numpy.typing import ArrayLike
 
 from solver.model.arrays import check_whole
-from solver.model.cell import Cell
+from solver.model.cell import PAPER_CELL, Cell
 from solver.model.limits import MAX_SUBCHANNELS
 from solver.model.users import Users
 from solver.model.utility import PROPORTIONAL_FAIR, Utility
@@ -68,7 +68,7 @@ def solve_policy(
     [0.2, 7.27]
     """
     check_whole("subchannels", subchannels, 0, MAX_SUBCHANNELS)
-    cell = cell or Cell()
+    cell = cell or PAPER_CELL
     users = Users.of(
         cell, snr_db, cqi=cqi, layers=layers, min_rate_bps=min_rate_bps, demand_bps=demand_bps
     )

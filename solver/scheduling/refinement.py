@@ -77,10 +77,11 @@ def _solve_batch(snr: Floats, start: Floats, goal: Goal) -> Floats:
     """The fields of `Weights`. All sets step together until most are done; then the rest do."""
     grids = Grids(goal.accuracy)
     found, finished, start = _solve_most(snr, start, goal, grids)
-    rows = np.arange(len(snr))
-    while not finished.all():
-        rows, grids.drift = rows[~finished], math.inf
+    (rows,) = (~finished).nonzero()
+    while rows.size:
+        grids.drift = math.inf
         found[:, rows], finished, start = _solve_most(snr[rows], start[~finished], goal, grids)
+        rows = rows[~finished]
     return found
 
 
