@@ -15,7 +15,13 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 CALL = re.compile(r"```sh\n(curl [^`]*)```\n```json\n([^`]*)```")
 CALLS = [
     call
-    for name in ("README.md", "docs/api.md", "docs/money.md")
+    for name in (
+        "README.md",
+        "docs/api.md",
+        "docs/money.md",
+        "docs/radios.md",
+        "docs/rrm-policy.md",
+    )
     for call in CALL.findall((ROOT / name).read_text())
 ]
 
