@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Generic, Protocol, TypeVar
 
+from app.jobs.lanes import GUESSED_SECONDS, LONG
 from app.schemas.base import Result, Schema
 
 RequestT = TypeVar("RequestT", bound=Schema)
@@ -41,8 +42,8 @@ class JobContext(Protocol):
         """Store this beside the result, if the job succeeds. Not from a checkpoint or a part."""
 
 
-def _always(_: object) -> bool:
-    return True
+def _unknown(_: object) -> float:
+    return GUESSED_SECONDS[LONG]
 
 
 @dataclass(frozen=True)
@@ -53,8 +54,8 @@ class JobKind(Generic[RequestT, ResultT]):
     request: type[RequestT]
     result: type[ResultT]
     run: Callable[[RequestT, JobContext], ResultT]
-    # Long jobs queue apart, so that they cannot starve short ones.
-    is_long: Callable[[RequestT], bool] = _always
+    # A rough time on one core. Long jobs queue apart, so that they cannot starve short ones.
+    work_seconds: Callable[[RequestT], float] = _unknown
     # By label. The labels are stored with jobs, so they stay when a function is renamed.
     parts: Mapping[str, Part] = field(default_factory=dict)
 

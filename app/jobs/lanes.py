@@ -8,3 +8,5 @@ PARTS = "parts"
 
 # The most work, on one core, that counts as short.
 SHORT_SECONDS = 2.0
+# For a job whose work nobody has estimated, such as one of format 1.
+GUESSED_SECONDS = {SHORT: 0.5, LONG: 10.0}

@@ -75,11 +75,11 @@ def run(drill, context):
     return DrillResult(units=units, upload_sha256=digest)
 
 
-def is_long(drill):
-    return drill.long
+def work_seconds(drill):
+    return 60 if drill.long else 1
 
 
-DRILL = JobKind("drill", Drill, DrillResult, run, is_long, {"unit": perform_part})
+DRILL = JobKind("drill", Drill, DrillResult, run, work_seconds, {"unit": perform_part})
 router = APIRouter(route_class=BodyRoute)
 
 

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 
 KINDS = ("plan", "reservation", "simulation", "sweep")
 # Enough for a plan to spread over several batches.
-MANY_CELLS = 260
+MANY_CELLS = 400
 
 
 def request_of(kind, seed=0, cells=MANY_CELLS):

@@ -5,10 +5,9 @@ from app.features.reservations.remarks import reservation_warnings
 from app.features.reservations.request import ReservationRequest
 from app.features.reservations.result import Reservation
 from app.jobs.contract import JobContext, JobKind
-from app.jobs.lanes import SHORT_SECONDS
 from solver.leasing import scoring_seconds
 
-# Rough times on one core, to tell short jobs from long ones.
+# Rough times on one core, for the choice of queue and the time left.
 _USUAL_SECONDS = 0.03
 _SECONDS_A_USER = 2e-3  # Of sampling, for each user of the largest session.
 _TABULATED_WORK = 30  # What a utility that does not scale multiplies that by.
@@ -42,8 +41,4 @@ def reservation_seconds(request: ReservationRequest) -> float:
     return sampling_seconds(request, scenario) + deciding_seconds(request, scenario)
 
 
-def _is_long(request: ReservationRequest) -> bool:
-    return reservation_seconds(request) > SHORT_SECONDS
-
-
-RESERVATION = JobKind("reservation", ReservationRequest, Reservation, reserve, _is_long)
+RESERVATION = JobKind("reservation", ReservationRequest, Reservation, reserve, reservation_seconds)

@@ -14,7 +14,6 @@ from app.features.studies.simulation_result import (
     SlotSession,
 )
 from app.jobs.contract import JobContext, JobKind, Json
-from app.jobs.lanes import SHORT_SECONDS
 from solver.model import part_of
 from solver.simulation import Scheme, SchemeEstimates, play_slots, session_work, simulate
 
@@ -122,14 +121,14 @@ def _listed(names: list[str]) -> str:
     return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
 
 
-def _is_long(request: SimulationRequest) -> bool:
+def _work_seconds(request: SimulationRequest) -> float:
     scenario = request.to_scenario()
     work = (request.sessions or 0) * session_work(scenario, request.scheme_count)
     seconds = reservation_seconds(request) + work * _WORK_SECONDS
     if plan := request.slot_plan():
         seconds += plan.sessions * (plan.slots + plan.warm_up) * _SLOT_SECONDS
         seconds += plan.draws(scenario) * _DRAW_SECONDS
-    return seconds > SHORT_SECONDS
+    return seconds
 
 
-SIMULATION = JobKind("simulation", SimulationRequest, Simulation, run_simulation, _is_long)
+SIMULATION = JobKind("simulation", SimulationRequest, Simulation, run_simulation, _work_seconds)

@@ -9,7 +9,6 @@ from app.features.reservations.remarks import reservation_warnings
 from app.features.studies.requests import SweepRequest
 from app.features.studies.sweep_result import Sweep, SweepPoint
 from app.jobs.contract import JobContext, JobKind, Json
-from app.jobs.lanes import SHORT_SECONDS
 from solver import InputError
 from solver.leasing import scoring_seconds
 from solver.model import part_of
@@ -80,12 +79,12 @@ def _sweep_warnings(request: SweepRequest, points: list[SweepPoint]) -> list[str
     return warnings
 
 
-def _is_long(request: SweepRequest) -> bool:
+def _work_seconds(request: SweepRequest) -> float:
     values, base = request.values or [], request.to_scenario()
     points = [request.point(base, value) for value in values]
     sampled = points if request.parameter.startswith(("traffic", "alpha")) else points[:1]
     seconds = sum(sampling_seconds(request, point) for point in sampled)
-    return seconds + sum(deciding_seconds(request, point) for point in points) > SHORT_SECONDS
+    return seconds + sum(deciding_seconds(request, point) for point in points)
 
 
-SWEEP = JobKind("sweep", SweepRequest, Sweep, run_sweep, _is_long)
+SWEEP = JobKind("sweep", SweepRequest, Sweep, run_sweep, _work_seconds)

@@ -74,8 +74,7 @@ class Submit:
 
         A job that starts again after an upgrade has lost them, and must do without.
 
-        `work_seconds`, a rough time on one core, is for a job whose size its request does not
-        show. It takes the place of the kind's `is_long`.
+        `work_seconds` takes the place of the kind's, for a job whose size only its files show.
         """
         streams = {
             name: io.BytesIO(file) if isinstance(file, bytes) else file.file
@@ -84,18 +83,17 @@ class Submit:
         }
         key = self.idempotency_key
         digests = await asyncio.to_thread(digests_of, streams) if key else None
-        request, name, is_long, fingerprint = await body.run(_as_stored, kind, digests)
-        if work_seconds is not None:
-            is_long = work_seconds > SHORT_SECONDS
+        request, name, seconds, fingerprint = await body.run(_as_stored, kind, digests)
+        seconds = seconds if work_seconds is None else work_seconds
         scope = self.http_request.scope
         submission = Submission(
             owner=self.caller,
             kind=kind.name,
-            lane=LONG if is_long else SHORT,
+            lane=LONG if seconds > SHORT_SECONDS else SHORT,
             request=request,
             request_id=scope["request_id"],
             name=name,
-            work_seconds=work_seconds,
+            work_seconds=seconds,
             files=streams,
             derived={label: io.BytesIO(file) for label, file in (derived or {}).items()},
             key_spellings=spellings(key) if key else (),
@@ -158,11 +156,11 @@ def _rendered(function: Callable[[ResultT], T], kind: JobKind[Any, ResultT], res
 
 def _as_stored(
     request: RequestT, kind: JobKind[RequestT, Any], digests: Mapping[str, str] | None
-) -> tuple[str, str | None, bool, str | None]:
-    """The request's text, its name, whether it is long and, given `digests`, its fingerprint."""
+) -> tuple[str, str | None, float, str | None]:
+    """The request's text, its name, its work and, given `digests`, its fingerprint."""
     text = request.model_dump_json(by_alias=True)
     fingerprint = None if digests is None else fingerprint_of(kind, text, digests)
-    return text, getattr(request, "name", None), kind.is_long(request), fingerprint
+    return text, getattr(request, "name", None), float(kind.work_seconds(request)), fingerprint
 
 
 async def _submitter(request: Request, wait: Wait = 0, key: IdempotencyKey = None) -> Submit:

@@ -4,6 +4,7 @@ from app.features.reservations.examples import EXAMPLES, PAPER_SCENARIO
 from app.features.reservations.job import RESERVATION
 from app.features.studies.simulation import SIMULATION
 from app.features.studies.sweep import SWEEP
+from app.jobs.lanes import SHORT_SECONDS
 
 SAMPLED = {"utility": {"alpha": 0.8, "scale": 5}}
 LOG1P = {"utility": {"kind": "log1p", "scale": 5}}
@@ -11,7 +12,7 @@ LOG1P = {"utility": {"kind": "log1p", "scale": 5}}
 
 @pytest.mark.parametrize("title", EXAMPLES)
 def test_every_example_reservation_is_short(title):
-    assert not RESERVATION.is_long(RESERVATION.request(**EXAMPLES[title]))
+    assert RESERVATION.work_seconds(RESERVATION.request(**EXAMPLES[title])) <= SHORT_SECONDS
 
 
 @pytest.mark.parametrize(
@@ -28,4 +29,4 @@ def test_every_example_reservation_is_short(title):
     ],
 )
 def test_work_is_long_by_its_size(kind, changes, is_long):
-    assert kind.is_long(kind.request(**PAPER_SCENARIO | changes)) == is_long
+    assert (kind.work_seconds(kind.request(**PAPER_SCENARIO | changes)) > SHORT_SECONDS) == is_long

@@ -118,7 +118,7 @@ def test_keys_take_turns_in_the_order_that_their_jobs_are_told(api, trail, tmp_p
     ]
     queued = [api.get(path, headers=key).json() for path, key in zip(paths, senders, strict=True)]
     assert [job["queue_position"] for job in queued] == [2, 3, 1]
-    assert all(job["seconds_left"] is not None for job in queued)
+    assert all(job["seconds_left"] >= 60 for job in queued)
 
     first.open()
     last = ended(api, queued[1]["id"])

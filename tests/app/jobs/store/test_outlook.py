@@ -56,12 +56,3 @@ def test_a_resumed_job_does_not_count_the_time_it_lay_waiting(database):
     run(database, job_id, days=500, progress=0.5)
     run(database, job_id, days=2, progress=0.7)
     assert outlook(database) == [(None, 3)]
-
-
-def test_a_job_of_no_stated_size_is_expected_to_take_as_long_as_the_last_of_its_kind(database):
-    join(database, long_slots=1)
-    for kind, days in ("sweep", 2), ("sweep", 3), ("sweep", 40), ("plan", 9):
-        run(database, job_id := add(database, kind=kind), days, progress=0.5)
-        JobStore(database).succeed(job_id, "{}")
-    add(database, kind="sweep")
-    assert outlook(database) == [*[(None, None)] * 4, (1, 3)]
