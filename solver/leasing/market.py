@@ -18,7 +18,7 @@ from solver.model.limits import MAX_SUBCHANNELS, SupplyLimits, beyond_any_carrie
 from solver.model.prices import Price
 from solver.model.progress import Progress, ignore_progress, part_of
 from solver.model.search import TIE, bracket
-from solver.valuation.sampling import SessionsByCount
+from solver.valuation.by_count import SessionsByCount
 from solver.valuation.sessions import Sessions
 
 _FIRST_STRIDE = 16  # Sub-channels.

@@ -13,8 +13,9 @@ from solver.model.limits import MAX_SESSION_USERS, NO_LIMITS, SupplyLimits, chec
 from solver.model.prices import Price
 from solver.model.progress import Progress, ignore_progress
 from solver.model.utility import AlphaFair, Utility
+from solver.valuation.by_count import SessionsByCount
 from solver.valuation.demand import demand_sessions
-from solver.valuation.sampling import SessionsByCount, check_sampling, sample_sessions
+from solver.valuation.sampling import check_sampling, sample_sessions
 
 T = TypeVar("T")
 

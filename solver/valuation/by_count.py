@@ -75,7 +75,8 @@ class SessionsByCount:
         """
         if self.solved is None:
             return np.zeros(0), np.zeros(0)
-        return self.solved.user_rates(scale, users, price, fewest, most, weight)
+        given = np.broadcast_arrays(users, price, fewest, most, weight)
+        return self.solved.user_rates(scale, np.array(given, np.float64).reshape(len(given), -1))
 
     def throughput(
         self,

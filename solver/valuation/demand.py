@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.model.arrays import Floats, Integers
-from solver.valuation.sampling import SessionsByCount
+from solver.valuation.by_count import SessionsByCount
 from solver.valuation.worth import Worth
 
 

@@ -34,7 +34,10 @@ _SCALING_BONUS = 4  # A worth that scales is so cheap to evaluate that it gets m
 _POOL_PER_SET = 16
 _LEAST_POOL, _MOST_POOL = 16, 4096
 _SIZE_STEP = 0.01  # Sizes this close in log share a pool. Up to 100, none do.
+# Traffic of this many sizes averages out coarser steps and smaller pools, which bound the memory.
+_MANY_SIZES, _COARSE_SIZE_STEP, _SMALL_POOL = 1000, 0.05, 32
 _MOST_PLACED_USERS = 32  # Larger sets are quicker to draw as counts.
+_APPETITE_STEPS = 1e6
 _LUMPS, _LEAST_LUMP = 3, 0.002
 # Sub-channels of a full buffer, from dear to cheap. They only rank, so they can bias nothing.
 _TYPICAL_SHARES = np.array([[2.0], [5.0], [12.0]])
@@ -70,7 +73,8 @@ def steady_sample(
     if kinds == 1 or comb(counts[counts > 0] + kinds - 1, kinds - 1).sum() <= _MOST_LISTED:
         sets = _listed(counts, population)
     else:
-        wanted = effort * np.maximum(_SETS * mass, 2 * (mass > RARE))
+        least = 1 if mass.size > _MANY_SIZES else 2 * (mass > RARE)
+        wanted = effort * np.maximum(_SETS * mass, least)
         drops = np.maximum(np.ceil(wanted * (_SCALING_BONUS if scales else 1)), 1).astype(np.intp)
         sets = _drawn(counts, drops, population, _appetite(population, filling), seed, progress)
 
@@ -135,7 +139,7 @@ def _splits(users: int, kinds: int) -> Floats:
 
 
 def _appetite(population: Population, filling: WaterFilling) -> Floats:
-    """The sub-channels that each kind takes, for each that a typical full buffer would take."""
+    """In proportion to the sub-channels that each kind takes, over a range of prices."""
     appetite = np.zeros(population.share.size)
     if population.served.any():
         share = population.share[population.served]
@@ -143,7 +147,8 @@ def _appetite(population: Population, filling: WaterFilling) -> Floats:
         log_price = filling.utility.log_slope(_TYPICAL_SHARES * np.exp(log_rate)) + log_rate
         rates = filling.rates_at(np.maximum(log_price, filling.log_price[-1]))
         appetite[population.served] = (rates / _TYPICAL_SHARES).mean(axis=0) / filling.rate_on_one
-    return appetite
+    # Whole numbers add up exactly, so ties rank alike on every processor.
+    return np.asarray(np.rint(appetite / max(appetite.max(), 1e-300) * _APPETITE_STEPS))
 
 
 def _drawn(
@@ -156,7 +161,9 @@ def _drawn(
 ) -> _Sets:
     """Each count above zero gets its `drops` in each replicate."""
     busy = np.flatnonzero(counts)
-    _, starts = np.unique(np.floor(np.log(counts[busy]) / _SIZE_STEP), return_index=True)
+    is_wide = busy.size > _MANY_SIZES
+    step, most_members = (_COARSE_SIZE_STEP, _SMALL_POOL) if is_wide else (_SIZE_STEP, _MOST_POOL)
+    _, starts = np.unique(np.floor(np.log(counts[busy]) / step), return_index=True)
     groups = np.split(np.arange(busy.size), starts[1:])
     kept, rows, first_row = [], [], 0
     blocks: list[tuple[int, int, float]] = []  # A count's index, its sets, and their chance.
@@ -167,7 +174,7 @@ def _drawn(
         rng = np.random.default_rng([seed, size])
         for low, high in itertools.pairwise(_lumps(population, size)):
             wanted = np.ceil(drops[group] * (high - low)).astype(np.intp)
-            members = int(np.clip(_POOL_PER_SET * wanted.sum(), _LEAST_POOL, _MOST_POOL))
+            members = int(np.clip(_POOL_PER_SET * wanted.sum(), _LEAST_POOL, most_members))
             pool = _pool(population, size, members, (low, high), rng)
             ranked = np.argsort((pool @ appetite).reshape(REPLICATES, -1), axis=1, kind="stable")
             ranked += members * np.arange(REPLICATES)[:, None]
@@ -206,8 +213,8 @@ def _pool(
     """Users of each kind in `members` sets of this lump, for one replicate after another."""
     if size > _MOST_PLACED_USERS:
         return rng.multinomial(size, population.share, REPLICATES * members).astype(np.float64)
-    levels = latin_levels(rng, members, REPLICATES * (size + 1)).reshape(members, REPLICATES, -1)
-    levels = levels.swapaxes(0, 1).reshape(-1, size + 1)
+    side_by_side = latin_levels(rng, members, REPLICATES * (size + 1))
+    levels = np.concatenate(np.split(side_by_side, REPLICATES, axis=1))
     (low, high), heavy_share = lump, population.heavy_share
     at_most = bdtr(np.arange(size), size, heavy_share)
     heavy_users = np.searchsorted(at_most, low + (high - low) * levels[:, :1], side="right")

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from solver.model.arrays import Floats, Integers, pick
 from solver.scheduling.water_filling import locate
@@ -51,18 +50,8 @@ class SolvedSets(ABC):
     def rates(self, sets: Integers, subchannels: Floats) -> tuple[Floats, Floats]:
         """Throughputs in bit/s, and the share of its own set's users that each stands for."""
 
-    def user_rates(
-        self,
-        scale: float,
-        users: ArrayLike,
-        price: ArrayLike,
-        fewest: ArrayLike,
-        most: ArrayLike,
-        weight: ArrayLike,
-    ) -> tuple[Floats, Floats]:
-        """See `SessionsByCount.user_rates`."""
-        given = np.broadcast_arrays(users, price, fewest, most, weight)
-        situations = np.array(given, dtype=np.float64).reshape(len(given), -1)
+    def user_rates(self, scale: float, situations: Floats) -> tuple[Floats, Floats]:
+        """`SessionsByCount.user_rates`, with its five arrays as the rows of `situations`."""
         situations = situations[:, np.argsort(situations[0], kind="stable")]
         # A situation matters by the users who are in it.
         mass = situations[0] * situations[-1]

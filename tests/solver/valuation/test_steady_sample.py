@@ -87,7 +87,7 @@ def test_nothing_is_reserved_for_a_cell_that_is_all_out_of_range():
 def test_expectations_against_the_simulation(utility, cell, traffic):
     scenario = paper(utility=utility, cell=cell, traffic=traffic)
     best = solve_reservation(scenario)
-    (played,) = simulate(scenario, [Scheme(best.reserved)], sessions=10_000)
+    (played,) = simulate(scenario, [Scheme(best.reserved)], sessions=int(80_000 / traffic.expected))
     for name, error in ("cost", 0.002 * best.expected.cost), ("surplus", best.surplus_error):
         estimate = getattr(played, name)
         assert (

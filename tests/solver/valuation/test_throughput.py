@@ -5,6 +5,7 @@ from scipy.stats import qmc
 from solver import AlphaFair, Cell, Log1p, Radio, UserClass, solve_policy
 from solver.scheduling.user_sets import user_sets_at
 from solver.simulation.crowds import best_total
+from solver.valuation import Throughput
 from solver.valuation.sampling import sample_sessions
 
 MIX = (UserClass(0.4), UserClass(0.6, 5e5))
@@ -24,16 +25,18 @@ SITUATION = {"scale": 5, "price": 1.3, "fewest": 10, "most": 60}
 )
 def test_users_throughputs_against_sessions_played_one_by_one(utility, cell):
     counts, chances = np.array([0, 3, 12]), np.array([0.2, 0.4, 0.4])
-    sample = sample_sessions(counts, chances, utility=utility, cell=cell, seed=0, effort=0.5)
-    found = sample.throughput(users=counts, weight=chances, **SITUATION)
+    terms = {"utility": utility, "cell": cell, "effort": 0.5}
+    samples = (sample_sessions(counts, chances, seed=seed, **terms) for seed in range(6))
+    rates = [sample.user_rates(users=counts, weight=chances, **SITUATION) for sample in samples]
+    found = Throughput.of(*np.concatenate(rates, axis=1))
     played = []
     for count in 3, 12:
-        quantile = qmc.Sobol(count, rng=0).random(512)
+        quantile = qmc.Sobol(count, rng=0).random(256)
         sets = user_sets_at(quantile, utility, cell)
-        played.append(sets.throughput_bps(best_total(sets, np.full(512, 1.3 / 5), 10, 60)).ravel())
+        played.append(sets.throughput_bps(best_total(sets, np.full(256, 1.3 / 5), 10, 60)).ravel())
     played = np.concatenate(played)
     assert found.mean_bps == pytest.approx(played.mean(), rel=0.03)
-    assert found.fifth_percentile_bps == pytest.approx(np.percentile(played, 5), rel=0.06)
+    assert found.fifth_percentile_bps == pytest.approx(np.percentile(played, 5), rel=0.03)
 
 
 @pytest.mark.parametrize("utility", [AlphaFair(2), Log1p()], ids=repr)
