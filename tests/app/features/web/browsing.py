@@ -24,7 +24,6 @@ _FLAGS = [
     "--disable-quic",
     "--no-proxy-server",
     "--disable-smooth-scrolling",
-    "--js-flags=--no-opt",
 ]
 
 expect.set_options(timeout=PATIENCE_SECONDS * 1000)

@@ -87,8 +87,8 @@ def visit(page, site):
 
     def visit(view="", *, afresh=False, key=KEY):
         if not page.url.startswith(site.url):
-            page.goto(f"{site.url}#/plan")
-            afresh = True
+            page.goto(f"{site.url}#/{'plan' if key else view}")
+            afresh = bool(key)
         if afresh:
             page.evaluate(_NEXT_LOAD, [key, view])
             page.reload()

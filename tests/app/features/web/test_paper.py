@@ -41,8 +41,7 @@ RESTORE = """view => {
 
 @pytest.fixture
 def paper(visit):
-    page = visit()
-    page.locator("a:visible", has_text="the paper").click()
+    page = visit("paper")
     expect(page.locator("h1:visible")).to_contain_text("The paper")
     page.locator(".what-if:visible").evaluate(RESTORE)
     return page
@@ -56,7 +55,8 @@ def solve(api, request):
     return api.post("/v1/reservations?wait=60", json=request).json()["result"]
 
 
-def test_it_opens_on_the_papers_result_with_its_evidence(paper, api):
+def test_it_opens_on_the_papers_result_with_its_evidence(paper, visit, api):
+    visit().locator("a:visible", has_text="the paper").click()
     expect(headline(paper)).to_have_text(PAPER_ANSWER)
     result = solve(api, PAPER_SCENARIO)
     table = rows(paper, "Baselines")
@@ -142,6 +142,7 @@ def test_a_budget_a_contract_and_paired_observations(paper, api):
     assert scale == pytest.approx(want["scale"], rel=1e-5)
 
 
+@pytest.mark.drill
 def test_other_utilities(paper, api):
     unfold_method(paper)
     enter(paper, {"Most users": "1", "Scale": "50", "Sampling effort": "0.1"})
@@ -212,6 +213,7 @@ def test_it_recovers_when_the_server_is_back(paper, console):
     expect(headline(paper)).to_have_text("Reserve nothing.")
 
 
+@pytest.mark.drill
 def test_a_command_too_long_for_one_argument_still_runs(paper):
     field(paper, "On-demand price").select_option("empirical")
     field(paper, "Prices seen").fill("1.23456789012 " * 10_000)

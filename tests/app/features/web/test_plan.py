@@ -204,6 +204,7 @@ def test_open_choices_are_asked_and_errors_stand_beside_their_field(plan, api, c
     expect(plan.get_by_text("this plan has not been tested")).to_be_visible()
 
 
+@pytest.mark.drill
 def test_a_thousand_cells_are_paged_and_searched(page, visit, api):
     files = {"history": history({"north": daily_counts(3, days=3)})}
     options = json.dumps(PAPER_OPTIONS)
