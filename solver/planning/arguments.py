@@ -116,11 +116,10 @@ def checked_holdout_days(days: int | None, network: Network) -> int:
 
 def check_loads(whole: Fitting, budget: float | None) -> None:
     """A plan is well posed if a reservation for its busiest session is."""
-    rules, load = whole.rules, whole.network.load
-    if not load.size:
-        cause = "Every cell is down in every hour that has a sample."
-        raise InputError("availability", cause, "Check its column, or leave it out.")
-    rules.check(most_in_a_session(float(load.max()), whole.burstiness), whole.batches.radios)
+    rules, load = whole.rules, whole.stretch.loads
+    rules.check(
+        most_in_a_session(min(load[-1], MAX_SUBCHANNELS), whole.burstiness), whole.batches.radios
+    )
     if rules.utility is None:
         return
     if budget is not None and not load.any():

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from solver.model.arrays import Integers
+from solver.model.arrays import Floats, Integers
 from solver.model.cell import Cell
 from solver.planning.network import Network
 from solver.planning.planner import Setting
@@ -54,6 +54,10 @@ class Batches:
         return [terms for terms, _ in self._groups[0]]
 
     @cached_property
+    def shares(self) -> Floats:
+        return np.array([each.share for each in self.terms], dtype=np.float64)
+
+    @cached_property
     def _radios(self) -> tuple[list[Cell], Integers]:
         return distinct([each.cell for each in self.terms])
 
@@ -75,7 +79,9 @@ class Batches:
         for cells in members:
             terms, radio = groups[group_of[cells[0]]]
             today = None if self.current is None else self.current[cells]
-            packs.append(Pack(terms, radio, _rows_of(self.network, cells), today))
+            packs.append(
+                Pack.of(terms, radio, _rows_of(self.network, cells).times(self.shares), today)
+            )
         starts_group = np.diff(group_of[[cells[0] for cells in members]], prepend=0) > 0
         work = np.array([cells.size for cells in members]) + _WORK_OF_TABLES * starts_group
         count = math.ceil(work.sum() * work_of_cell / CELLS_PER_BATCH)
@@ -90,7 +96,7 @@ class Batches:
     @cached_property
     def places(self) -> Integers:
         """Each cell's, among the cells of one pack after another."""
-        return np.argsort(np.concatenate([pack.network.cells for pack in self.packs]))
+        return np.argsort(np.concatenate([pack.cells for pack in self.packs]))
 
     def by_cell(self, by_pack: Iterable[Sequence[T]]) -> list[T]:
         values = list(chain(*by_pack))
@@ -105,7 +111,7 @@ class Batches:
         scoring: Setting | None = None,
     ) -> list[Any]:
         """The step's output for each pack."""
-        ends = np.cumsum([pack.network.cells.size for pack in self.packs])
+        ends = np.cumsum([pack.cells.size for pack in self.packs])
         by_pack = map(Poolings, np.split(poolings.weights, ends) if poolings else [])
         tasks = [
             Batch(step, setting, scoring, packs, list(islice(by_pack, len(packs))))

@@ -58,7 +58,7 @@ class _Kernel:
         """[..., hour, candidate, validated day], from `values[..., hour, day]`."""
         days, *targets = self.by_day.shape
         pooled = (self.by_hour @ values).reshape(-1, days) @ self.by_day.reshape(days, -1)
-        return pooled.reshape(*values.shape[:-1], *targets)
+        return np.asarray(pooled, np.float32).reshape(*values.shape[:-1], *targets)
 
 
 def validate(hours: Hours, tables: Tables, *, is_demand: bool) -> Evidence:

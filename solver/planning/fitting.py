@@ -13,13 +13,12 @@ from solver.planning.batching import Batches
 from solver.planning.cross_validation import Evidence, choose_poolings
 from solver.planning.guess import guess_scale
 from solver.planning.levels import Levels
-from solver.planning.network import Network
 from solver.planning.planner import Rationing, Sampled, Setting
 from solver.planning.pooling import Poolings
 from solver.planning.risk import TRAFFIC_CHANGES
+from solver.planning.stretch import Stretch
 from solver.planning.tariff import Tariff
 from solver.planning.terms import Rules
-from solver.planning.week import HOUR_S
 from solver.valuation.by_count import SessionsByCount
 
 BUDGET_TOLERANCE = 1e-3
@@ -39,33 +38,26 @@ class Fitted:
 
 @dataclass
 class Fitting:
-    """All that is learnt from `network` and `tariff`; nothing else reaches it.
-
-    `network` holds the samples from before the second `until`, without outages and after each
-    cell's share.
-    """
+    """All that is learnt from a `stretch` of history and a `tariff`; nothing else reaches it."""
 
     batches: Batches
     rules: Rules
-    network: Network
+    stretch: Stretch
     tariff: Tariff
-    averages: bool
-    reach: int
-    until: float = math.inf
     _settings: dict[float, Setting] = field(default_factory=dict, init=False)
     _poolings: dict[float, Poolings] = field(default_factory=dict, init=False)
 
     @property
     def burstiness(self) -> float | None:
         """As in `Levels`."""
-        if not self.averages:
+        if not self.stretch.averages:
             return 0
         return self.rules.burstiness if self.rules.utility is None else None
 
     @cached_property
     def levels(self) -> Levels:
         capacities = np.array([terms.limits.most_in_total for terms in self.batches.distinct_terms])
-        return Levels.spanning(self.network.load, self.burstiness, capacities)
+        return Levels.spanning(self.stretch.loads, self.burstiness, capacities)
 
     @cached_property
     def samples(self) -> list[SessionsByCount]:
@@ -136,19 +128,18 @@ class Fitting:
 
     @cached_property
     def _unscaled(self) -> Setting:
-        network, rules = self.network, self.rules
-        first, last = network.second.min() // HOUR_S, network.second.max() // HOUR_S
-        overlap = (first * HOUR_S, (last + 1) * HOUR_S) if rules.dated else (0, 0)
+        rules, stretch = self.rules, self.stretch
+        overlap = stretch.hours if rules.dated else (0, 0)
         return Setting(
             rules=rules,
             tariff=replace(self.tariff, dated=self.tariff.dated.between(*overlap)),
             levels=self.levels,
             sampled=Sampled.of(self.samples),
-            stressed=self._sample_for_stress() if math.isinf(self.until) else None,
-            interval_s=network.interval_s,
-            until=self.until,
+            stressed=self._sample_for_stress() if math.isinf(stretch.until) else None,
+            interval_s=stretch.interval_s,
+            until=stretch.until,
             cells=len(self.batches.terms),
-            reach=self.reach,
+            reach=0 if self.batches.current is None else int(self.batches.current.max()),
             scale=1.0,
         )
 

@@ -68,9 +68,10 @@ class Guides:
     until: Floats
 
     @classmethod
-    def joined(cls, parts: Sequence[Self]) -> Self:
-        names = (field.name for field in fields(cls))
-        return cls(**{name: np.concatenate([vars(part)[name] for part in parts]) for name in names})
+    def joined(cls, parts: Sequence[Self], order: Integers) -> Self:
+        """`order` picks from the cells of one part after another."""
+        columns = {field.name: [vars(part)[field.name] for part in parts] for field in fields(cls)}
+        return cls(**{name: np.concatenate(rows)[order] for name, rows in columns.items()})
 
     def take(self, cells: Integers) -> Self:
         return type(self)(**{name: rows[cells] for name, rows in vars(self).items()})

@@ -45,7 +45,10 @@ class Network:
     def checked(self) -> Self:
         """The same rows as arrays, in order of cell and time."""
         cell, second = checked_rows("network", self.cell, self.second, np.shape(self.load))
-        load = checked_array("network.load", self.load, 0, _LARGEST)
+        load = self.load
+        # A large history is not copied, unless that is needed to find its fault.
+        if not (isinstance(load, np.ndarray) and load.dtype == np.float64 and (load >= 0).all()):
+            load = checked_array("network.load", load, 0, _LARGEST)
         network = replace(self, cell=cell, second=second, load=load).in_order()
         if not load.size or network.cells[-1] >= network.cells.size:
             cause = "Some cell has no sample."
@@ -53,8 +56,10 @@ class Network:
         return network
 
     def in_order(self) -> Self:
-        next_cell = np.diff(self.cell)
-        if ((next_cell > 0) | (next_cell == 0) & (np.diff(self.second) >= 0)).all():
+        cell, second = self.cell, self.second
+        if (cell[1:] >= cell[:-1]).all() and (
+            (cell[1:] > cell[:-1]) | (second[1:] >= second[:-1])
+        ).all():
             return self
         return self.where(np.lexsort((self.second, self.cell)))
 
@@ -66,7 +71,8 @@ class Network:
     @cached_property
     def bounds(self) -> Integers:
         """Where each cell's samples begin, and where the last cell's end."""
-        return np.flatnonzero(np.diff(self.cell, prepend=-1, append=-1))
+        changes = np.flatnonzero(self.cell[1:] != self.cell[:-1]) + 1
+        return np.unique(np.concatenate([[0], changes, [self.cell.size]]))
 
     @property
     def cells(self) -> Integers:
@@ -76,6 +82,12 @@ class Network:
     def place(self) -> Integers:
         """For each row, its cell's among `cells`."""
         return np.arange(self.bounds.size - 1).repeat(np.diff(self.bounds))
+
+    def times(self, shares: Floats) -> Self:
+        """Each load times its cell's share; rounded, so that 30 users times 0.1 are exactly 3."""
+        load = shares[self.cell]
+        load *= self.load
+        return replace(self, load=load.round(9, out=load))
 
     def split(self, second: float) -> tuple[Self, Self]:
         """The rows from before that time, and the rest."""
@@ -91,10 +103,10 @@ class Network:
     def interval_s(self) -> float:
         """The usual time between a cell's samples, up to an hour."""
         steps = np.diff(self.second)
-        steps = steps[(steps > 0) & (np.diff(self.cell) == 0)]
-        return min(float(np.median(steps)), HOUR_S) if steps.size else HOUR_S
+        steps = steps[(steps > 0) & (self.cell[1:] == self.cell[:-1])]
+        return min(float(np.median(steps, overwrite_input=True)), HOUR_S) if steps.size else HOUR_S
 
-    @property
+    @cached_property
     def end(self) -> int:
         """The end of the last sample's interval, rounded down to the hour."""
         return int(self.second.max() + self.interval_s) // HOUR_S * HOUR_S

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from solver.model.errors import InputError
 from solver.model.progress import Progress, ignore_progress
 from solver.model.utility import Utility
 from solver.planning import arguments
@@ -21,6 +22,7 @@ from solver.planning.outages import Availability, with_outages
 from solver.planning.rates import throughput_of
 from solver.planning.results import Backtest, NetworkPlan
 from solver.planning.risk import cost_p95
+from solver.planning.stretch import Stretch
 from solver.planning.tariff import Tariff
 from solver.planning.tasks import Spread, one_by_one
 from solver.planning.terms import Rules, Terms
@@ -144,33 +146,18 @@ def plan_network(
     days = arguments.checked_holdout_days(holdout_days, network)
     start = network.end - days * DAY_S
 
-    shares = np.array([each.share for each in by_cell])
-    # Rounded, so that 30 users times 0.1 are exactly 3.
-    ours = replace(network, load=np.round(network.load * shares[network.cell], 9))
     many_prices = tariff.levels.size > _FEW_PRICE_LEVELS
-    spread = spread or one_by_one(progress)
-    batches = Batches(ours, by_cell, today, start, many_prices, spread)
-
-    def fitting(until: float, prices: Tariff) -> Fitting:
-        known = (network.second < until) & ~np.isnan(network.load)
-        fractional = (
-            bool((known & (network.load != np.floor(network.load))).any())
-            if averages is None
-            else averages
-        )
-        samples = ours if known.all() else ours.where(known)
-        reach = 0 if today is None else int(today.max())
-        return Fitting(batches, rules, samples, prices, fractional, reach, until)
-
-    whole = fitting(math.inf, tariff)
+    batches = Batches(network, by_cell, today, start, many_prices, spread or one_by_one(progress))
+    if (all_days := Stretch.of(network, batches.shares, math.inf, averages)) is None:
+        cause = "Every cell is down in every hour that has a sample."
+        raise InputError("availability", cause, "Check its column, or leave it out.")
+    whole = Fitting(batches, rules, all_days, tariff)
     arguments.check_loads(whole, budget)
     sessions_by_radio = whole.samples
     backtest = no_backtest = None
     try:
         if days:
-            if (earlier_prices := tariff.without(start, start + days * DAY_S + HOUR_S)) is None:
-                raise _NoBacktestError("all the prices are from the held-out days")
-            backtest = _backtest(fitting(start, earlier_prices), whole, scale, budget, days)
+            backtest = _backtest(whole, scale, budget, averages, days)
         elif holdout_days is None:
             raise _NoBacktestError("that takes samples from three dates or more")
     except _NoBacktestError as reason:
@@ -193,7 +180,7 @@ def plan_network(
     return NetworkPlan(
         **vars(total_of(cells)),
         cells=cells,
-        averages=whole.averages,
+        averages=all_days.averages,
         scale=None if demand else found,
         unserved_price=found if demand and math.isfinite(found) else None,
         rationed_share=rationing.share if rationing else None,
@@ -204,21 +191,25 @@ def plan_network(
         ),
         backtest=backtest,
         no_backtest=no_backtest,
-        guides=Guides.joined([each.guides for each in forecasts]).take(batches.places),
+        guides=Guides.joined([each.guides for each in forecasts], batches.places),
     )
 
 
 def _backtest(
-    earlier: Fitting, whole: Fitting, scale: float | None, budget: float | None, days: int
+    whole: Fitting, scale: float | None, budget: float | None, averages: bool | None, days: int
 ) -> Backtest:
-    batches, known = whole.batches, earlier.network
-    later = whole.network.cell[whole.network.second >= earlier.until]
-    if not np.isin(known.cells, later).any():
+    batches = whole.batches
+    network, start = batches.network, batches.start
+    known = Stretch.of(network, batches.shares, start, averages)
+    later = np.bincount(network.cell[(network.second >= start) & ~np.isnan(network.load)])
+    if known is None or not np.isin(known.cells, np.flatnonzero(later)).any():
         raise _NoBacktestError("no cell has samples both before and in the held-out days")
-    if budget is not None and scale is None and not known.load.any():
+    if (prices := whole.tariff.without(start, start + days * DAY_S + HOUR_S)) is None:
+        raise _NoBacktestError("all the prices are from the held-out days")
+    if budget is not None and scale is None and not known.loads.any():
         raise _NoBacktestError("the earlier days have no users to spend the budget on")
 
-    fitted = earlier.fit(scale, budget, _EARLIER_FITTED)
+    fitted = Fitting(batches, whole.rules, known, prices).fit(scale, budget, _EARLIER_FITTED)
     found = fitted.setting.scale
     scoring = whole.setting(found)
     if fitted.setting.rationing:
@@ -227,7 +218,7 @@ def _backtest(
     return summarise(
         {cell: score for cell, score in enumerate(batches.by_cell(scores)) if score},
         holdout_days=days,
-        start=int(earlier.until),
+        start=start,
         scale=None if whole.rules.utility is None else found,
         must_serve=math.isinf(found),
     )

@@ -2,11 +2,12 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
-from solver.model.arrays import Integers
+from solver.model.arrays import Floats, Integers
 from solver.model.cell import Cell
 from solver.model.progress import Progress, part_of
 from solver.planning.backtest import CellScore, score_cells
@@ -27,13 +28,38 @@ Output = SessionsByCount | Evidence | list[CellScore | None] | Forecasts | list[
 class Pack:
     """Cells that are planned together: they have the same terms, and rows on the same days.
 
-    `current` is [cell, hour of the week].
+    A large plan holds hundreds of packs, so each cell's number is kept once, beside its count of
+    `rows`, and times take few bytes. `current` is [cell, hour of the week].
     """
 
     terms: Terms
     radio: int
-    network: Network
+    cells: Integers
+    rows: Integers
+    first_second: int
+    seconds_since: NDArray[np.unsignedinteger]
+    load: Floats
     current: Integers | None
+
+    @classmethod
+    def of(cls, terms: Terms, radio: int, network: Network, current: Integers | None) -> Self:
+        first = int(network.second.min())
+        since = (network.second - first).astype(np.min_scalar_type(np.ptp(network.second)))
+        return cls(
+            terms,
+            radio,
+            network.cells,
+            np.diff(network.bounds),
+            first,
+            since,
+            network.load,
+            current,
+        )
+
+    @property
+    def network(self) -> Network:
+        second = self.first_second + self.seconds_since.astype(np.intp)
+        return Network(self.cells.repeat(self.rows), second, self.load)
 
 
 @dataclass(frozen=True, eq=False)
