@@ -15,6 +15,7 @@ from solver.leasing.expectations import marginal_saving
 from solver.leasing.scenario import Scenario
 from solver.model.arrays import Floats, pick
 from solver.model.limits import MAX_SUBCHANNELS
+from solver.model.search import TIE
 from solver.valuation.by_count import latin_levels
 from solver.valuation.fresh import fresh_worth
 from solver.valuation.sessions import Sessions
@@ -68,12 +69,12 @@ class Stepper:
         # (AdaGrad), so that neither has a unit. The slow decay settles the iterates at a kink.
         reach = max(last["mean"], SLACK) / (2 * (len(legs) + 1) ** 0.25)
         steepest = _STEEPEST * max(scenario.reservation_price, scenario.price.knots[-1])
+        # A tie is not reserved, so on a level stretch the iterates drift to its lower end.
+        hurdle = scenario.reservation_price * (1 + TIE)
         iterates = np.empty(steps)
         for step, batch in enumerate(batches):
             iterates[step] = reserved
-            gradient = (
-                min(self._saving(batch, reserved).item(), steepest) - scenario.reservation_price
-            )
+            gradient = min(self._saving(batch, reserved).item(), steepest) - hurdle
             squares += gradient * gradient
             if self.is_literal:
                 reserved += gradient / math.sqrt(done + step + 1)

@@ -116,3 +116,10 @@ def test_resuming_from_stored_legs_gives_the_same_result():
 def test_other_utilities_are_refused_by_name():
     with pytest.raises(InputError, match="sgd does not support a utility"):
         solve_reservation(paper(utility=Log1p()), sgd=SgdOptions())
+
+
+@pytest.mark.parametrize("users", [1, 8])
+def test_where_reserving_only_breaks_even_nothing_is_reserved(users):
+    level = paper(1, traffic=ConstantTraffic(users), on_demand_price=ConstantPrice(1))
+    best = solve_reservation(level, sgd=SgdOptions())
+    assert (best.reserved, best.confidence_interval, best.descent.converged) == (0, (0, 0), True)
