@@ -69,8 +69,8 @@ class Stepper:
         # (AdaGrad), so that neither has a unit. The slow decay settles the iterates at a kink.
         reach = max(last["mean"], SLACK) / (2 * (len(legs) + 1) ** 0.25)
         steepest = _STEEPEST * max(scenario.reservation_price, scenario.price.knots[-1])
-        # A tie is not reserved, so on a level stretch the iterates drift to its lower end.
-        hurdle = scenario.reservation_price * (1 + TIE)
+        # A tie is not reserved, so adaptive steps drift to the lower end of a level stretch.
+        hurdle = scenario.reservation_price * (1 if self.is_literal else 1 + TIE)
         iterates = np.empty(steps)
         for step, batch in enumerate(batches):
             iterates[step] = reserved
