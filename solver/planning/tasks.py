@@ -17,7 +17,7 @@ from solver.planning.network import Network
 from solver.planning.planner import Planner, Setting
 from solver.planning.pooling import Poolings
 from solver.planning.terms import Rules, Terms
-from solver.valuation.sampling import SessionsByCount
+from solver.valuation.by_count import SessionsByCount
 
 # Stored with jobs, as are the names of the classes that tasks and their outputs are made of.
 Step = Literal["validate", "spend", "score", "forecast"]

@@ -14,16 +14,6 @@ from solver.valuation.drops import Tick, fading_thetas
 from solver.valuation.fading_sample import fading_sample
 from solver.valuation.steady_sample import steady_sample, steady_thetas
 
-__all__ = [
-    "SessionsByCount",
-    "check_sampling",
-    "draw_thetas",
-    "exact_sample",
-    "is_tabulated",
-    "sample_sessions",
-    "theta_is_count",
-]
-
 _LEAST_EFFORT = 0.1
 _LARGEST_SESSIONS_EFFORT = 2  # The most effort that sessions of the largest size may get.
 
