@@ -12,7 +12,7 @@ import pytest
 from tests.support.paths import ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-CALL = re.compile(r"```sh\n(curl [^`]*)```\n```json\n([^`]*)```")
+CALL = re.compile(r"```sh\n(curl [^`]*)```\n```json\n(.*?)```", re.S)
 CALLS = [
     call
     for name in (

@@ -6,9 +6,9 @@ _FIELDS = {"scale": "utility.scale", "snr_db": "users", "utility": "utility.kind
 _WORDS = {
     "`scale`": "utility.scale",
     "`snr_db`": "users",
-    "AlphaFair": "alpha_fair",
-    "Leave out `sgd`": "Use the method auto",
-    "leave out `sgd`": "use the method auto",
+    "AlphaFair": "`alpha_fair`",
+    "Leave out `sgd`": "Set `method` to `auto`",
+    "leave out `sgd`": "set `method` to `auto`",
 }
 
 

@@ -171,12 +171,12 @@ class Scenario:
             utility=None if self.utility == PROPORTIONAL_FAIR else self.utility,
         )
         if self.on_demand_price is None:
-            raise InputError("on_demand_price", "It is missing.", "Give it with demand.")
+            raise InputError("on_demand_price", "It is missing.", "Give it with `demand`.")
         if self.budget is not None:
             _check_budget(self.budget)
 
     def _check_distributions(self) -> None:
-        remedy = "Give on_demand_price with demand or traffic, or observations alone."
+        remedy = "Give on_demand_price with `demand` or `traffic`, or `observations` alone."
         for name, given in ("traffic", self.traffic), ("on_demand_price", self.on_demand_price):
             if given is None and self.observations is None:
                 raise InputError(name, "It is missing.", remedy)
@@ -195,7 +195,7 @@ class Scenario:
 
 
 def check_scale_or_budget(scale: float | None, budget: float | None) -> None:
-    remedy = "Give either `scale` or budget."
+    remedy = "Give either `scale` or `budget`."
     if scale is not None and budget is not None:
         raise InputError("budget", "A budget sets the scale, and a scale is given.", remedy)
     if scale is not None:

@@ -87,7 +87,7 @@ class SgdOptions:
             ("paired observations", scenario.observations is not None),
         ):
             if unsupported:
-                raise InputError("sgd", f"sgd does not support {name}.", "Leave out `sgd`.")
+                raise InputError("sgd", f"SGD does not support {name}.", "Leave out `sgd`.")
         if (self.fixed_iterations or _FEWEST_LEGS * _LEG_STEPS) > self.most_steps(scenario):
             raise InputError(
                 "sgd.iterations" if self.iterations else "sgd",

@@ -27,9 +27,8 @@ def check_whole(field: str, value: float, low: float, high: float) -> None:
 
 def check_order(low: float, high: float) -> None:
     if low > high:
-        raise InputError(
-            "low", f"low ({low:g}) is above high ({high:g}).", "Lower low, or raise high."
-        )
+        cause = f"`low` ({low:g}) is above `high` ({high:g})."
+        raise InputError("low", cause, "Lower `low`, or raise `high`.")
 
 
 def checked_array(field: str, values: ArrayLike, low: float, high: float, ndim: int = 1) -> Floats:

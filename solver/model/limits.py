@@ -64,18 +64,20 @@ class SupplyLimits:
             raise InputError(
                 field,
                 f"A reservation of {reserved} is above the capacity of {self.capacity}.",
-                "Lower it, or raise capacity.",
+                "Lower it, or raise `capacity`.",
             )
 
 
 NO_LIMITS = SupplyLimits()
 
 
-def unbounded(field: str, reason: str, limit: str = "capacity or max_on_demand") -> InputError:
-    return UnboundedError(field, f"Demand is unbounded: {reason}.", f"Set a supply limit: {limit}.")
+def unbounded(field: str, reason: str, limit: str | None = None) -> InputError:
+    """`limit` names the one supply limit that would help, where not both would."""
+    remedy = f"Set a supply limit: {f'`{limit}`' if limit else '`capacity` or `max_on_demand`'}."
+    return UnboundedError(field, f"Demand is unbounded: {reason}.", remedy)
 
 
-def beyond_any_carrier(limit: str = "capacity or max_on_demand") -> InputError:
+def beyond_any_carrier(limit: str | None = None) -> InputError:
     reason = f"more than {MAX_SUBCHANNELS:,} sub-channels would be worth their price"
     return unbounded("capacity", reason, limit)
 
@@ -94,12 +96,12 @@ def check_unserved_price(price: float | None, *, has_demand: bool) -> None:
     check_price("unserved_price", price)
     if not has_demand:
         cause = "Only a given demand can go unserved."
-        raise InputError("unserved_price", cause, "Give demand, or leave it out.")
+        raise InputError("unserved_price", cause, "Give `demand`, or leave it out.")
 
 
 def refuse_beside_demand(**arguments: object) -> None:
     """Refuse the first of the arguments about users and their utility that is given."""
     for name, argument in arguments.items():
         if argument is not None:
-            cause = "It cannot be combined with demand, which stands for users and their utility."
+            cause = "It cannot be combined with `demand`, which stands for users and their utility."
             raise InputError(name, cause, "Leave one of them out.")

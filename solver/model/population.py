@@ -53,8 +53,8 @@ def check_mix(user_mix: Sequence[UserClass]) -> None:
     if abs(total - 1) > _SHARES_TOLERANCE:
         raise InputError(
             "user_mix",
-            f"The shares add up to {total:g}.",
-            "Make them add up to 1. A class without demand_bps stands for full buffers.",
+            f"The shares add up to {total:g}, which is {100 * total:g}%.",
+            "Make them add up to 100%. A class without demand_bps stands for full buffers.",
         )
 
 

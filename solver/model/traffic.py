@@ -176,7 +176,7 @@ class NegativeBinomialTraffic(Traffic):
             raise InputError(
                 "std",
                 "A negative binomial's variance cannot be below its mean.",
-                f"Give a std above {math.sqrt(self.mean):g}, or use another distribution.",
+                f"Give `std` above {math.sqrt(self.mean):g}, or use another distribution.",
             )
         return _counting_chances("std", self.mean, max(excess, 0.0))
 

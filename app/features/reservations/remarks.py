@@ -48,8 +48,8 @@ def _about_accuracy(best: solver.Reservation) -> Iterator[str]:
     if best.descent and not best.descent.converged:
         yield (
             f"SGD has not converged after {best.descent.iterations:,} steps: the optimum lies "
-            f"between {low:.4g} and {high:.4g}. Do not act on this result; use the method auto, "
-            "or the adaptive step with no iteration count."
+            f"between {low:.4g} and {high:.4g}. Do not act on this result; set `method` to `auto`, "
+            "or use the adaptive step with no iteration count."
         )
     elif high - low > max(_WIDE_INTERVAL * best.reserved_continuous, 1):
         yield (

@@ -114,7 +114,7 @@ def test_resuming_from_stored_legs_gives_the_same_result():
 
 
 def test_other_utilities_are_refused_by_name():
-    with pytest.raises(InputError, match="sgd does not support a utility"):
+    with pytest.raises(InputError, match="SGD does not support a utility"):
         solve_reservation(paper(utility=Log1p()), sgd=SgdOptions())
 
 

@@ -67,6 +67,7 @@ const LABELS = new Map(Object.entries({
   "cell.radio.overhead": "Overhead (%)",
   "cell.radio.downlink_share": "Downlink share (%)",
   "cell.radius_m": "Cell radius (m)",
+  "cell.min_distance_m": "Nearest distance (m)",
   "cell.edge_snr_db": "Edge SNR (dB)",
   "cell.path_loss_exponent": "Path-loss exponent",
   "cell.capacity_margin_db": "Margin (dB)",
@@ -111,17 +112,21 @@ const LABELS = new Map(Object.entries({
 }));
 
 /** Values that messages name, as the lists that offer them do. */
-export const WORDS = {
+const WORDS = {
   prbs: "PRBs used",
   prb_utilisation: "PRB utilisation",
   volume: "Data volume",
   users: "Active users",
+  alpha_fair: "Alpha-fair",
+  auto: "Direct",
   snapshot: "A snapshot",
   average: "An average",
   day_first: "Day first",
   month_first: "Month first",
   year_first: "Year first",
 };
+
+export const worded = (...values) => values.map((value) => [value, WORDS[value]]);
 
 const withoutUnit = (label) => label.replace(/ \(.*/, "");
 
@@ -150,12 +155,21 @@ const isKnown = (name) => [...LABELS.keys(), ...Object.keys(WORDS)].some((key) =
 
 const wordFor = (name) => (Object.hasOwn(WORDS, name) ? WORDS[name] : withoutUnit(labelOf(name)));
 
-/** One of the server's sentences, in the page's words. */
-export function inWords(sentence) {
+/** A name such as `high` means the one that stands beside the field at fault. */
+function besideField(name, field) {
+  const sibling = field?.replace(/[^.]*$/, name);
+  return LABELS.has(sibling) ? sibling : name;
+}
+
+/** One of the server's sentences, in the page's words. `field` is the path of its fault, if it has one. */
+export function inWords(sentence, field) {
   return sentence.replace(TERMS, (text, marked, bare, plural) => {
-    if (marked || bare) return marked || isKnown(bare) ? `“${wordFor(marked ?? bare)}”` : text;
+    if (marked || bare) return marked || isKnown(bare) ? `“${wordFor(besideField(marked ?? bare, field))}”` : text;
     return plural === undefined ? text : `PRB${plural}`;
   });
 }
 
-export const faultText = ({ cause, remedy }) => inWords(`${cause} ${remedy}`);
+export const faultText = ({ field, cause, remedy }) => inWords(`${cause} ${remedy}`, field);
+
+/** The cause of a Problem's first fault. */
+export const causeText = ({ faults: [{ field, cause }] }) => inWords(cause, field);

@@ -2,6 +2,8 @@
 
 import pytest
 
+from app.features.reservations.examples import PAPER_SCENARIO
+
 CALL = """async ([module, name, texts]) => {
     const call = (await import(`./static/web/${module}.js`))[name];
     return texts.map((text) => {
@@ -55,3 +57,27 @@ def test_the_servers_sentences_use_the_forms_labels(results_of):
     users_own = ['No column "max_on_demand" or "`held`".', "Cells: north_1, my_cell, a.price."]
     wanted |= {text: text for text in users_own}
     assert results_of("labels", "inWords", wanted) == wanted
+
+
+def test_the_solvers_refusals_name_the_fields_beside_the_one_at_fault(visit, api):
+    backwards = {"kind": "uniform", "low": 10, "high": 5}
+    bursty = {"kind": "negative_binomial", "mean": 9, "std": 1}
+    half = {"cell": {"radio": {"technology": "nr"}}, "user_mix": [{"share": 0.5}]}
+    cases = [
+        ({"on_demand_price": backwards}, "“Lowest price” (10) is above “Highest price” (5)."),
+        ({"traffic": backwards}, "Lower “Fewest users”, or raise “Most users”."),
+        ({"traffic": None, "utility": None, "demand": backwards}, "raise “Most PRBs”."),
+        ({"traffic": bursty}, "Give “Their std. deviation” above 3,"),
+        ({"held": 9, "capacity": 5}, "raise “Carrier\N{RIGHT SINGLE QUOTATION MARK}s PRBs”."),
+        ({"reservation_price": 0}, "limit: “Carrier"),
+        ({"cell": {"edge_snr_db": 100}}, "Raise “Nearest distance”,"),
+        (half, "50%. Make them add up to 100%."),
+        (
+            {"method": "sgd", "utility": {"kind": "log1p", "scale": 5}},
+            "other than “Alpha-fair”. Set “Method” to “Direct”.",
+        ),
+    ]
+    page = visit("plan")
+    for change, words in cases:
+        faults = api.post("/v1/reservations", json=PAPER_SCENARIO | change).json()["errors"]
+        assert words in page.evaluate(CALL, ["labels", "faultText", faults])[0]

@@ -70,6 +70,7 @@ export const radio = (...more) => ({
     optional("cell.radio.overhead", "The usual", { parse: share, when: hasRealRates }),
     optional("cell.radio.downlink_share", "100", { parse: share, when: hasRealRates, hint: "Below 100 for TDD." }),
     optional("cell.radius_m", "1000", { when: hasUsers }),
+    optional("cell.min_distance_m", "10", { when: hasUsers }),
     optional("cell.edge_snr_db", "-6", { when: hasUsers }),
     optional("cell.path_loss_exponent", "3.67", { when: hasUsers }),
     optional("cell.capacity_margin_db", "0", { when: hasUsers }),

@@ -1,7 +1,7 @@
 // The files and fields of a plan.
 
 import { UNITS } from "../constants.js";
-import { WORDS } from "../labels.js";
+import { worded } from "../labels.js";
 import { bandwidth, carrier, hasUsers, isPapers, radio } from "./carrier.js";
 import { is, optional } from "./field.js";
 import { jsonObject, megabits, percentage, priceOrRange, share, whole } from "./parsing.js";
@@ -9,8 +9,6 @@ import { rows } from "./rows.js";
 import { budget, hasDemand, prices, supply, users } from "./terms.js";
 
 const AUTOMATIC = [undefined, "Choose for me"];
-
-const worded = (...values) => values.map((value) => [value, WORDS[value]]);
 
 /** A list of a file's columns, as its last reading found them. `also` are its other answers. */
 function column(prefix, role, { when = () => true, also = [] } = {}) {

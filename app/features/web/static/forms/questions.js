@@ -22,7 +22,7 @@ export class Questions {
   ask(faults) {
     fill(this.#open, faults.filter((fault) => fault.choices).map(({ field, cause, choices }) =>
       h("div.notice.question", { role: "group", "aria-label": "Question" },
-        h("p", { role: "alert" }, inWords(cause)),
+        h("p", { role: "alert" }, inWords(cause, field)),
         h("div.actions", choices.map((choice) => button(h("bdi", choice.label), () => this.answer(choice, field), { class: choice === choices.find(plansFromPrbs) && "primary" }))),
       ),
     ));

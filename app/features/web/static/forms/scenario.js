@@ -1,5 +1,6 @@
 // The fields of a What-if, and the paper's values for them.
 
+import { worded } from "../labels.js";
 import { carrier, hasRealRates, hasUsers, radio } from "./carrier.js";
 import { decimal, is, optional } from "./field.js";
 import { list, observations, whole } from "./parsing.js";
@@ -53,7 +54,7 @@ const contract = [
 ];
 
 const method = [
-  { name: "method", when: hasUsers, choices: [["auto", "Direct"], ["sgd", "SGD, as in the paper"]] },
+  { name: "method", when: hasUsers, choices: [...worded("auto"), ["sgd", "SGD, as in the paper"]] },
   { name: "sgd.step", half: true, when: is("method", "sgd"), choices: [["adaptive", "Adaptive"], ["paper", "The paper’s"]] },
   optional("sgd.iterations", "Automatic", { parse: whole, when: is("method", "sgd") }),
   optional("sampling_effort", "1", { when: hasUsers }),

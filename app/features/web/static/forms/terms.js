@@ -1,5 +1,6 @@
 // The fields that What-if and Plan share: prices, the budget, and what users want.
 
+import { worded } from "../labels.js";
 import { hasRealRates, hasUsers } from "./carrier.js";
 import { decimal, is, optional } from "./field.js";
 import { list, megabits, share, sum, whole } from "./parsing.js";
@@ -53,7 +54,7 @@ export function budget(hint) {
 export const users = {
   summary: "What users want",
   fields: [
-    { name: "utility.kind", when: hasUsers, choices: [["alpha_fair", "Alpha-fair"], ["log1p", "log1p: ln(1 + r)"], ["exponential", "Exponential: 1 − exp(−r)"]] },
+    { name: "utility.kind", when: hasUsers, choices: [...worded("alpha_fair"), ["log1p", "log1p: ln(1 + r)"], ["exponential", "Exponential: 1 − exp(−r)"]] },
     decimal("utility.alpha", "1", { when: is("utility.kind", "alpha_fair"), hint: "1 is proportional fairness; more is fairer." }),
     optional("utility.rate_unit_bps", "The PRB’s width", { when: hasUsers }),
     rows({

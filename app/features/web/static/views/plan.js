@@ -8,7 +8,7 @@ import { Form } from "../forms/form.js";
 import { EXAMPLE, FILES, otherLayout, termsLayout } from "../forms/plan.js";
 import { Questions } from "../forms/questions.js";
 import { Source } from "../forms/source.js";
-import { inWords } from "../labels.js";
+import { causeText } from "../labels.js";
 import { previewSummary } from "../results/read-report.js";
 import { attempt, Latest, pause, TYPING_PAUSE_MS } from "../tasks.js";
 import { button, card, disclosure, heading } from "../widgets.js";
@@ -34,6 +34,7 @@ export function planView(whatIf) {
   const status = h("p.unseen", { role: "status" });
   let needsPreview = false;
   let hasOwnTerms = false;
+  let isSubmitting = false;
 
   function upload(...moreForms) {
     const forms = [other, questions, ...sources.map((source) => source.form), ...moreForms];
@@ -70,7 +71,7 @@ export function planView(whatIf) {
   function preview(delay) {
     previews.stop();
     showFaults([]);
-    submitted.show();
+    if (!isSubmitting) submitted.show();
     for (const source of sources) source.show(null);
     terms.refresh();
     showCommand();
@@ -104,8 +105,8 @@ export function planView(whatIf) {
   }
 
   function submit() {
-    if (submitted.element.ariaBusy === "true") return;
-    hasOwnTerms = true;
+    if (isSubmitting) return;
+    isSubmitting = hasOwnTerms = true;
     submitted.wait("Uploading and checking…");
     showFaults([]);
     attempt(
@@ -118,7 +119,7 @@ export function planView(whatIf) {
         submitted.fail(problem, showFaults(problem.faults), submit);
         (element.querySelector("[aria-invalid]") ?? questions.element.querySelector(".question button"))?.focus();
       },
-    );
+    ).finally(() => (isSubmitting = false));
   }
 
   function showCommand() {
@@ -127,7 +128,7 @@ export function planView(whatIf) {
       fill(command, h("p.note", "Run it in the folder that holds the files."), curlBlock("v1/plans?wait=60", upload(terms)));
     } catch (error) {
       if (!(error instanceof Problem)) throw error;
-      fill(command, h("p.note", `There is no command yet. ${inWords(error.message)}`));
+      fill(command, h("p.note", `There is no command yet. ${causeText(error)}`));
     }
   }
 

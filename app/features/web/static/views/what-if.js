@@ -7,7 +7,7 @@ import { openQuestion } from "../forms/carrier.js";
 import { Form } from "../forms/form.js";
 import { PAPER, reservationLayout } from "../forms/scenario.js";
 import { draft } from "../jobs.js";
-import { inWords } from "../labels.js";
+import { causeText } from "../labels.js";
 import { convergence } from "../results/convergence.js";
 import { announcement, evidence, fitsNoCarrier, recommendation } from "../results/reservation.js";
 import { attempt, Latest, pause, TYPING_PAUSE_MS } from "../tasks.js";
@@ -40,7 +40,7 @@ function sgdFold() {
     const descent = await draft(PATH, body, signal, (job) => fold.outcome.wait(progressText(job)));
     fold.outcome.show(convergence(descent, result));
   }
-  const onProblem = ({ message }) => fold.outcome.show(h("p.note", `SGD gave no result here; the recommendation does not depend on it. ${inWords(message)}`));
+  const onProblem = (problem) => fold.outcome.show(h("p.note", `SGD gave no result here; the recommendation does not depend on it. ${causeText(problem)}`));
   const fold = new Fold("Check by SGD, the paper’s method", { content: (outcome) => outcome, work, onProblem });
   return fold;
 }
@@ -87,7 +87,7 @@ function scenarioView(title, start) {
     isCurrent = problem.status === 422;
     answer.fail(problem, form.showFaults(problem.faults), () => update(0));
     withdraw();
-    fill(status, `No result. ${inWords(problem.message)}`);
+    fill(status, `No result. ${causeText(problem)}`);
   }
 
   function update(delay) {
