@@ -57,13 +57,13 @@ class JsonBody(Generic[RequestT]):
     ) -> T:
         """Return `function(request, *args)`, or raise the request's faults.
 
-        `work` is what the function costs, or tells that from the request. A large body is read in
-        a child process whatever it says, so the functions must suit `run_apart`.
+        `work` is what reading and the function cost, or tells that from the request. A large body
+        is read in a child process whatever it says, so the functions must suit `run_apart`.
         """
         call = partial(self._call, function, args)
         if work in (Work.LARGE, Work.FILES):
             return await run_apart(call, work=cast(Work, work))
-        if len(self.content) <= INSTANT_BYTES:
+        if len(self.content) <= INSTANT_BYTES and work is not Work.SMALL:
             request = self.read()
             if (needed := _work_of(request, work)) is Work.INSTANT:
                 return function(request, *args)

@@ -13,6 +13,7 @@ from prometheus_client import (
 )
 
 BUCKETS_SECONDS = (0.0005, 0.001, 0.0025, 0.005, 0.01, 0.025, 0.1, 0.25, 1, 2.5, 10, 60)
+_METHODS = frozenset(HTTPMethod)
 
 
 class Metrics:
@@ -40,12 +41,12 @@ class Metrics:
         self._series: dict[tuple[str, str, int], tuple[Counter, Histogram]] = {}
 
     def observe(self, method: str, route: str, status: int, seconds: float) -> None:
+        method = method if method in _METHODS else "other"
         key = (method, route, status)
         if key not in self._series:
-            label = method if method in HTTPMethod.__members__ else "other"
             self._series[key] = (
-                self._requests.labels(label, route, status),
-                self._durations.labels(label, route),
+                self._requests.labels(method, route, status),
+                self._durations.labels(method, route),
             )
         requests, durations = self._series[key]
         requests.inc()

@@ -21,7 +21,6 @@ from typing import NoReturn
 from threadpoolctl import threadpool_limits
 
 REPORT = struct.Struct("q")
-_MOST_TASK_BYTES = 1 << 16
 
 
 def serve(link: socket.socket) -> NoReturn:
@@ -60,7 +59,8 @@ def _fork_as_asked(
         os.set_inheritable(descriptor, False)
     link, reports = (socket.socket(fileno=descriptor) for descriptor in descriptors)
     with link:
-        task = reports.recv(_MOST_TASK_BYTES, socket.MSG_WAITALL)
+        with reports.makefile("rb") as sent:
+            task = sent.read()
         unneeded = [server_link, reports, *(others for _, others in children.values())]
         child = multiprocessing.get_context("fork").Process(
             target=run_task, args=(link, task, outlives, unneeded), daemon=not outlives

@@ -143,9 +143,9 @@ def _start(
     server = _server.ensure_running()
     reports, theirs = socket.socketpair()
     with theirs:
-        reports.sendall(task)
-        reports.shutdown(socket.SHUT_WR)
         socket.send_fds(server, [bytes([outlives])], [link.fileno(), theirs.fileno()])
+    reports.sendall(task)
+    reports.shutdown(socket.SHUT_WR)
     return Fork(reports)
 
 

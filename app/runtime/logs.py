@@ -48,6 +48,7 @@ def configure_logging(level: str) -> None:
 
 
 def _is_news(record: logging.LogRecord) -> bool:
-    """DBOS reports an error for each job that is deleted while it runs, which is allowed."""
+    """DBOS complains of each job that is deleted while it runs, which is allowed."""
     error = record.exc_info[1] if record.exc_info else None
-    return type(error).__name__ != "DBOSNonExistentWorkflowError"
+    is_gone = type(error).__name__ == "DBOSNonExistentWorkflowError"
+    return not is_gone and "no longer owned by this execution" not in record.getMessage()

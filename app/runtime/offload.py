@@ -55,7 +55,7 @@ class Offload:
         self._queues = {
             Work.SMALL: _Queue(settings, "small solves", small, 0, solve_seconds, slow_solve),
             Work.LARGE: _Queue(settings, "large solves", size, 5, solve_seconds, slow_solve),
-            Work.FILES: _Queue(settings, "files", size, 7, file_seconds, slow_file),
+            Work.FILES: _Queue(settings, "files", size, 6, file_seconds, slow_file),
         }
 
     def warm_up(self) -> Awaitable[bool]:

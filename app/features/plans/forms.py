@@ -27,9 +27,15 @@ def _chosen_file(part: object) -> object:
     raise ValueError("This is text, not a file; attach the file, as curl does with -F name=@path")
 
 
+def _chosen_files(parts: list[object]) -> list[object]:
+    """A fault is the field's, without the place of the part in it."""
+    return [_chosen_file(part) for part in parts]
+
+
 # A part may be repeated. To OpenAPI it stays one file, so that generated clients keep working.
 Files = Annotated[
-    list[Annotated[UploadFile | None, BeforeValidator(_chosen_file)]],
+    list[UploadFile | None],
+    BeforeValidator(_chosen_files),
     WithJsonSchema({"type": "string", "format": "binary"}),
 ]
 

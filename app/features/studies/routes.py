@@ -61,8 +61,9 @@ async def create_sweep(
 
     Set `wait` to get the result in this response. It is also at `/v1/sweeps/{id}/points.csv`.
     """
+    # Validating a sweep builds each of its points, for which purchases must not wait.
     await body.run(check_time, work=Work.SMALL)
-    return await submit(SWEEP, body)
+    return await submit(SWEEP, body, reading=Work.SMALL)
 
 
 @router.get("/v1/sweeps/{id}/points.csv", summary="Download a sweep as CSV", **CSV_ROUTE)

@@ -81,6 +81,8 @@ class JobService:
         # While one is stuck behind a lock no other begins, or they would take every thread.
         if probe is None or (probe.done() and time.monotonic() >= self._next_probe):
             probe = self._probe = self._begin(self._admission.rehearse)
+            # It may fail after all callers have given up, which asyncio would log as a bug.
+            probe.add_done_callback(lambda done: done.cancelled() or done.exception())
             self._next_probe = time.monotonic() + PROBE_INTERVAL_SECONDS
         await self._outcome(asyncio.shield(probe), PROBE_TIMEOUT_SECONDS)
 

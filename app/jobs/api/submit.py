@@ -21,7 +21,7 @@ from app.jobs.contract import JobKind, RequestT, ResultT
 from app.jobs.lanes import LONG, SHORT, SHORT_SECONDS
 from app.jobs.schemas import UNFINISHED, JobStatus, JobSummary, job_schema
 from app.jobs.store.records import KeyInUseError, StoredJob, Submission
-from app.runtime.offload import run_apart
+from app.runtime.offload import Work, run_apart
 from app.schemas.errors import ProblemError
 
 if TYPE_CHECKING:
@@ -69,12 +69,14 @@ class Submit:
         derived: Mapping[str, bytes] | None = None,
         *,
         work_seconds: float | None = None,
+        reading: Work = Work.INSTANT,
     ) -> Response:
         """`derived` files reach the job too, but are no part of what makes two requests equal.
 
         A job that starts again after an upgrade has lost them, and must do without.
 
         `work_seconds` takes the place of the kind's, for a job whose size only its files show.
+        `reading` is what it costs to validate the request and to estimate its work.
         """
         streams = {
             name: io.BytesIO(file) if isinstance(file, bytes) else file.file
@@ -83,7 +85,9 @@ class Submit:
         }
         key = self.idempotency_key
         digests = await asyncio.to_thread(digests_of, streams) if key else None
-        request, name, seconds, fingerprint = await body.run(_as_stored, kind, digests)
+        request, name, seconds, fingerprint = await body.run(
+            _as_stored, kind, digests, work=reading
+        )
         seconds = seconds if work_seconds is None else work_seconds
         scope = self.http_request.scope
         submission = Submission(

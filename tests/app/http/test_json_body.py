@@ -49,6 +49,11 @@ def test_a_large_body_is_not_read_in_the_server_and_gets_the_same_answer(
     assert [answer(client, *call, padding) for call in calls] == small
 
 
+def test_no_sweep_is_read_in_the_server(client, examples, monkeypatch):
+    monkeypatch.delattr(JsonBody, "read")
+    assert answer(client, "/v1/sweeps", examples["/v1/sweeps"])[0] == 202
+
+
 def test_a_large_body_is_checked_as_a_small_one_is(client):
     for body, cause in [(b"[" * 10**6, "nested"), (b" " * 10**6 + b"{,}", "not JSON")]:
         response = client.post("/v1/reservations", content=body, headers=JSON)

@@ -43,6 +43,7 @@ def test_a_form_past_the_parsers_limits_gets_a_remedy_that_works(client):
 def test_a_path_sent_in_place_of_its_file_is_told_apart(client):
     response = client.post(PREVIEW, files={"history": (None, "exports/traffic.csv")})
     assert "-F name=@path" in fault_of(response, 422)["cause"]
+    assert fault_of(response, 422)["field"] == "history"
 
 
 @pytest.mark.parametrize(

@@ -12,7 +12,7 @@ from app import PRELOADED_MODULES
 from app.features.plans.forms import PlanForm
 from app.files.limits import WORKBOOK_SECONDS
 from app.http.uploads import file_fields
-from app.runtime.forks import preload
+from app.runtime.forks import preload, start_process
 from app.runtime.offload import Offload, Work
 from app.schemas.errors import ProblemError
 from app.settings import Settings
@@ -92,6 +92,15 @@ def test_waiting_work_is_dropped_when_its_caller_goes(offload, tmp_path):
 
     asyncio.run(abandon_two())
     assert [path.name for path in tmp_path.iterdir()] == ["wanted"]
+
+
+def test_a_process_gets_its_arguments_whatever_their_size():
+    """A worker's hold every API key."""
+    preload(PRELOADED_MODULES)
+    content = os.urandom(2**20)
+    _, link = start_process(socket.socket.sendall, content)
+    with link, link.makefile("rb") as echoed:
+        assert echoed.read() == content
 
 
 def test_refusals_pass_through_and_a_crash_costs_one_request(drills):
