@@ -42,6 +42,10 @@ class DemandWorth(Worth):
     def unserved(self, subchannels: Floats) -> Floats:
         return np.maximum(self.wanted[:, None] - subchannels, 0.0)
 
+    def usable(self) -> Floats:
+        """Sub-channels at hand are used, even where v is zero and none would be bought."""
+        return np.ceil(self.wanted[:, None])
+
     def value(self, subchannels: Floats) -> Floats:
         price = 0.0 if self.serves_at_any_price else self.unserved_price
         return 0.0 - price * self.unserved(subchannels)  # Unlike a bare minus, never gives -0.0.

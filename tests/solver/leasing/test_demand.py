@@ -152,6 +152,12 @@ def test_a_demand_is_bounded_even_where_subchannels_are_free():
     assert (best.reserved, best.expected.on_demand) == (0, pytest.approx(40))
 
 
+def test_held_subchannels_are_used_even_if_unserved_demand_costs_nothing():
+    free = replace(HOURLY, demand=UniformTraffic(0, 3), held=2, unserved_price=0)
+    expected = solve_reservation(free).expected
+    assert (expected.utilisation, expected.coverage) == (pytest.approx(5 / 8), 1)
+
+
 def test_an_ample_budget_changes_nothing():
     best = solve_reservation(replace(HOURLY, budget=27))
     assert (best.budget.verdict, best.scale) == ("ample", math.inf)
