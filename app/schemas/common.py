@@ -6,11 +6,11 @@ from typing import Annotated, Self
 from pydantic import Field, StrictInt, model_validator
 
 from app.schemas.base import WHOLE, Number, Schema
+from app.schemas.carrier import MAX_PRBS
 from solver import SupplyLimits
 from solver.model import MAX_PRICE, MAX_SESSION_USERS, MAX_SNR_DB, MAX_SUBCHANNELS, MIN_SNR_DB
 
 MAX_SAMPLES = 100_000
-WIDEST_CARRIER = 275  # Resource blocks of a 5G NR carrier.
 PRICE_UNIT = "money per sub-channel (PRB) per `price_per`"
 
 Money = Annotated[Number, Field(ge=0, le=MAX_PRICE)]
@@ -31,11 +31,11 @@ SampleWeights = Annotated[
 
 def beyond_widest_carrier(subchannels: float, capacity: int | None, advice: str) -> list[str]:
     """A warning, if nothing bounds a number that no carrier has. `advice` ends its remedy."""
-    if capacity is not None or subchannels <= WIDEST_CARRIER:
+    if capacity is not None or subchannels <= MAX_PRBS:
         return []
     return [
         f"A session would use {subchannels:,.0f} sub-channels, and the widest 5G carrier has "
-        f"{WIDEST_CARRIER} resource blocks (PRBs). Set `capacity` to your carrier's PRBs; "
+        f"{MAX_PRBS} resource blocks (PRBs). Set `capacity` to your carrier's PRBs; "
         f"{advice}."
     ]
 

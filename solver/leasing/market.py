@@ -9,11 +9,11 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.optimize import brentq
-from scipy.special import stdtrit
 
 from solver.leasing.expectations import Expectations, expect, marginal_saving
 from solver.leasing.scenario import Scenario
 from solver.model.arrays import Floats
+from solver.model.intervals import half_width
 from solver.model.limits import MAX_SUBCHANNELS, SupplyLimits, beyond_any_carrier
 from solver.model.prices import Price
 from solver.model.progress import Progress, ignore_progress, part_of
@@ -176,13 +176,3 @@ class Market:
             return bounded if bounded else -math.ulp(0.0)
 
         return float(brentq(excess, low, high, rtol=1e-12, maxiter=500))
-
-
-def half_width(estimates: Floats) -> float:
-    """Of the 95% interval for the mean of independent estimates; a lone one is exact."""
-    count = estimates.size
-    if count == 1:
-        return 0.0
-    # Unlike a sum of squares, hypot cannot overflow.
-    spread = math.hypot(*(estimates - estimates.mean()))
-    return float(stdtrit(count - 1, 0.975)) * spread / math.sqrt(count * (count - 1))

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from solver.leasing.purchase import Decision, Purchase, decide
 from solver.model.arrays import check_range, check_whole
-from solver.model.cell import Cell
+from solver.model.cell import PAPER_CELL, Cell
 from solver.model.errors import InputError
 from solver.model.limits import (
     MAX_SESSION_USERS,
@@ -110,7 +110,7 @@ def solve_on_demand(
         _check_count(user_count, has_users, utility, cell)
         worth = PowerSession(scale * (user_count or 0), 1.0)
         return decide(worth, reserved, price, most).purchase(reserved, price)
-    cell = cell or Cell()
+    cell = cell or PAPER_CELL
     scheduler = scheduler_for(Users.of(cell, snr_db, **about_users), utility, cell)
     return buy_for_users(scheduler, reserved=reserved, price=price, scale=scale, limits=limits)
 

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from solver.leasing.budget import BudgetFit
-from solver.leasing.market import Market, half_width
+from solver.leasing.market import Market
 from solver.leasing.saving import on_demand_only_cost
 from solver.leasing.scenario import Scenario
 from solver.leasing.scores import Score, score, scores, throughput_of
 from solver.leasing.sgd import Descent, SgdOptions, descend
-from solver.leasing.spending import Rationing, spending
+from solver.leasing.spending import RationedPrice, spending
+from solver.model.intervals import half_width
 from solver.model.progress import Checkpoint, Progress, ignore_progress, no_checkpoint, part_of
 from solver.valuation.by_count import SessionsByCount, exact_sample
 from solver.valuation.sampling import theta_is_count
@@ -54,7 +55,7 @@ class Reservation:
         The mean and 5th percentile of users' r_k; None for a demand, or with no users.
     budget : BudgetFit or None
         Whether a budget binds, and why any of it is left.
-    rationing : Rationing or None
+    rationing : RationedPrice or None
         Set where a budget pays for only some of the dearest purchases.
     """
 
@@ -72,7 +73,7 @@ class Reservation:
     on_demand_only_cost: float = math.inf
     throughput: Throughput | None = None
     budget: BudgetFit | None = None
-    rationing: Rationing | None = None
+    rationing: RationedPrice | None = None
 
     @property
     def saving(self) -> float:

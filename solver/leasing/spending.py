@@ -14,7 +14,7 @@ _REAL_JUMP = 1e-4  # A smaller rise in spend is a slope, seen across the search'
 
 
 @dataclass(frozen=True)
-class Rationing:
+class RationedPrice:
     """A budget pays for only `share` of the purchases at `price` and above."""
 
     price: float
@@ -29,7 +29,7 @@ class Spending:
     scale: float
     budget: BudgetFit | None = None
     reserved: int | None = None
-    rationing: Rationing | None = None
+    rationing: RationedPrice | None = None
 
 
 def spending(scenario: Scenario, market: Market, progress: Progress = ignore_progress) -> Spending:
@@ -75,5 +75,5 @@ def _within_jump(market: Market, fit: BudgetFit, budget: float) -> Spending:
         )
     share = max(budget - least, 0) / (most - least)
     met = replace(fit, scale=fit.next_scale, spend=budget, next_scale=None, next_spend=None)
-    rationing = Rationing(fit.scale, share)
+    rationing = RationedPrice(fit.scale, share)
     return Spending(below.mixed(above, share), fit.next_scale, met, reserved, rationing)

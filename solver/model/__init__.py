@@ -16,9 +16,8 @@ from solver.model.limits import (
     check_scale,
 )
 from solver.model.population import MAX_RATE_BPS, MAX_USER_CLASSES, is_served
-from solver.model.progress import Checkpoint, Progress, no_checkpoint, part_of
+from solver.model.progress import part_of
 from solver.model.radio import MAX_CQI, MAX_LAYERS, MAX_OVERHEAD, MIN_DOWNLINK_SHARE
-from solver.model.search import TIE
 from solver.model.users import Users
 from solver.model.utility import Utility
 
@@ -38,12 +37,9 @@ __all__ = [
     "MAX_USER_CLASSES",
     "MIN_DOWNLINK_SHARE",
     "MIN_SNR_DB",
-    "TIE",
-    "Checkpoint",
     "Flags",
     "Floats",
     "Integers",
-    "Progress",
     "SmallBudgetError",
     "Users",
     "Utility",
@@ -51,6 +47,5 @@ __all__ = [
     "edge_snr_from_link_budget",
     "is_served",
     "needs_real_radio",
-    "no_checkpoint",
     "part_of",
 ]

@@ -17,7 +17,7 @@ from solver.model.arrays import (
 from solver.model.errors import InputError
 from solver.model.limits import MAX_PRICE, MAX_SESSION_USERS
 from solver.model.prices import EmpiricalPrice
-from solver.model.spread import Move, moved_counts, price_stretch
+from solver.model.spread import Move, moved_counts, price_rescaling
 from solver.model.traffic import EmpiricalTraffic
 
 
@@ -79,8 +79,8 @@ class Observations:
 
     def with_prices_moved(self, move: Move) -> "Observations":
         counts, prices, probability = self._table
-        stretch = price_stretch(self.price.spread, float(prices.min()), move)
-        return Observations(counts, stretch(prices), probability)
+        rescaling = price_rescaling(self.price.spread, float(prices.min()), move)
+        return Observations(counts, rescaling(prices), probability)
 
     def with_counts_moved(self, move: Move) -> "Observations":
         counts, prices, probability = self._table

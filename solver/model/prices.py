@@ -18,7 +18,7 @@ from solver.model.arrays import (
     tally,
 )
 from solver.model.limits import MAX_PRICE, check_price
-from solver.model.spread import Move, Spread, Stretch, price_stretch, too_wide
+from solver.model.spread import Move, Rescaling, Spread, price_rescaling, too_wide
 
 # Far into the cheap tail, because demand there grows as fast as its chance falls.
 _LOGNORMAL_SCORES = np.arange(-12, 8.6, 0.25)
@@ -64,27 +64,29 @@ class Price(ABC):
 
     def moved(self, move: Move) -> "Price":
         """The same shape, with another mean or coefficient of variation."""
-        stretch = price_stretch(self.spread, float(self.knots[0]), move)
-        return _StretchedPrice(self, stretch) if stretch.factor else ConstantPrice(stretch.shift)
+        rescaling = price_rescaling(self.spread, float(self.knots[0]), move)
+        return (
+            _RescaledPrice(self, rescaling) if rescaling.factor else ConstantPrice(rescaling.shift)
+        )
 
 
 @dataclass(frozen=True)
-class _StretchedPrice(Price):
+class _RescaledPrice(Price):
     original: Price
-    stretch: Stretch
+    rescaling: Rescaling
 
     @cached_property
     def knots(self) -> Floats:
-        return self.stretch(self.original.knots)
+        return self.rescaling(self.original.knots)
 
     def below(self, worth: Floats) -> tuple[Floats, Floats]:
-        shift, factor = self.stretch.shift, self.stretch.factor
+        shift, factor = self.rescaling.shift, self.rescaling.factor
         with np.errstate(over="ignore"):
             chance, cost = self.original.below(np.maximum(worth - shift, 0) / factor)
         return chance, shift * chance + factor * cost
 
     def quantile(self, level: Floats) -> Floats:
-        return self.stretch(self.original.quantile(level))
+        return self.rescaling(self.original.quantile(level))
 
 
 @dataclass(frozen=True)
@@ -258,4 +260,4 @@ class EmpiricalPrice(Price):
 
     def moved(self, move: Move) -> Price:
         prices, probability = self._chances
-        return EmpiricalPrice(price_stretch(self.spread, prices[0], move)(prices), probability)
+        return EmpiricalPrice(price_rescaling(self.spread, prices[0], move)(prices), probability)

@@ -1,6 +1,7 @@
 """Rate models: what one sub-channel carries for a user.
 
-A model with steady rates is one subclass of `RateModel`; water-filling then schedules it.
+Another model with steady rates is a subclass of `Radio` with its own `bps_per_hz_at_cqi`.
+Water-filling then schedules it, and nothing above needs to know.
 """
 
 import math

@@ -43,7 +43,7 @@ class Move:
 
 
 @dataclass(frozen=True)
-class Stretch:
+class Rescaling:
     """Takes each value x to `shift` + `factor` x."""
 
     shift: float
@@ -61,35 +61,35 @@ class Stretch:
         return np.maximum(self.shift + self.factor * values, 0)
 
 
-def price_stretch(now: Spread, least: float, move: Move) -> Stretch:
+def price_rescaling(now: Spread, least: float, move: Move) -> Rescaling:
     """For prices from `least` up, none of which may fall below zero."""
     mean, cv = move.target(now)
     if move.cv is None:
-        return Stretch.to_mean(now.mean, mean)
+        return Rescaling.to_mean(now.mean, mean)
     widest = _most_factor(least, mean) * now.cv
     if cv > widest * (1 + _ROUNDING):
         raise too_wide("these prices", widest, "lognormal")
-    return Stretch.about(mean, cv / now.cv if cv else 0.0)
+    return Rescaling.about(mean, cv / now.cv if cv else 0.0)
 
 
 def moved_counts(counts: Floats, probability: Floats, move: Move) -> tuple[Floats, Floats]:
     """Whole counts and their chances: the lower neighbour of each moved count, then the upper."""
     mean = Spread.of(counts, probability).mean
     if move.mean is not None:
-        return _made_whole(Stretch.to_mean(mean, move.mean)(counts), probability)
+        return _made_whole(Rescaling.to_mean(mean, move.mean)(counts), probability)
     assert move.cv is not None
 
-    def stretched(factor: float) -> tuple[Floats, Floats]:
-        return _made_whole(Stretch.about(mean, factor)(counts), probability)
+    def rescaled(factor: float) -> tuple[Floats, Floats]:
+        return _made_whole(Rescaling.about(mean, factor)(counts), probability)
 
     def cv_at(factor: float) -> float:
-        return Spread.of(*stretched(factor)).cv
+        return Spread.of(*rescaled(factor)).cv
 
     most = _most_factor(float(counts.min()), mean)
     if move.cv > cv_at(most) * (1 + _ROUNDING):
         raise too_wide("this traffic", cv_at(most), "negative binomial")
     reachable = min(max(move.cv, cv_at(0)), cv_at(most))
-    return stretched(brentq(lambda factor: cv_at(factor) - reachable, 0, most, maxiter=500))
+    return rescaled(brentq(lambda factor: cv_at(factor) - reachable, 0, most, maxiter=500))
 
 
 def too_wide(what: str, widest: float, wider_kind: str) -> InputError:
@@ -109,5 +109,5 @@ def _made_whole(counts: Floats, probability: Floats) -> tuple[Floats, Floats]:
 
 
 def _most_factor(least: float, mean: float) -> float:
-    """The stretch about the mean that takes the least value to zero."""
+    """The rescaling about the mean that takes the least value to zero."""
     return mean / (mean - least) if mean > least else 1.0

@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.model.arrays import Floats, Integers, checked_array
-from solver.model.cell import Cell, needs_real_radio
+from solver.model.cell import PAPER_CELL, Cell, needs_real_radio
 from solver.model.errors import InputError
 from solver.model.radio import MAX_CQI, MAX_LAYERS
+from solver.model.search import TIE
 from solver.model.users import check_one_quality, per_user
 
 _SLOT_SNR_DB = 300.0  # Fading takes a slot's SNR far outside the range of mean SNRs.
-_TIED = 1 - 1e-9
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,10 +63,10 @@ def allocate_slot(
     weight = checked_array("weights", weights, 0, 1e300)
     if not weight.any():
         raise InputError("weights", "No user has a positive weight.", "Give at least one.")
-    rate = _slot_bps(cell or Cell(), weight.size, snr_db, cqi, layers)
+    rate = _slot_bps(cell or PAPER_CELL, weight.size, snr_db, cqi, layers)
     claim = (weight / weight.max())[:, None] * rate
     best = claim.max(axis=0)
-    contends = claim >= _TIED * best
+    contends = claim >= (1 - TIE) * best
     user = contends.argmax(axis=0)
     return Allocation(
         user=user,

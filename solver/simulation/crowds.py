@@ -16,17 +16,17 @@ _LONGEST_STRIDE = np.log(8)
 _SECANT_PROBES = 6  # After these, every other probe halves the bracket.
 
 
-def draw_load_and_price(
+def draw_sizes_and_prices(
     scenario: Scenario, rng: np.random.Generator, sessions: int, *, busy: bool = False
 ) -> tuple[Integers, Floats]:
     """Independent sessions; with `busy`, only such as have users."""
-    load = scenario.traffic_distribution
-    idle = float(load.probability[0]) if busy and load.counts[0] == 0 else 0.0
+    sizes = scenario.traffic_distribution
+    idle = float(sizes.probability[0]) if busy and sizes.counts[0] == 0 else 0.0
     level = rng.uniform(idle, 1, sessions)
     if scenario.observations:
         counts, prices = scenario.observations.quantile(level)
     else:
-        counts, prices = load.quantile(level), scenario.price.quantile(rng.random(sessions))
+        counts, prices = sizes.quantile(level), scenario.price.quantile(rng.random(sessions))
     return np.maximum(counts, int(busy)), prices
 
 

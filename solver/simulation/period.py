@@ -13,7 +13,7 @@ from solver.leasing.scenario import Scenario
 from solver.model.arrays import check_whole
 from solver.model.errors import InputError
 from solver.model.progress import Checkpoint, Progress, ignore_progress, no_checkpoint, part_of
-from solver.simulation.crowds import draw_load_and_price
+from solver.simulation.crowds import draw_sizes_and_prices
 from solver.simulation.schemes import Scheme
 from solver.simulation.service import serve_demand, serve_users
 from solver.simulation.tallies import Estimate, Histogram, Moments
@@ -148,7 +148,7 @@ class _Run:
         rng = np.random.default_rng([self.seed, 1, block])
         before = block * self.block
         size = min(self.block, self.sessions - before)
-        counts, prices = draw_load_and_price(scenario, rng, size)
+        counts, prices = draw_sizes_and_prices(scenario, rng, size)
         progress = part_of(self.progress, before / self.sessions, (before + size) / self.sessions)
         serve = serve_demand if scenario.demand else serve_users
         service = serve(scenario, schemes, counts, prices, rng, progress)

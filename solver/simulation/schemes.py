@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solver.leasing.spending import Rationing
+from solver.leasing.spending import RationedPrice
 from solver.model.arrays import Flags, Floats
 from solver.model.limits import SupplyLimits
 from solver.valuation.worth import ENDLESS
@@ -16,7 +16,7 @@ class Scheme:
 
     reserved: int
     buys: bool = True
-    rationing: Rationing | None = None
+    rationing: RationedPrice | None = None
 
     def is_allowed(self, prices: Floats, luck: Floats) -> Flags:
         """Whether the budget lets each session buy. `luck` is uniform from 0 to 1."""

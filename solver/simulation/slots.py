@@ -7,14 +7,14 @@ import numpy as np
 from solver.leasing.scenario import Scenario
 from solver.model.arrays import Floats
 from solver.model.errors import InputError
+from solver.model.intervals import t_factor
 from solver.model.progress import Progress, ignore_progress, part_of
 from solver.model.users import Users
 from solver.scheduling.policy import scheduler_for
 from solver.scheduling.slot_play import PLAYED_SUBCHANNELS, slot_player
 from solver.scheduling.user_sets import user_sets_at
-from solver.simulation.crowds import best_total, draw_load_and_price
+from solver.simulation.crowds import best_total, draw_sizes_and_prices
 from solver.simulation.schemes import Scheme
-from solver.simulation.tallies import t_factor
 
 WARM_UP_WINDOWS = 5
 MAX_FADING_DRAWS = 10**10
@@ -25,24 +25,24 @@ _LEAST_USERS = 16  # A slot takes as long for fewer.
 
 @dataclass(frozen=True, kw_only=True)
 class SlotPlan:
-    """Play `slots` slots in each of `sessions`; the moving average spans `window` slots."""
+    """Play `slots` in each of `slot_sessions`. The moving average spans `averaging_slots`."""
 
     slots: int
-    sessions: int
-    window: int
+    slot_sessions: int
+    averaging_slots: int
 
     @property
     def warm_up(self) -> int:
-        return WARM_UP_WINDOWS * self.window
+        return WARM_UP_WINDOWS * self.averaging_slots
 
     def draws(self, scenario: Scenario) -> int:
         """A bound on the fading gains drawn."""
         users = max(int(scenario.traffic_distribution.counts[-1]), _LEAST_USERS)
-        return self.sessions * (self.slots + self.warm_up) * users * PLAYED_SUBCHANNELS
+        return self.slot_sessions * (self.slots + self.warm_up) * users * PLAYED_SUBCHANNELS
 
     def check_fits(self, scenario: Scenario) -> None:
         users = int(scenario.traffic_distribution.counts[-1])
-        if self.sessions * users > MAX_LISTED_USERS:
+        if self.slot_sessions * users > MAX_LISTED_USERS:
             raise InputError(
                 "slot_sessions",
                 f"The result could list more than {MAX_LISTED_USERS:,} users.",
@@ -107,14 +107,14 @@ def play_slots(
     assert scenario.scale is not None
     cell, utility = scenario.cell, scenario.utility
     rng = np.random.default_rng([seed, 2, session])
-    counts, prices = draw_load_and_price(scenario, rng, 1, busy=True)
+    counts, prices = draw_sizes_and_prices(scenario, rng, 1, busy=True)
     quantile = rng.random(counts[0])
     sets, most = user_sets_at(quantile[None], utility, cell), scheme.most(scenario.limits)
     subchannels = int(best_total(sets, prices / scenario.scale, scheme.reserved, most)[0])
     users = Users.at(quantile, cell)
     policy = scheduler_for(users, utility, cell).policy(subchannels)
 
-    player = slot_player(users, utility, cell, policy, subchannels, plan.window, rng)
+    player = slot_player(users, utility, cell, policy, subchannels, plan.averaging_slots, rng)
     warm = plan.warm_up / (plan.warm_up + plan.slots)
     for _ in player.play(plan.warm_up, part_of(progress, 0, warm)):
         pass

@@ -6,17 +6,12 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import stdtrit
 
 from solver.model.arrays import Floats
+from solver.model.intervals import t_factor
 
 _BIN_WIDTH = 0.005  # In logs, so this is the relative error of a percentile.
 _DOMINANT_SHARE = 0.1  # Of the variance. One draw this far out means the tail is barely sampled.
-
-
-def t_factor(count: int) -> float:
-    """Turns the standard deviation of draws into half the width of their mean's 95% interval."""
-    return float(stdtrit(count - 1, 0.975)) / math.sqrt(count)
 
 
 @dataclass(frozen=True, kw_only=True)

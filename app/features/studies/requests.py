@@ -104,7 +104,9 @@ class SimulationRequest(StudyRequest):
     def slot_plan(self) -> SlotPlan | None:
         if not self.slots:
             return None
-        return SlotPlan(slots=self.slots, sessions=self.slot_sessions, window=self.averaging_slots)
+        return SlotPlan(
+            slots=self.slots, slot_sessions=self.slot_sessions, averaging_slots=self.averaging_slots
+        )
 
 
 class SweepRequest(StudyRequest):

@@ -74,7 +74,7 @@ def _slot_sessions(
     plan = request.slot_plan()
     if not plan or not scenario.traffic_distribution.expected:
         return []
-    share = (1 - start) / plan.sessions
+    share = (1 - start) / plan.slot_sessions
 
     def play(session: int) -> Json:
         report = part_of(context.progress, start + share * session, start + share * (session + 1))
@@ -82,7 +82,7 @@ def _slot_sessions(
         played = play_slots(scenario, scheme, plan, session=session, seed=seed, progress=report)
         return SlotSession.of(played).model_dump()
 
-    return [SlotSession(**context.checkpoint(partial(play, n))) for n in range(plan.sessions)]
+    return [SlotSession(**context.checkpoint(partial(play, n))) for n in range(plan.slot_sessions)]
 
 
 def _warnings(
@@ -126,7 +126,7 @@ def _work_seconds(request: SimulationRequest) -> float:
     work = (request.sessions or 0) * session_work(scenario, request.scheme_count)
     seconds = reservation_seconds(request) + work * _WORK_SECONDS
     if plan := request.slot_plan():
-        seconds += plan.sessions * (plan.slots + plan.warm_up) * _SLOT_SECONDS
+        seconds += plan.slot_sessions * (plan.slots + plan.warm_up) * _SLOT_SECONDS
         seconds += plan.draws(scenario) * _DRAW_SECONDS
     return seconds
 

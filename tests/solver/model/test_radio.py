@@ -1,9 +1,21 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from solver import Cell, InputError, Radio, UserClass, allocate_slot, solve_policy
+from solver import (
+    Cell,
+    ConstantPrice,
+    ConstantTraffic,
+    InputError,
+    Radio,
+    Scenario,
+    UserClass,
+    allocate_slot,
+    best_reservation,
+    solve_policy,
+)
 from tests.solver.oracles import BANDWIDTH, cqi_bps
 
 NR = Cell(radio=Radio(technology="nr"))
@@ -107,3 +119,16 @@ def test_bad_input_is_named(field, call):
     with pytest.raises(InputError) as refusal:
         call()
     assert refusal.value.field == field
+
+
+def test_a_new_rate_model_is_one_class():
+    class Linear(Radio):
+        def bps_per_hz_at_cqi(self, cqi, layers=None):
+            return np.divide(cqi, 4)
+
+    cell = Cell(radio=Linear(), cqi_samples=(8,))
+    policy = solve_policy(cqi=[4, 12], subchannels=2, cell=cell)
+    assert policy.throughput_bps == pytest.approx([BANDWIDTH, 3 * BANDWIDTH])
+    four_prbs = replace(cell, user_mix=(UserClass(1, 8 * BANDWIDTH),))
+    money = {"on_demand_price": ConstantPrice(2), "reservation_price": 1, "scale": 100}
+    assert best_reservation(Scenario(traffic=ConstantTraffic(3), cell=four_prbs, **money)) == 12

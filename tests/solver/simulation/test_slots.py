@@ -6,7 +6,7 @@ from solver.simulation.schemes import Scheme
 from solver.simulation.slots import SlotPlan, play_slots
 from tests.solver.scenarios import paper
 
-PLAN = SlotPlan(slots=2000, sessions=1, window=200)
+PLAN = SlotPlan(slots=2000, slot_sessions=1, averaging_slots=200)
 MOSTLY_IDLE = EmpiricalTraffic([0, 4], [99, 1])
 
 
@@ -24,7 +24,7 @@ def test_both_schedulers_achieve_what_the_policy_predicts(utility, reserved):
 
 
 def test_a_short_memory_gives_up_the_gain_from_fading():
-    plan = SlotPlan(slots=500, sessions=1, window=1)
+    plan = SlotPlan(slots=500, slot_sessions=1, averaging_slots=1)
     played = play_slots(paper(traffic=MOSTLY_IDLE), Scheme(10), plan, session=0)
     assert np.log(played.moving_average / played.predicted).mean() < -0.2
 

@@ -14,7 +14,8 @@ from solver import (
     solve_policy,
     solve_reservation,
 )
-from solver.leasing.market import Market, half_width
+from solver.leasing.market import Market
+from solver.model.intervals import half_width
 from solver.valuation.sampling import sample_sessions
 from solver.valuation.slope_curves import CURVE_REFINEMENT, CURVE_SPACING, curve_grid, slope_curves
 from solver.valuation.worth import Curves, TabulatedWorth
