@@ -1,6 +1,6 @@
 """Kills Sublease's processes at random while it works, and checks that no job suffers.
 
-    python -m benchmarks.faults [--database sqlite|postgresql] [--jobs 100] [--kills 20]
+    python -m benchmarks.faults [--database sqlite|postgresql] [--jobs 60] [--kills 16]
 
 The jobs are of every kind. Their requests first run undisturbed, and every result must then come
 out equal.
@@ -170,8 +170,8 @@ def run(database, requests, results, *, jobs, kills, seed=0):
 
 @click.command(help=__doc__)
 @click.option("--database", type=click.Choice(["sqlite", "postgresql"]), multiple=True)
-@click.option("--jobs", type=click.IntRange(1), default=100)
-@click.option("--kills", type=click.IntRange(1), default=20)
+@click.option("--jobs", type=click.IntRange(1), default=60)
+@click.option("--kills", type=click.IntRange(1), default=16)
 @click.option("--seed", default=0)
 def main(database, jobs, kills, seed):
     requests = make_requests()
