@@ -16,7 +16,7 @@ from solver.model.limits import MAX_SCALE, MAX_SUBCHANNELS, MIN_SCALE, SupplyLim
 from solver.model.search import TIE, bracket
 
 _FIRST_STRIDE = 0.125  # In log scale: savings are mostly around a tenth.
-_MAX_TRIES = 60
+_MAX_TRIES = 90
 
 
 @dataclass(frozen=True)
@@ -114,8 +114,9 @@ def cost_at_equal_service(
         # Interpolating is quick where service is smooth; the chord's slope finds a jump at once.
         slope = (more.cost - less.cost) / (more.service - less.service)
         between = less.scale * (more.scale / less.scale) ** share
-        if done % 2:
-            is_inside = less.scale < slope < more.scale
+        if done % 3:
+            # Where both stall, halving every third time still ends it.
+            is_inside = done % 3 == 1 and less.scale < slope < more.scale
             between = slope if is_inside else math.sqrt(less.scale * more.scale)
         latest = tried(math.log(between))
         less, more = (less, latest) if latest.service >= service else (latest, more)

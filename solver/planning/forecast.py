@@ -78,7 +78,7 @@ class Forecaster:
                 demand=WeekOfDemand(*demand[:, cell]),
                 stressed={name: each[cell] for name, each in stressed.items()},
                 optimum=optimum[cell] if optimum else None,
-                cost_of_target=optimum[cell].surplus - expected[cell].surplus if optimum else None,
+                cost_of_target=optimum[cell].lead_over(expected[cell].surplus) if optimum else None,
                 current=today[cell] if today else None,
                 current_fit=fits[cell] if fits else None,
                 pooling=pooling,

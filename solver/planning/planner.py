@@ -10,7 +10,7 @@ from solver.model.arrays import Flags, Integers
 from solver.model.prices import ConstantPrice, Price
 from solver.planning.coupling import with_prices
 from solver.planning.history import Hours, tally_hours
-from solver.planning.levels import Levels
+from solver.planning.levels import Levels, ladder
 from solver.planning.network import Network
 from solver.planning.outages import chance_of_being_on
 from solver.planning.pooling import Poolings, pool_load, recency
@@ -25,6 +25,8 @@ from solver.valuation.sessions import Sessions
 
 # A target coverage can call for sub-channels that are worth this share of their price.
 _LEAST_WORTH_FOR_COVERAGE = 0.05
+# Sizing to a target sorts every reservation of every hour, so fewer of them are exact.
+_MOST_TO_SORT = 1500
 GROUPS_KEPT = 4
 _GOLDEN = (math.sqrt(5) - 1) / 2  # Its multiples cover the unit interval evenly.
 
@@ -189,7 +191,10 @@ class Planner:
             least_top = max(least_top, math.ceil(setting.levels.counts[-1] * headroom))
         elif target and target.kind == "coverage":
             least_price *= _LEAST_WORTH_FOR_COVERAGE
-        return states.reservations(self._scales[-1], least_top, least_price)
+        reservations = states.reservations(self._scales[-1], least_top, least_price)
+        if target and reservations.size > _MOST_TO_SORT:
+            return ladder(int(reservations[-1]), _MOST_TO_SORT)
+        return reservations
 
     def _schedule(self, outlook: Outlook, *, to_target: bool) -> Integers:
         low, *high = (self._by_period(outlook, side, to_target=to_target) for side in self._sides)
@@ -206,11 +211,13 @@ class Planner:
         on = np.asarray(~outlook.off.reshape(cells, -1, rules.period_hours).all(axis=2))
         reserved = np.full(on.shape, self.terms.held)
         if to_target and rules.target:
+            dearest = max(price.knots[-1] for price in self.states.prices)
             by_cell = np.split(periods.chances, cells)
             for cell in np.flatnonzero(on.any(axis=1)):
                 its = replace(periods, chances=by_cell[cell][on[cell]])
-                may_idle = rules.utility is None
-                reserved[cell, on[cell]] = sized_to(rules.target, tables, its, may_idle=may_idle)
+                reserved[cell, on[cell]] = sized_to(
+                    rules.target, tables, its, may_idle=rules.utility is None, dearest=dearest
+                )
         else:
             reserved[on] = tables.best(periods)[on.ravel()]
         return reserved.repeat(rules.period_hours, axis=1)

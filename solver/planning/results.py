@@ -7,6 +7,7 @@ from typing import Literal, Self
 
 from solver.leasing.expectations import coverage, utilisation
 from solver.model.arrays import Flags, Floats, Integers
+from solver.model.search import TIE
 from solver.planning.guides import Guides
 from solver.planning.pooling import Pooling
 from solver.valuation import Throughput
@@ -48,6 +49,10 @@ class Means:
             return self
         return type(self)(**{name: factor * figure for name, figure in vars(self).items()})
 
+    def lead_over(self, surplus: float) -> float | None:
+        """None if either surplus is minus infinity."""
+        return None if math.isinf(min(self.surplus, surplus)) else self.surplus - surplus
+
     @property
     def cost(self) -> float:
         return self.reservation_cost + self.on_demand_cost
@@ -69,7 +74,8 @@ class Bill(Means):
 
     @property
     def saving(self) -> float:
-        return self.on_demand_only_cost - self.cost
+        saving = self.on_demand_only_cost - self.cost
+        return saving if abs(saving) > TIE * self.cost else 0.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,9 +119,7 @@ class Forecast:
     @property
     def saving_over_current(self) -> float | None:
         """The surplus gained, so service counts too. None if either leaves users with nothing."""
-        if self.current is None or math.isinf(min(self.expected.surplus, self.current.surplus)):
-            return None
-        return self.expected.surplus - self.current.surplus
+        return self.expected.lead_over(self.current.surplus) if self.current else None
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

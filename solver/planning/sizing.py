@@ -11,16 +11,20 @@ from solver.planning.terms import Target
 
 # No history rules out a rare peak or lull, so a target of 100% is met to within this.
 _HIGHEST_TARGET = 0.9999
+_SAVES_FROM_STARVING = 1e200  # No other gain is as large.
 # Shares of the best schedule's size and of its cost, within which today's is about right.
 _NOTICEABLE_SIZE, _NOTICEABLE_LOSS = 0.1, 0.02
 _FITS: tuple[Fit, ...] = ("about_right", "underused", "too_small")
 
 
-def sized_to(target: Target, tables: Tables, mixtures: Mixtures, *, may_idle: bool) -> Integers:
+def sized_to(
+    target: Target, tables: Tables, mixtures: Mixtures, *, may_idle: bool, dearest: float
+) -> Integers:
     """The most that keep the utilisation, or the fewest that reach the coverage, over all rows.
 
     Sub-channels are added in order of their gain, which makes the target as cheap as it can be.
-    Unless `may_idle`, a target utilisation adds none that does not pay.
+    Unless `may_idle`, a target utilisation adds none that does not pay. One that is out of
+    reach is met as nearly as it can be. `dearest` is the highest price on demand.
     """
     rows, span = mixtures.flat, mixtures.span
     first = int(np.searchsorted(tables.reservations, tables.held))
@@ -42,10 +46,16 @@ def sized_to(target: Target, tables: Tables, mixtures: Mixtures, *, may_idle: bo
     if target.kind == "coverage":
         enough = in_use >= share * (in_use + running_total(bought))
         added = int(enough.argmax()) if enough.any() else order.size
+        # Coverage is no reason to give up what cannot be bought on demand.
+        indispensable = max(dearest * (1 + TIE), tables.hurdle)
     else:
         reserved = running_total(np.broadcast_to(reservations * 1.0, used.shape))
-        added = int(np.flatnonzero(in_use >= share * (1 - TIE) * reserved).max(initial=0))
-        added = added if may_idle else min(added, int((gain > tables.hurdle).sum()))
+        most = order.size if may_idle else int((gain > tables.hurdle).sum())
+        utilisation = (in_use / np.maximum(reserved, 1))[: most + 1]
+        nearest = min(share, utilisation.max()) * (1 - TIE)
+        added = int(np.flatnonzero(utilisation >= nearest).max()) if nearest else 0
+        indispensable = _SAVES_FROM_STARVING
+    added = max(added, int((gain > indispensable).sum()))
     return reservations[np.bincount(order[:added] // max(gain.shape[1], 1), minlength=len(rows))]
 
 

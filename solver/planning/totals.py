@@ -31,6 +31,7 @@ def total_of(cells: Sequence[CellPlan]) -> Forecast:
 def against(cell: CellPlan, optimum: Bill, scale: float, scale_of_optimum: float) -> CellPlan:
     """The cell's plan beside an optimum at another scale, which then values the service of both."""
     ours = cell.expected
+    lost: float | None
     if np.isinf(scale_of_optimum):
         # All of a demand is served, at the optimum's own price on demand.
         served = optimum.used + optimum.on_demand
@@ -38,5 +39,5 @@ def against(cell: CellPlan, optimum: Bill, scale: float, scale_of_optimum: float
         lost = ours.cost + shortfall - optimum.cost
     else:
         worth = (ours.surplus + ours.cost) * scale_of_optimum / scale
-        lost = optimum.surplus - (worth - ours.cost)
+        lost = optimum.lead_over(worth - ours.cost)
     return replace(cell, optimum=optimum, cost_of_target=lost)

@@ -99,6 +99,12 @@ def test_a_coverage_under_a_utility_costs_something():
     assert sized.cost_of_target > 0
 
 
+@pytest.mark.parametrize("target", [{"target_coverage": 0}, {"target_utilisation": 1}])
+def test_no_target_leaves_users_with_nothing(target):
+    sized = plan(network(daily(0, 3, peak=2)), terms(max_on_demand=0), scale=5, **target)
+    assert np.isfinite(sized.expected.surplus)
+
+
 def test_a_networks_budget_is_met_and_its_scale_gives_the_same_plan():
     history = network(*(daily(seed, 2, peak=2 + seed % 7) for seed in range(30)))
     found = plan(history, budget=400)

@@ -138,6 +138,18 @@ def test_a_target_under_a_budget_is_costed_against_the_best_within_that_budget()
     assert sized.cost_of_target == pytest.approx(best.unserved_price * more_unserved, abs=0.03)
 
 
+def test_a_utilisation_out_of_reach_is_met_as_nearly_as_it_can_be():
+    history = network(np.tile(np.repeat([2, 40], 12), 3))
+    [cell] = plan(history, terms(held=10), demand=True, target_utilisation=0.95).cells
+    assert (cell.schedule == np.repeat([10, 40], 12)).all()
+
+
+def test_a_coverage_gives_up_nothing_that_cannot_be_bought():
+    history = same_in_every_hour(WANTED)
+    [cell] = plan(history, terms(max_on_demand=5), demand=True, target_coverage=0.3).cells
+    assert (cell.schedule == WANTED.max() - 5).all()
+
+
 def test_demand_that_is_worth_nothing_is_not_served():
     ours = plan(network([5] * 24), demand=True, unserved_price=0).expected
     assert (ours.cost, ours.saving, ours.unserved) == pytest.approx((0, 0, 5))
