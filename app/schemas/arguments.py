@@ -2,7 +2,13 @@
 
 from solver import InputError, SolverError
 
-_FIELDS = {"scale": "utility.scale", "snr_db": "users", "utility": "utility.kind", "sgd": "method"}
+_FIELDS = {
+    "scale": "utility.scale",
+    "snr_db": "users",
+    "cqi": "users",
+    "utility": "utility.kind",
+    "sgd": "method",
+}
 _WORDS = {
     "`scale`": "utility.scale",
     "`snr_db`": "users",

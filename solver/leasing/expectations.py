@@ -12,12 +12,17 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from solver.model.arrays import Floats, group_sums
-from solver.model.limits import MAX_SUBCHANNELS, SupplyLimits, beyond_any_carrier, unbounded
+from solver.model.limits import (
+    ENDLESS,
+    MAX_SUBCHANNELS,
+    SupplyLimits,
+    beyond_any_carrier,
+    unbounded,
+)
 from solver.model.prices import Price
 from solver.model.progress import Progress, ignore_progress
 from solver.model.search import TIE
 from solver.valuation.sessions import Sessions
-from solver.valuation.worth import ENDLESS
 
 _BLOCK_GROWTH = 0.08  # The most by which the worth of a sub-channel changes within a block.
 _EXACT_REFINEMENT = 4  # An exact answer has no sampling error to hide in, so its blocks are finer.

@@ -12,6 +12,7 @@ from solver.model.limits import (
     MAX_SGD_ITERATIONS,
     MAX_SNR_DB,
     MAX_SUBCHANNELS,
+    MIN_EFFORT,
     MIN_SNR_DB,
     check_scale,
 )
@@ -36,6 +37,7 @@ __all__ = [
     "MAX_SUBCHANNELS",
     "MAX_USER_CLASSES",
     "MIN_DOWNLINK_SHARE",
+    "MIN_EFFORT",
     "MIN_SNR_DB",
     "Flags",
     "Floats",

@@ -7,8 +7,9 @@ import numpy as np
 
 from solver.model.arrays import Floats, Integers
 from solver.model.cell import Cell
+from solver.model.limits import ENDLESS
 from solver.model.utility import AlphaFair, Utility
-from solver.scheduling.water_filling import ENDLESS_SHARE, WaterFilling, locate
+from solver.scheduling.water_filling import WaterFilling, locate
 from solver.scheduling.weights import optimal_weights
 
 
@@ -44,7 +45,7 @@ class FadingSets(UserSets):
         self, snr_db: Floats, utility: Utility, cell: Cell, tick: Callable[[], None] = lambda: None
     ) -> None:
         sets, self.users = snr_db.shape
-        self.usable = np.full(sets, int(ENDLESS_SHARE))
+        self.usable = np.full(sets, int(ENDLESS))
         self._snr = cell.effective_snr(snr_db)
         self._utility, self._tick = utility, tick
         self._units_per_nat, self._unit_bps = utility.units_per_nat(cell), utility.unit_bps(cell)
@@ -108,7 +109,7 @@ class SteadySets(UserSets):
         self._counts = self._population.count_kinds(kind)[:, self._population.served]
         self._knots = self._filling.subchannels(self._counts)
         self._everyone = np.arange(sets)
-        self.usable = np.ceil(np.minimum(self._knots[:, -1], ENDLESS_SHARE)).astype(np.intp)
+        self.usable = np.ceil(np.minimum(self._knots[:, -1], ENDLESS)).astype(np.intp)
 
     def throughput_bps(self, subchannels: Integers) -> Floats:
         by_kind = np.zeros((len(self._kind), self._population.share.size))

@@ -18,9 +18,8 @@ import numpy as np
 
 from solver.model.arrays import Floats, Integers
 from solver.model.cell import Cell
+from solver.model.limits import ENDLESS
 from solver.model.utility import AlphaFair, Exponential, Log1p, Utility
-
-ENDLESS_SHARE = 1e15  # The sub-channels at which even a full buffer has enough.
 
 # Alpha 0 is indifferent among equally good users. A trace of fairness shares evenly among them.
 _NEARLY_LINEAR = AlphaFair(1e-9)
@@ -135,7 +134,8 @@ class WaterFilling:
 
     @cached_property
     def _enough(self) -> Floats:
-        return np.maximum(np.minimum(self.demand, ENDLESS_SHARE * self.rate_on_one), self.floor)
+        """Even a full buffer has enough on ENDLESS sub-channels, so that every knot is finite."""
+        return np.maximum(np.minimum(self.demand, ENDLESS * self.rate_on_one), self.floor)
 
     @cached_property
     def _ends(self) -> Floats:

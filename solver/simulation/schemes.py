@@ -6,8 +6,7 @@ import numpy as np
 
 from solver.leasing.spending import RationedPrice
 from solver.model.arrays import Flags, Floats
-from solver.model.limits import SupplyLimits
-from solver.valuation.worth import ENDLESS
+from solver.model.limits import ENDLESS, SupplyLimits
 
 
 @dataclass(frozen=True)

@@ -7,8 +7,9 @@ from typing import Self
 import numpy as np
 
 from solver.model.arrays import Floats, Integers
+from solver.model.limits import ENDLESS
 from solver.scheduling.water_filling import WaterFilling, locate
-from solver.valuation.worth import ENDLESS, Worth
+from solver.valuation.worth import Worth
 
 
 @dataclass(frozen=True)

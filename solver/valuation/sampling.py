@@ -6,7 +6,7 @@ from numpy.typing import ArrayLike
 from solver.model.arrays import Floats, Integers, check_range
 from solver.model.cell import Cell
 from solver.model.errors import InputError
-from solver.model.limits import MAX_EFFORT, MAX_SESSION_USERS, MAX_TABULATED_USERS
+from solver.model.limits import MAX_EFFORT, MAX_SESSION_USERS, MAX_TABULATED_USERS, MIN_EFFORT
 from solver.model.progress import Progress, ignore_progress
 from solver.model.utility import AlphaFair, Utility
 from solver.valuation.by_count import SessionsByCount, exact_sample, latin_levels
@@ -14,14 +14,13 @@ from solver.valuation.drops import Tick, fading_thetas
 from solver.valuation.fading_sample import fading_sample
 from solver.valuation.steady_sample import steady_sample, steady_thetas
 
-_LEAST_EFFORT = 0.1
 _LARGEST_SESSIONS_EFFORT = 2  # The most effort that sessions of the largest size may get.
 
 
 def check_sampling(most_users: int, utility: Utility, cell: Cell, effort: float = 1.0) -> None:
     """Refuse at once what `sample_sessions` could not finish."""
     cell.check_population()
-    check_range("sampling_effort", effort, _LEAST_EFFORT, MAX_EFFORT)
+    check_range("sampling_effort", effort, MIN_EFFORT, MAX_EFFORT)
     if is_tabulated(utility, cell) and most_users > MAX_TABULATED_USERS:
         raise InputError(
             "utility",

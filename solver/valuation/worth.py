@@ -12,8 +12,8 @@ import numpy as np
 from scipy.special import exprel
 
 from solver.model.arrays import Floats, Integers
+from solver.model.limits import ENDLESS
 
-ENDLESS = 1e15  # Stands for "no limit", and is still an exact whole number.
 LOG_PAST_ENDLESS = 100.0  # Capping a logarithm here avoids overflow, and changes no decision.
 
 _LEAST_FALL = 1e-12  # Of a log slope from node to node, so that each price has one demand.

@@ -85,7 +85,7 @@ def _about_budget(
         yield f"Sub-channels are whole, and reserving one more would pass the budget, so {left}."
     elif fit.next_spend is not None:
         jump = money.in_words(fit.next_spend) if math.isfinite(fit.next_spend) else "no end"
-        yield f"At any higher scale the spend jumps over the budget, to {jump}, so {left}."
+        yield f"Spend rises in steps, and the next jumps over the budget, to {jump}, so {left}."
 
 
 def _about_service(scenario: solver.Scenario, best: solver.Reservation) -> Iterator[str]:
@@ -95,11 +95,12 @@ def _about_service(scenario: solver.Scenario, best: solver.Reservation) -> Itera
     most = limits.most_with(best.reserved)
     if unserved > _UNSERVED * demand.expected:
         if best.budget and best.budget.verdict == "binds":
-            reason = "The budget is too small to serve more"
+            reason = "The budget is too small to serve it all"
         elif math.isinf(best.scale):
             reason = "The capacity can carry no more"
         else:
-            reason = "Serving more would cost more than `unserved_price`, or pass a supply limit"
+            reason = "Serving more would cost at least `unserved_price`"
+            reason += "" if limits.unlimited else ", or pass a supply limit"
         yield (
             f"On average {unserved:.4g} sub-channels of demand go unserved, which is "
             f"{100 * unserved / demand.expected:.3g}% of it. {reason}."

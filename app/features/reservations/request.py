@@ -25,7 +25,7 @@ from app.schemas.traffic import Traffic
 from app.schemas.utility import Utility
 from solver import InputError
 from solver.leasing import Reserver
-from solver.model import MAX_EFFORT, MAX_SGD_ITERATIONS, MAX_SUBCHANNELS
+from solver.model import MAX_EFFORT, MAX_SGD_ITERATIONS, MAX_SUBCHANNELS, MIN_EFFORT
 
 MAX_EVALUATED = 1_000
 
@@ -106,7 +106,7 @@ class ReservationRequest(WithSupplyLimits, WithMoney, WithName):
     sgd: SgdOptions | None = Field(default=None, description="Options of the method `sgd`.")
     sampling_effort: Number = Field(
         default=1,
-        ge=0.1,
+        ge=MIN_EFFORT,
         le=MAX_EFFORT,
         description="Multiplies the number of user sets sampled; 4 about halves the interval.",
     )

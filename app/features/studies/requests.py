@@ -143,7 +143,8 @@ class SweepRequest(StudyRequest):
                 raise InputError(
                     "values",
                     "The points' largest sessions, times sampling_effort (and times "
-                    f"{_TABULATION_WORK} unless alpha-fair), add up to over {MAX_SWEEP_WORK:,}.",
+                    f"{_TABULATION_WORK} for log1p or exponential on the paper's radio), add up "
+                    f"to over {MAX_SWEEP_WORK:,}.",
                     f"Send the first {index} values, and the rest in another sweep.",
                 )
         return self

@@ -61,6 +61,12 @@ def test_bad_input_names_its_field(client, changes, field):
     assert fault_of(client.post("/v1/on-demand", json=BY_COUNT | changes), 422)["field"] == field
 
 
+def test_users_of_a_real_radio_are_refused_beside_a_demand(client):
+    users = {"users": [{"cqi": 9}], "cell": {"radio": {"technology": "nr"}}}
+    response = client.post("/v1/on-demand", json=users | {"demand": 5, "reserved": 0, "price": 1})
+    assert fault_of(response, 422)["field"] == "users"
+
+
 def test_batch_answers_each_session_in_order(client):
     reference = rows("on_demand")
     bad = [BY_COUNT | {"price": 0}, BY_COUNT | {"reserved": -1}, "nonsense"]

@@ -55,7 +55,8 @@ def test_the_month_is_the_same_whatever_time_prices_are_for(client, time, hours)
     ("request_", "words"),
     [
         (PRB_DEMAND | {"monthly_budget": 20_000}, "buys all that is worth its price"),
-        (PRB_DEMAND | {"monthly_budget": 400}, "The budget is too small to serve more"),
+        (PRB_DEMAND | {"monthly_budget": 400}, "The budget is too small to serve it all"),
+        (PRB_DEMAND | {"unserved_price": 0.04, "capacity": None}, "at least `unserved_price`."),
         (PRB_DEMAND | {"capacity": 50}, "The capacity can carry no more"),
         (PRB_DEMAND | {"max_on_demand": 5}, "Give `unserved_price`"),
         (PRB_DEMAND | {"max_on_demand": 0}, "The saving is below zero"),
