@@ -28,8 +28,15 @@ from app.files.tables.frame import Column, Frame, names_of
 from app.files.tables.numerals import NumberColumn
 from app.files.tables.rows import Rows
 from app.files.text import is_missing, listing, quote
+from app.files.times.repeats import Values
 
-_UNIT = r"(?: (?:in|per|prb|number|%|[€$£]|[a-z]{3}|h|hour|day|month|session|value))*"
+_CURRENCY = r"[€$£]|(?![km]hz|cts|avg|max|min|old)[a-z]{3}"
+# What may follow a term's name. With any other unit, the column is not in the term's own.
+_UNITS = {
+    "price": rf"per|prb|{_CURRENCY}|h|hour|day|month|session",
+    "scale": "%|pct",
+    "bandwidth": "dl",
+}
 _ON_DEMAND = r"(?:on ?demand|od|spot)"
 _PRICE = r"(?:price|cost|rate|tariff|fee)"
 _ON_DEMAND_PRICE = rf"(?:{_ON_DEMAND} {_PRICE}|{_PRICE} {_ON_DEMAND})"
@@ -44,11 +51,17 @@ _NAMES = {
     "bandwidth": r"(?:(?:carrier|channel|cell|dl) )*(?:bandwidth|bw|m ?hz)(?: in)?(?: m ?hz)?"
     r"|(?:carrier|capacity)(?: in)? m ?hz",
     "capacity": r"(?:(?:carrier|cell|dl|prb|total|max|n|number|of|avail) )*(?:capacity|prb)"
-    r"(?: avail)?",
+    r"(?: avail)?|(?:bandwidth|bw)(?: in)? prb",
     "held": r"(?:prb |already )?(?:held|holdings?|owned)",
     "user_scale": r"user scale|(?:(?:market|traffic|our|my|mvno|user) )?share",
 }
-_PATTERNS = {term: re.compile(f"(?:{name}){_UNIT}") for term, name in _NAMES.items()}
+_PATTERNS = {
+    term: re.compile(
+        f"(?:{name})(?: (?:in|value|{_UNITS.get(term.rpartition('_')[2], 'prb|number|dl')}))*"
+    )
+    for term, name in _NAMES.items()
+}
+_SYMBOLS = {"€": "EUR", "$": "USD", "£": "GBP"}
 _WHOLE = ("capacity", "max_on_demand", "held")
 _RANGE = re.compile(r"(?<![eE])(?<=\S) ?(?:[-\u2013\u2014:~]|\.\.+|\bto\b) ?(?=\S)")
 _TIME_UNIT = re.compile(r"\b(?:hour|day|month)\b")
@@ -122,8 +135,10 @@ def _term_columns(frame: Frame, named: dict[str, str], log: Log) -> dict[str, Co
             "The rows have more fields than the header has names.",
             "Name every column, and put quotation marks round fields that hold the separator.",
         )
-    for term, column in columns.items():
-        if term.endswith("price") and (unit := _TIME_UNIT.search(column.meaning)):
+    prices = [column for term, column in columns.items() if term.endswith("price")]
+    _check_one_currency(prices, log)
+    for column in prices:
+        if unit := _TIME_UNIT.search(column.meaning):
             log.warn(f"{quote(column.name)} is per {unit[0]}: check that `price_per` says so too.")
     return columns
 
@@ -137,9 +152,10 @@ def _read_terms(
         if term != "on_demand_price":
             is_whole = term in _WHOLE
             values = figures(rows, column, _quantity(term), own.decimal_mark, is_whole=is_whole)
-            if term == "user_scale" and not column.unit and counters.is_in_percent(column.meaning):
-                refuse_any(rows, (values > 0) & (values <= 1), column, "it with a % sign")
-                values = values / 100
+            if term == "user_scale" and not column.unit:
+                values = _as_fractions(rows, column, values)
+            if term == "bandwidth":
+                refuse_any(rows, values == 0, column, "a bandwidth above 0, or leave it blank")
             kind = int if is_whole else float
             terms[term] = [kind(value) if np.isfinite(value) else None for value in values]
     if bandwidths := terms.pop("bandwidth", None):
@@ -155,6 +171,23 @@ def _read_terms(
         prices = [pair or other for pair, other in zip(written, prices, strict=True)]
     terms["on_demand_price"] = list(map(_distribution, prices))
     return terms
+
+
+def _as_fractions(rows: Rows, column: Column, values: Values) -> Values:
+    if counters.is_in_percent(column.meaning):
+        refuse_any(rows, (values > 0) & (values <= 1), column, "it with a % sign")
+        return values / 100
+    if counters.is_share(column.meaning):
+        refuse_any(rows, values > 1, column, "a fraction such as 0.25, or 25% with its sign")
+    return values
+
+
+def _check_one_currency(prices: list[Column], log: Log) -> None:
+    written = " ".join(text.upper() for column in prices for text in {*column.sample})
+    found = {_SYMBOLS.get(sign, sign) for sign in re.findall("[€$£]|EUR|USD|GBP", written)}
+    if len(found) > 1:
+        cause = f"The prices are in several currencies: {listing(sorted(found))}."
+        raise log.bad_file(cause, "Convert them all to the plan's.")
 
 
 def _written_prices(rows: Rows, column: Column, mark: str | None) -> list[list[float]]:

@@ -9,14 +9,17 @@ from app.files.glossary import any_word
 DOWNLINK = any_word("dl")
 UPLINK_ONLY = re.compile(r"^(?!.*\bdl\b).*\bul\b")
 AVERAGE = any_word(r"avg|mittel\w*|durchschnitt\w*|moyen\w*|promedio|medi[ao]|средн\w+")
-PEAK = any_word(r"max|maximum|maximal\w*|peak|min|minimum|макс\w*")
+PEAK = any_word(
+    r"max|maximum|maximal\w*|peak|minimum|p9\d|percentile|макс\w*"
+    r"|(?<!\d )(?<!\b[kmgt]b )(?<!per )min"  # Not the minutes of "15 min" or "MB/min".
+)
 ACTIVE = any_word(r"active|act|effective|buff\w*|scheduled")
 CONNECTED = any_word(r"rrc|conn|connected|connections?|traffic user")
 # Counts of only some of the users: whoever is associated takes airtime, logged in or not.
 SUBSET = any_word(
     r"authenticated|authori[sz]ed|qci ?\d*|volte|voice|edge|ca|idle|inactive|new|unique"
 )
-SHARE = any_word(r"utilization|rate|ratio|percent\w*|pct|perc|fraction|share", "%")
+SHARE = any_word(r"utilization|rate|ratio|percent(?:age)?|pct|perc|fraction|share", "%")
 
 _MANY_USERS = (
     r"\w*users|ues|clients|subscribers|subs|devices|terminals|stations|connections|sessions"
@@ -39,9 +42,16 @@ _ABOUT_USERS = re.compile(
     rf"\b(?:per|by|for) (?:\w+ )?(?:{_ONE_USER})\b"
     rf"|\b(?!(?:{_COUNTING}|avg|max|maximum|peak|total) )\w+ of (?:\w+ ){{0,2}}{USERS.pattern}"
 )
+# What is set for a quantity or worked out from it, and is not its measurement.
+_DERIVED = (
+    r"threshold|target|quota|allowed|config\w*|forecast\w*|predict\w+|growth|change|delta|trend"
+    r"|std|stdd?ev|deviation|variance"
+)
 # Other things that are measured, and their units.
-OTHER_QUANTITY = any_word(
-    r"throughput|thp|thr?put|tput|thru|speed|att|attempts?|succ|success|fail\w*|drop\w*|rel"
+_OTHER_QUANTITY = any_word(
+    rf"{_DERIVED}|congest\w+|discard\w*|unserved|churn\w*|bit ?rate|qo ?e|mos|battery|strength"
+    r"|cpu|memory|km2|per second"
+    r"|throughput|thp|thr?put|tput|thru|speed|att|attempts?|succ|success|fail\w*|drop\w*|rel"
     r"|releas\w+|estab|setup|requests?|reject\w*|block(?:ed|ing)|handovers?|ho|pag(?:ing|ed)|errors?"
     r"|loss|lost|id|path ?loss|height|altitude|velocity"
     r"|latency|delay|jitter|time|duration|distance|dist|ta|power|pwr|headroom|energy"
@@ -54,15 +64,23 @@ _PRB = any_word("prb")
 _USED = any_word("used|allocated|alloc|scheduled|number|num|count|demand")
 _USE = any_word("usage|use|load|occupancy|occupation|tot")
 _AVAILABLE = any_word("avail|capacity")
-_NOT_IN_USE = any_word("free|idle|unused|reserved|held|quota|bandwidth")
+_NOT_IN_USE = any_word("free|idle|unused|reserved|held|bandwidth|buffer|cap")
 # Counters of one channel, class of service or bin, which is not the cell's load.
 _PART = any_word(
     r"p[du]cch|cce|prach|[bp]cch|srb|re trans|retrans\w*|last|a?broadcasting|csi|5?qi|qci ?\d*|gbr"
     r"|volte|vonr|voice|voip|edge|ca|s ?cell|distr?|bin ?\d*|ltem|io ?t|samp|samples|denom|cnt"
-    r"|qpsk|\d+ ?qam|dl \d+"
+    r"|mbsfn|signall?ing|qpsk|\d+ ?qam|dl \d+"
+)
+_EXCEPTION = re.compile(r" (?:in )?(?:excl|excluding|incl|including|without)\b.*?(?= %|$)")
+# What a name may add to "available" and still be about the cell being on.
+_OF_BEING_ON = any_word(
+    rf"avail|{SHARE.pattern}|{AVERAGE.pattern}|cell|sector|site|node|radio|network|service|is|in|of"
+    r"|time|dur|duration|s|secs?|seconds|mins?|minutes|h|hours|total|sys|lte|nr|e?utran|[ft]dd"
+    r"|rru|pm|kpi|\w|\w*\d\w*",
+    "%",
 )
 # TS 28.552 and TS 32.425, Samsung and Nokia define these as percentages.
-_IN_PERCENT = re.compile(r"%|\b(?:percent\w*|pct|perc|prb tot|tot prb|prb usage per tti)\b")
+_IN_PERCENT = re.compile(r"%|\b(?:percent(?:age)?|pct|perc|prb tot|tot prb|prb usage per tti)\b")
 # Counters whose vendor fixes a unit that the name does not show.
 _UNITS = {
     re.compile(r"pm pdcp volume dl drb|n thp volume dl(?: cell)?"): "kbit",
@@ -70,11 +88,18 @@ _UNITS = {
     re.compile(r"air mac dl byte"): "kB",
     re.compile(r"dl prb utilization tti avg(?: in m8011c37)?"): "permille",
 }
+_TIME_UNITS = {
+    any_word("ms|milliseconds"): 0.001,
+    any_word("s|secs?|seconds"): 1,
+    any_word(r"(?<!\d )(?:mins?|minutes)"): 60,
+    any_word(r"(?<!\d )(?:h|hrs|hours)"): 3600,
+    any_word("time|dur|duration"): 1,
+}
 
 
 def is_other_than_users(name: str) -> bool:
     """Whether a name or its unit says that it counts something else."""
-    others = (OTHER_QUANTITY, _DATA, _PRB, SHARE, _ABOUT_USERS, re.compile(r"\b(?:sum|samp)\b"))
+    others = (_OTHER_QUANTITY, _DATA, _PRB, SHARE, _ABOUT_USERS, re.compile(r"\b(?:sum|samp)\b"))
     if any(pattern.search(name) for pattern in others):
         return True
     if not USERS.search(name) or re.search(rf"\b(?:{_MANY_USERS})\b", name):
@@ -102,20 +127,22 @@ def is_only_a_user_count(name: str) -> bool:
     return is_user_count(name) and not _unexplained(name)
 
 
-def _is_load(name: str) -> bool:
-    return not any(pattern.search(name) for pattern in (OTHER_QUANTITY, _PART, _NOT_IN_USE))
+def is_load(name: str) -> bool:
+    return not any(pattern.search(name) for pattern in (_OTHER_QUANTITY, _PART, _NOT_IN_USE))
 
 
 def _is_about_prbs(name: str) -> bool:
     per_user = re.search(rf"\b(?:{_ONE_USER}|users)\b", name)
-    return bool(_PRB.search(name)) and _is_load(name) and not per_user and not _DATA.search(name)
+    return bool(_PRB.search(name)) and is_load(name) and not per_user and not _DATA.search(name)
 
 
 def is_prb_utilisation(name: str) -> bool:
-    if re.fullmatch(r"(?:(?:dl|avg|cell) )*utilization(?: in)?(?: %)?", name):
+    of_the_cell = r"(?:(?:dl|avg|cell|radio|resource) )*"
+    if re.fullmatch(rf"{of_the_cell}(?:utilization(?: in)?(?: %)?|(?<=\w )load(?: in)? %)", name):
         return True
-    is_share = SHARE.search(name) or (_USE.search(name) and not _USED.search(name))
-    return _is_about_prbs(name) and bool(is_share) and not _AVAILABLE.search(name)
+    is_part = is_share(name) or (_USE.search(name) and not _USED.search(name))
+    is_left_free = _AVAILABLE.search(name) and not re.search(r"\b(?:used|utilization)\b", name)
+    return _is_about_prbs(name) and bool(is_part) and not is_left_free
 
 
 def is_prbs_available(name: str) -> bool:
@@ -131,6 +158,12 @@ def is_prbs_used(name: str) -> bool:
     )
 
 
+def may_be_a_size(name: str) -> bool:
+    """Whether a name, such as "Number of PRBs", fits the carrier as well as its use."""
+    is_counted = re.search(r"\b(?:number|num|no|count|n|max)\b", name)
+    return bool(is_counted) and is_prbs_used(name) and not re.search(r"\b(?:used|avg)\b", name)
+
+
 def is_share(name: str) -> bool:
     return bool(SHARE.search(name))
 
@@ -142,12 +175,12 @@ def is_in_percent(name: str) -> bool:
 def is_volume(name: str) -> bool:
     """A throughput is none: it leaves out the time when there was nothing to send."""
     name = re.sub(r"\bthp volume\b", "volume", name)
-    name = re.sub(r"\b(\w*(?:bits?|bytes?|b)) s(?:ec)?\b", r"\1", name)
+    name = re.sub(r"\b(\w*(?:bits?|bytes?|b))(?: per)? s(?:ec|econd)?\b", r"\1", name)
     is_amount = re.search(
         r"\b(?:volume|traffic|octets|bytes?|bits|[kmgt]i? ?b(?:yte|it)?s?)\b", name
     )
     is_other = USERS.search(re.sub(r"\buser (?=plane|data|traffic)", "", name)) or _PRB.search(name)
-    return bool(is_amount) and _is_load(name) and not is_other and not is_share(name)
+    return bool(is_amount) and is_load(name) and not is_other and not is_share(name)
 
 
 def fixed_unit(name: str) -> str | None:
@@ -155,26 +188,35 @@ def fixed_unit(name: str) -> str | None:
 
 
 def is_availability(name: str) -> bool:
+    """Anything can be available, so that word counts only if the name has no other subject."""
+    name = _EXCEPTION.sub("", name)
     is_named = re.search(
-        r"\b(?:availability|avail|cell service time|in service|uptime .*(?:pct|%))(?!\w)", name
+        r"\b(?:availability|cell service time|in service|uptime .*(?:pct|%))(?!\w)", name
+    ) or (re.search(r"\bavail\b", name) and not _OF_BEING_ON.sub("", name).strip())
+    is_other = re.search(
+        rf"\b(?:prb|cce|sym|tch|sdcch|power|memory|s1|x2|sum|samp|data|counters?|{_DERIVED})\b",
+        name,
     )
-    is_other = re.search(r"\b(?:prb|cce|sym|tch|sdcch|power|memory|s1|x2|sum|samp)\b", name)
     return bool(is_named) and not is_other and not is_downtime(name) and not USERS.search(name)
 
 
 def is_downtime(name: str) -> bool:
-    is_named = re.search(r"\b(?:down ?time|un ?avail\w*)\b", name)
+    is_named = re.search(r"\b(?:down ?time|un ?avail\w*)\b", _EXCEPTION.sub("", name))
     return bool(is_named) and not re.search(r"\b(?:prb|number|count|times|s1|x2|sum \w+)\b", name)
 
 
-def is_duration(name: str) -> bool:
-    return bool(re.search(r"\b(?:time|dur|duration|s|sec|seconds|min)\b", name))
+def time_unit(name: str) -> float | None:
+    """The seconds in the unit of a duration; None if the name is not that of one."""
+    return next((seconds for unit, seconds in _TIME_UNITS.items() if unit.search(name)), None)
 
 
 def is_cqi(name: str) -> bool:
     is_named = re.search(r"\b(?:wb)?cqi\b", name)
-    is_other = re.search(r"\b(?:number|count|reports?|samp\w*|sum|distr?|offset|ul)\b", name)
-    is_one_bin = re.search(r"\b\d+\b|\d$", name) and not AVERAGE.search(name)
+    is_other = re.search(
+        rf"\b(?:number|count|reports?|samp\w*|sum|distr?|offset|ul|ms|{_DERIVED})\b", name
+    )
+    is_part = re.search(r"\b(?:\d+|bad|poor|good|table)\b|\d$", re.sub(r" [01] 15$", "", name))
+    is_one_bin = is_part and not AVERAGE.search(name)
     return bool(is_named) and not (is_other or is_one_bin or is_share(name) or PEAK.search(name))
 
 
@@ -191,5 +233,8 @@ def names_a_statistic(name: str) -> bool:
 
 
 def is_counter(name: str) -> bool:
-    tests = (_is_about_prbs, is_volume, is_availability, is_cqi)
-    return bool(USERS.search(name)) or any(test(name) for test in tests)
+    return bool(USERS.search(name)) or is_radio_counter(name)
+
+
+def is_radio_counter(name: str) -> bool:
+    return any(test(name) for test in (_is_about_prbs, is_volume, is_availability, is_cqi))

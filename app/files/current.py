@@ -10,6 +10,7 @@ from app.files import vocabulary
 from app.files.columns.cells import name_columns
 from app.files.columns.values import Quantity, find_value_column
 from app.files.formats.unpacking import Uploads
+from app.files.glossary import any_word
 from app.files.listed_cells import cell_columns, cell_names, figures, refuse_any, warn_of_text_rows
 from app.files.log import Log
 from app.files.opening import open_source
@@ -24,13 +25,18 @@ from app.files.times.stamps import Kind, parse_stamp
 
 _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _WEEKDAY = re.compile(r"week ?day|day(?: of (?:the )?week)?|dow")
-_OTHER = re.compile(r"\b(?:price|cost|bill|saving|capacity|max|used|demand|m ?hz|bandwidth)\b|%")
+_LEASED = any_word(r"reserv\w+|leas\w+|contract\w*|commit\w+")
+_OTHER = any_word(
+    r"price|cost|bill|saving|capacity|carrier|avail|max|used|demand|m ?hz|bandwidth|share|ul", "%"
+)
 _RESERVED = Quantity(
     "reservation",
     "columns.reserved",
-    lambda name: re.search(r"\b(?:reserv\w+|current|prb)\b", name) and not _OTHER.search(name),
+    lambda name: (
+        re.search(rf"{_LEASED.pattern}|\b(?:current|prb)\b", name) and not _OTHER.search(name)
+    ),
     _OTHER.search,
-    second_best=(lambda name: "reserv" not in name,),
+    second_best=(lambda name: not _LEASED.search(name),),
 )
 
 

@@ -20,11 +20,12 @@ _TRANSLATIONS = {
     "active": "有效 激活 活跃 活动",
     "cell": "小区",
     "prb": "物理资源块 资源块 prbs rb rbs",
-    "utilization": "利用率 占用率 使用率 utilisation utilizing utilising utility util",
+    "utilization": "利用率 占用率 使用率 utilisation utilizing utilising utility util "
+    "auslastung utilizacion utilizacao utilizzo ocupacion загрузка утилизация",
     "used": "占用 使用 occupied",
     "avail": "可用 available",
-    "availability": "可用率 可用性 在服率 完好率",
-    "downtime": "不可用 退服",
+    "availability": "可用率 可用性 在服率 完好率 verfugbarkeit disponibilite disponibilidad",
+    "downtime": "不可用 退服 outage",
     "volume": "流量 业务量 数据量 吞吐量 字节数 比特数 vol payload",
     "throughput": "速率 吞吐率 吞吐",
     "plane": "用户面",
@@ -44,10 +45,12 @@ _UNSPACED = re.compile(
 _SCRIPT_CHANGE = re.compile(r"(?<=[a-z0-9])(?=[\u2e80-\ud7ff])|(?<=[\u2e80-\ud7ff])(?=[a-z0-9])")
 # What follows a name in brackets qualifies it: "Volume (MB)" is the volume in MB.
 _BRACKET = re.compile(r"(?<=\S) ?[(\[\uff08]")
+_COMPARISON = re.compile(r"[<>\u2264\u2265]=? ?(?=\d)")
 _PHRASES = {
     re.compile(r"\b(?:physical )?resource blocks?\b|\bsub ?channels?\b"): "prb",
     re.compile(r"\b(d|u)(?:own|p) link\b"): r"\1l",
     re.compile(r"\bd b(m?)\b"): r"db\1",
+    re.compile(r"\b(?:non|not) avail"): "unavail",
     re.compile(r"\bvo (lte|nr)\b"): r"vo\1",
 }
 # Databases write counters in one case, as PMPRBUSEDDLDTCH.
@@ -65,7 +68,7 @@ _LONGEST_PIECE = max(map(len, _PIECES))
 @lru_cache(maxsize=8192)
 def plain_words(name: str) -> str:
     """`下行PRB平均利用率` gives `dl prb avg utilization`, and `TOTPRBDLAVG` `tot prb dl avg`."""
-    text = words(_BRACKET.sub(" in ", name))
+    text = words(_COMPARISON.sub(" threshold ", _BRACKET.sub(" in ", name)))
     text = _UNSPACED.sub(lambda term: f" {_MEANINGS[term[0]]} ", text)
     text = _SCRIPT_CHANGE.sub(" ", text)
     for phrase, plain in _PHRASES.items():

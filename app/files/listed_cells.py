@@ -88,7 +88,8 @@ def figures(
         is_wrong |= np.array([is_error(text) for text in rows.numerals[column].texts()])
     if is_whole:
         is_wrong |= (np.floor(values) < values) | (values > _MOST_PRBS)
-    wanted = "a whole number" if is_whole else "a number"
+        is_wrong |= np.array(["hz" in text.lower() for text in rows.numerals[column].texts()])
+    wanted = "a whole number of PRBs" if is_whole else "a number"
     refuse_any(rows, is_wrong, column, f"{wanted} that is not negative")
     return values
 

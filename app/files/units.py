@@ -11,33 +11,55 @@ VolumeUnit = Literal[
 ]  # fmt: skip
 Unit = Literal[ShareUnit, VolumeUnit]
 
-SHARES = {"percent": 0.01, "fraction": 1.0, "permille": 0.001}
+_SHARES = {"percent": 0.01, "fraction": 1.0, "permille": 0.001}
+_SECONDS = {"": 1, "s": 1, "min": 60, "h": 3600, "day": 86_400}
 
 _PREFIXES = {"kilo": "k", "mega": "m", "giga": "g", "tera": "t"}
 _AMOUNT = re.compile(
-    r"(?<![a-z])(?P<prefix>kilo|mega|giga|tera|[kmgt]i?)? ?(?P<base>bits?|bytes?|octets?|b)"
-    r"(?P<rate>ps|/s(?:ec)?|[ _]per[ _]sec(?:ond)?)?(?![a-z0-9])",
+    # The G of "4G bytes" is no prefix.
+    r"(?<![a-z])(?:(?!(?<=\d)g[ _-])(?P<prefix>kilo|mega|giga|tera|[kmgt]i?)[ _-]?)?"
+    r"(?P<base>bits?|bytes?|octets?|b)"
+    r"(?P<rate>ps|(?: ?/ ?|[ _]per[ _])(?:s|sec|second|min|minute|h|hr|hour|d|day)|[ _]s(?:ec)?)?"
+    r"(?![a-z0-9])",
     re.IGNORECASE,
 )
+_PERIODS = {"s": "s", "m": "min", "h": "h", "d": "day"}
+_MULTIPLE = re.compile(
+    r"(?:[(\[][x*\u00d7 ]*(?:10\^(?P<power>\d\d?)|(?P<number>[1-9]\d{1,9}))"
+    r"|(?P<word>thousand|million|billion)s?(?: of)?)[ _]?$",
+    re.IGNORECASE,
+)
+_POWERS = {"thousand": 3, "million": 6, "billion": 9}
+_PART_OF_A_PERCENT = re.compile(r"[(\[]0[.,](0{0,3}1) ?%")
 _CAMEL_BREAK = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=[DU]L)(?=[A-Z])")
 
 
 def size(unit: str) -> float:
-    """A share as a fraction, a volume in bits, or a rate in bit/s."""
-    if unit in SHARES:
-        return SHARES[unit]
-    amount = unit.removesuffix("/s")
+    """A share as a fraction, a volume in bits, or a rate in bit/s.
+
+    A name may state more units than a caller can, such as `100 kB` or `GB/h`.
+    """
+    multiple, _, unit = unit.rpartition(" ")
+    amount, _, period = unit.partition("/")
+    return float(multiple or 1) * (_SHARES.get(amount) or _bits(amount)) / _SECONDS[period]
+
+
+def _bits(amount: str) -> float:
     power = " kmgt".find(amount[0].lower()) if amount not in ("bit", "byte") else 0
     return float((1024 if "iB" in amount else 1000) ** power * (1 if "bit" in amount else 8))
 
 
 def is_rate(unit: str) -> bool:
-    return unit.endswith("/s")
+    return "/" in unit
+
+
+def is_share(unit: str) -> bool:
+    return unit.rpartition(" ")[2] in _SHARES
 
 
 def ratio(unit: str, other: str) -> float | None:
     """How many of the other make one; None if they measure different things."""
-    are_alike = (unit in SHARES, is_rate(unit)) == (other in SHARES, is_rate(other))
+    are_alike = (is_share(unit), is_rate(unit)) == (is_share(other), is_rate(other))
     return size(unit) / size(other) if are_alike else None
 
 
@@ -50,16 +72,31 @@ def of_value(suffix: str) -> str | None:
 
 
 def of_name(name: str) -> str | None:
-    """The unit of data that a column's name states beyond doubt."""
+    """The unit that a column's name states beyond doubt. A bare % is written over fractions too."""
+    if "\u2030" in name:
+        return "permille"
+    if part := _PART_OF_A_PERCENT.search(name):
+        return f"0.{part[1]} percent"
     name = _CAMEL_BREAK.sub("_", name)
     found = list(_AMOUNT.finditer(name))
     if not found:
         return None
     last = found[-1]
-    in_brackets = name[: last.end() - len(last[0].lstrip())].endswith(("(", "[", "\uff08"))
+    before = name[: last.start()].rstrip()
+    multiple = _multiple(before)
+    in_brackets = multiple or before.endswith(("(", "[", "\uff08"))
     # Counters with "Byte" in their name count kilobytes as often as bytes.
     is_stated = last["prefix"] or last["rate"] or in_brackets or last["base"][-1] in "sS"
-    return _spelled(last) if is_stated else None
+    unit = _spelled(last) if is_stated else None
+    return f"{multiple} {unit}" if unit and multiple else unit
+
+
+def _multiple(before_unit: str) -> int | None:
+    if not (found := _MULTIPLE.search(before_unit)):
+        return None
+    if found["number"]:
+        return int(found["number"])
+    return int(10 ** int(found["power"] or _POWERS[found["word"].lower()]))
 
 
 def _spelled(found: re.Match[str]) -> str | None:
@@ -67,7 +104,7 @@ def _spelled(found: re.Match[str]) -> str | None:
     prefix = _PREFIXES.get(prefix.lower(), prefix.lower())
     if base.lower() != "b":
         in_bits = base.lower().startswith("bit")
-    elif base == "b" and not rate:
+    elif base == "b" and not re.search(r"[p/ _]s(?:ec|econd)?$", rate, re.IGNORECASE):
         return None  # Mb and mb are written for both.
     else:
         in_bits = base == "b" or rate == "PS"
@@ -76,4 +113,7 @@ def _spelled(found: re.Match[str]) -> str | None:
     else:
         prefix = prefix.upper().replace("K", "k")
         amount = f"{prefix}bit" if in_bits else f"{prefix}B" if prefix else "byte"
-    return amount and amount + "/s" * bool(rate)
+    if not (amount and rate):
+        return amount
+    period = re.split("[ _/]", rate.lower())[-1].removeprefix("p")
+    return f"{amount}/{_PERIODS[period[0]]}"

@@ -68,17 +68,22 @@ _NOT_AN_IDENTITY = any_word(r"per|of|in|users?|avg|mean|max|total|num|count")
 PLAIN_VALUE = re.compile(r"values?|count|number|n|demand")
 # A column that says what a row measures, where each counter has rows of its own.
 NAMES_THE_VALUE = any_word(r"kpi|counter|metric|field|measure\w*|indicator|variable")
+UNIT = re.compile(r"units?|uom")
 KIND_OF_ROW = any_word(rf"{NAMES_THE_VALUE.pattern}|type|direction|operator|plmn|slice|qci|ssid")
 SERIES = any_word(
     r"zone|region|market|area|country|instance|product|band|seller|provider|vendor|operator"
     r"|currency|series|symbol|node|hub|cell|site"
 )
 _MANY = r"(?:\w+ )?(?:users|clients|ues|devices|aps|sites|sectors|rooms|prbs?|traffic|volume)"
+_GROUP = r"(?:site|network|cluster|region|area|daily|day|lte|nr|[45] ?g)"
 _TOTAL = re.compile(
     r"(?:grand |sub ?|network )?totals?(?: (?:of |for )?(?:all|cells|network|general)\b.*)?"
-    rf"|(?:totals?|all|sum)(?: of| for)?(?: all)? {_MANY}|{_MANY} (?:in )?total|\w+ (?:sub ?)?total"
+    rf"|(?:totals?|all|sum)(?: of| for)?(?: all)? {_MANY}|{_MANY} (?:in )?total"
+    rf"|.+ (?:sub ?)?total|sub ?total .+|total {_GROUP}(?: \w+)?"
+    rf"|{_GROUP}(?: \w+)? (?:average|avg|mean)"
     r"|sum|summe|summary|gesamt\w*|insgesamt|totale|totaal|somme|suma|average|avg|mean|mittelwert"
-    r"|overall|all|all cells|whole network|итого|всего|合计|总计|汇总|合計|総計|합계"
+    r"|overall|all|all cells(?: \d+)?|(?:whole )?(?:network|cluster)"
+    r"|итого|всего|合计|总计|汇总|合計|総計|합계"
 )
 
 
@@ -98,7 +103,7 @@ def is_snr(name_words: str) -> bool:
 def identity_rank(name: str) -> int | None:
     """How directly a column names a cell, 0 being best; None if it does not."""
     text = words(name)
-    if _NOT_AN_IDENTITY.search(text):
+    if _NOT_AN_IDENTITY.search(text) or counters.is_radio_counter(plain_words(name)):
         return None
     return next((rank for rank, form in enumerate(_IDENTITIES) if form.fullmatch(text)), None)
 

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import groupby
 
 import numpy as np
 
@@ -48,10 +49,11 @@ def name_columns(
         for column in frame.columns
         if (rank := vocabulary.identity_rank(column.name)) is not None and column not in taken
     }
+    ranked = sorted(ranks, key=ranks.__getitem__)
     found = [
         column
-        for rank in sorted({*ranks.values()})
-        for column in _merged([column for column in ranks if ranks[column] == rank])
+        for _, alike in groupby(ranked, lambda column: vocabulary.names_a_cell(column.name))
+        for column in _merged(list(alike))
         if any(map(str.strip, column.sample))
     ]
     return found[:_MOST_NAME_COLUMNS]

@@ -15,7 +15,7 @@ from app.files.times.repeats import (
     many_clash,
     telling_columns,
 )
-from app.files.times.time_columns import divides_the_hour
+from app.files.times.time_columns import divides_the_hour, is_part_of_the_time
 from app.files.times.written import Seconds
 from app.schemas.errors import Choice, ProblemError
 
@@ -52,6 +52,12 @@ def settle_repeats(
         )
         raise log.choice(
             "columns.minute", cause, names_of(minutes), [_as_cells(log, cells, minutes[0])]
+        )
+    if all(map(is_part_of_the_time, telling)):
+        raise log.bad_file(
+            f"Rows with the same cell and time differ in {quote(telling[0].name)}, which seems to "
+            "be a part of the time.",
+            "Join the parts in one column, so that each row has a time like 2024-03-31 18:15.",
         )
     choices = [way for column in telling for way in _ways_to_part(rows, cells, column)]
     together = ", ".join(map(quote, with_fallbacks([*cells.columns, telling[0]])))

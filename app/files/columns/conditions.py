@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from app.files import counters
+from app.files import counters, units
 from app.files.columns.demand import FULL
 from app.files.columns.measures import PRBS_AVAILABLE
 from app.files.columns.values import Quantity, best_named, numbers_in
@@ -81,15 +81,17 @@ def read_availability(
             more = _known(rows, column, _AVAILABILITY, mark, "percent")
             amounts = np.where(np.isnan(amounts), more, amounts + np.nan_to_num(more))
         is_off = counters.is_downtime(first.meaning)
-        is_time = counters.is_duration(first.meaning) or is_off
-        if is_time and not (counters.is_share(first.meaning) or first.unit):
-            whole: Values | float = seconds() / (60 if "min" in first.meaning.split() else 1)
+        time_unit = counters.time_unit(first.meaning) or (1 if is_off else None)
+        if (unit := units.of_name(first.label)) and units.is_share(unit):
+            whole: Values | float = 1 / units.size(unit)
+        elif time_unit and not (counters.is_share(first.meaning) or first.unit):
+            whole = seconds() / time_unit
         elif is_off:  # Mostly zero, so its size tells nothing.
             whole = 100 if first.unit or counters.is_in_percent(first.meaning) else 1
         else:
             whole = 100 if rows.share(amounts > FULL) > 0.05 else 1
         amounts /= whole
-        found = 1 - amounts if is_off else amounts
+        found = np.subtract(1, amounts, out=amounts) if is_off else amounts
         # A cell that is usually off while it carries traffic shows that this is something else.
         is_denied = 2 * np.count_nonzero(is_busy & (found < 0.5)) > np.count_nonzero(is_busy)
         return np.full_like(found, np.inf) if is_denied else found

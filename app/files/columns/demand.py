@@ -91,7 +91,9 @@ def _stated_unit(demand: Demand, given: str | None, log: Log) -> str | None:
     if demand.is_used_over_available:
         return given or "fraction"
     shown = (given, column.unit, units.of_name(column.label), counters.fixed_unit(column.meaning))
-    unit = next((unit for unit in shown if unit in fitting), None)
+    is_share = demand.measure == "prb_utilisation"
+    stated = (unit for unit in shown if unit and units.is_share(unit) == is_share)
+    unit = next(stated, None) if fitting else None
     if demand.measure != "volume":
         return unit
     if unit is None:

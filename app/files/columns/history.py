@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from app.files import counters
 from app.files.columns.cells import name_columns
 from app.files.columns.conditions import availability_columns, cqi_columns
-from app.files.columns.measures import Demand, Measures, describe_values
+from app.files.columns.labels import label_values
+from app.files.columns.measures import Demand, Measures
 from app.files.columns.values import number_columns
 from app.files.log import Log
 from app.files.options import ReadingOptions
@@ -46,7 +47,7 @@ def history_columns(frame: Frame, options: ReadingOptions, log: Log) -> HistoryC
     times = find_times(frame, named, log)
     require_times(frame, times, named, log)
     names = name_columns(frame, named.cell, times.columns, log)
-    describe_values(frame, options, log)
+    label_values(frame, options, log)
     measures = Measures(frame, times.columns + names)
     demand = measures.choose(options, log)
     taken = times.columns + demand.columns

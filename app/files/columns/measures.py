@@ -6,19 +6,20 @@ from dataclasses import dataclass, replace
 
 from app.files import counters, vocabulary
 from app.files.columns.values import NameTest, Quantity, best_named, find_value_column
-from app.files.glossary import plain_words
 from app.files.log import Log
 from app.files.options import Measure, ReadingOptions
 from app.files.results import Recommendation
 from app.files.tables.frame import Column, Frame
+from app.files.tables.numerals import readings
 from app.files.text import quote
-from app.schemas.carrier import MAX_PRBS
+from app.schemas.carrier import LTE, MAX_PRBS, NR
 from app.schemas.errors import Choice
 
 _SUM = re.compile(r"\bsum\b")
 _UPLINK = re.compile(r"\bul\b")
 # A row may be a site of several carriers. Far beyond that, the PRBs of every slot were added up.
 MOST_PRBS_AT_ONCE = 10 * MAX_PRBS
+_CARRIER_SIZES = {prbs for table in (LTE, *NR.values()) for prbs in table.values()}
 
 
 def _load(noun: str, is_named: NameTest, *second_best: NameTest) -> Quantity:
@@ -26,7 +27,7 @@ def _load(noun: str, is_named: NameTest, *second_best: NameTest) -> Quantity:
         noun,
         "columns.demand",
         lambda name: is_named(name) and not counters.UPLINK_ONLY.search(name),
-        lambda name: counters.is_counter(name) or counters.OTHER_QUANTITY.search(name),
+        lambda name: counters.is_counter(name) or not counters.is_load(name),
         (
             counters.PEAK.search,
             _UPLINK.search,
@@ -149,9 +150,8 @@ class Measures:
             is_sum = bool(_SUM.search(name)) and measure != "volume"
             is_numerator = measure == "prb_utilisation" and counters.is_prbs_used(name)
             column = self._by_meaning.get(name)
-            if (is_sum and is_numerator) or (
-                measure == "prbs" and column and self.is_total_over_slots(column)
-            ):
+            is_too_large = measure == "prbs" and column and self.is_total_over_slots(column)
+            if (is_sum and is_numerator) or is_too_large or (column and _is_carrier_size(column)):
                 return False
             is_complete = not (is_sum or is_numerator) or self._divisor(name, measure, None)
             return bool(is_complete and quantity.is_named(_SUM.sub("avg", name)))
@@ -167,25 +167,9 @@ class Measures:
         return None
 
 
-def describe_values(frame: Frame, options: ReadingOptions, log: Log) -> None:
-    """Where each counter has rows of its own, its name says what the column "value" holds."""
-    plain = [column for column in frame.columns if vocabulary.PLAIN_VALUE.fullmatch(column.words)]
-    picked = {frame.find(name): value for name, value in options.where.items()}
-    for kind in frame.columns if len(plain) == 1 else ():
-        if kind.is_numeric or not vocabulary.NAMES_THE_VALUE.search(kind.words):
-            continue
-        names = [picked[kind]] if kind in picked else kind.probes
-        meanings = list(map(plain_words, names))
-        if not any(
-            counters.is_counter(name) or counters.is_other_than_users(name) for name in meanings
-        ):
-            continue
-        if not names[1:]:
-            plain[0].label = names[0]
-            return
-        if options.measure != "users":  # The unit, which comes next, depends on the answer.
-            cause = f"The rows hold several counters, told apart by {quote(kind.name)}."
-            raise log.choice(f"where.{kind.name}", cause, sorted(names))
+def _is_carrier_size(column: Column) -> bool:
+    sizes = (readings(text).get(".") in _CARRIER_SIZES for text in column.probes)
+    return counters.may_be_a_size(column.meaning) and all(sizes)
 
 
 def measure_choice(measure: Measure, column: Column, log: Log) -> Choice:

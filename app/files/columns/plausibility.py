@@ -1,5 +1,6 @@
 """Warns of values that were read correctly, but are probably not what they seem."""
 
+import re
 from datetime import datetime, timedelta
 
 import numpy as np
@@ -40,6 +41,9 @@ def check_history(history: TrafficHistory, row_numbers: NDArray[np.int32], log: 
     totals = np.bincount(history.cell_index, values)
     if idle := [history.cells[cell] for cell in np.flatnonzero(totals == 0)]:
         log.warn(f"the counts of {listing(idle)} are all zero: an outage, or a cell not in use?")
+    if history.report.unit == "percent" and history.report.files > 1:
+        _check_fractions(history, log)
+    _check_sum_of_cells(history, totals, log)
     if not history.has_dates or history.interval_s is None:
         return
     if history.interval_s >= DAY:
@@ -50,6 +54,33 @@ def check_history(history: TrafficHistory, row_numbers: NDArray[np.int32], log: 
         log.warn("the counts hardly ever fall, like a running total and unlike demand.")
     if not values.all() and history.availability is None:
         _check_outages(history, _LIKE_ONE_USER[measure], history.interval_s, row_numbers, log)
+
+
+def _check_fractions(history: TrafficHistory, log: Log) -> None:
+    """Files from different tools may write the same column in percent and as a fraction."""
+    starts = np.searchsorted(history.cell_index, np.arange(len(history.cells)))
+    most = np.maximum.reduceat(history.values, starts)
+    if low := [history.cells[cell] for cell in np.flatnonzero((most > 0) & (most <= 0.01))]:
+        log.warn(
+            f"the utilisation of {listing(low)} never exceeds 1%. If some files hold fractions, "
+            "convert them: all were read as percent."
+        )
+
+
+def _check_sum_of_cells(history: TrafficHistory, totals: NDArray[np.float64], log: Log) -> None:
+    """A total may have any name, such as its town's, but not one of the cells' own pattern."""
+    largest = int(np.argmax(totals))
+    if len(totals) < 3 or not np.isclose(2 * totals[largest], totals.sum(), rtol=0.002, atol=0):
+        return
+    patterns = [re.sub(r"\d+", "1", re.sub(r"[^\W\d]", "a", name)) for name in history.cells]
+    _, moment = np.unique(history.instant, return_inverse=True)
+    own = np.bincount(moment, history.values * (history.cell_index == largest))
+    is_sum = np.allclose(2 * own, np.bincount(moment, history.values), rtol=0.01)
+    if is_sum and np.ptp(own) and patterns.count(patterns[largest]) == 1:
+        log.warn(
+            f"{quote(history.cells[largest])} is always the sum of the other cells, and was "
+            "planned as a cell too. If it is their total, remove it or name it Total."
+        )
 
 
 def _check_outages(

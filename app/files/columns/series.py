@@ -18,16 +18,16 @@ from app.files.times.repeats import (
     telling_columns,
     usual_step,
 )
-from app.files.times.time_columns import divides_the_hour
+from app.files.times.time_columns import divides_the_hour, is_part_of_the_time
 from app.files.times.written import Seconds, WrittenTimes
 
 
 def found_cells(
-    rows: Rows, offered: list[Column], taken: list[Column], times: WrittenTimes, users: Values
+    rows: Rows, offered: list[Column], taken: list[Column], times: WrittenTimes, values: Values
 ) -> Cells:
     """Starts from the best-named column, and adds those that tell its cells apart."""
     if not offered:
-        return named_cells(rows, _unnamed_cell_column(rows, taken, times, users))
+        return named_cells(rows, _unnamed_cell_column(rows, taken, times, values))
     _check_holds_names(rows, offered[0], times)
     chosen = offered[:1]
     if not offered[1:]:
@@ -77,12 +77,12 @@ def _splits(rows: Rows, series: Codes, column: Column, wall: Seconds) -> bool:
 
 
 def _unnamed_cell_column(
-    rows: Rows, taken: list[Column], times: WrittenTimes, users: Values
+    rows: Rows, taken: list[Column], times: WrittenTimes, values: Values
 ) -> list[Column]:
     """A column whose name says nothing, but whose values part the rows into series."""
     one = np.zeros(len(rows.kept), dtype=np.int32)
-    if times.has_dates and many_clash(rows, one, times.wall, users):
-        found = telling_columns(rows, taken, one, times.wall, users)
+    if times.has_dates and many_clash(rows, one, times.wall, values):
+        found = telling_columns(rows, taken, one, times.wall, values)
         if len(found) == 1 and not _is_no_cell(found[0]):
             _check_side_by_side(rows, found[0], times)
             rows.log.warn(f"{quote(found[0].name)} was read as the cell: it tells the rows apart.")
@@ -109,7 +109,8 @@ def _is_no_cell(column: Column) -> bool:
     if column.is_origin:
         meanings = map(plain_words, column.probes)
         return any(map(counters.names_a_statistic, meanings))
-    return bool(vocabulary.KIND_OF_ROW.search(column.words)) or divides_the_hour(column)
+    is_timely = divides_the_hour(column) or is_part_of_the_time(column)
+    return is_timely or bool(vocabulary.KIND_OF_ROW.search(column.words))
 
 
 def _check_side_by_side(rows: Rows, column: Column, times: WrittenTimes) -> None:

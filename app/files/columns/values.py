@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from app.files import vocabulary
+from app.files import units, vocabulary
 from app.files.log import Log
 from app.files.tables.frame import Column, Frame, names_of
 from app.files.tables.rows import Rows
@@ -87,6 +87,11 @@ def find_value_column(
         if best[1:] and not best[0].absorbs(best[1:]):
             cause = f"Several columns of the {log.file} file could be the one with the {noun}."
             raise log.choice(option, cause, names_of(best), otherwise)
+        if len({units.of_name(column.label) for column in best}) > 1:
+            cause = (
+                f"Rows have the {noun} in columns of different units: {listing(names_of(best))}."
+            )
+            raise log.bad_file(cause, "Convert them to one unit, under one name.")
         passed_over = (column for column in numeric if column not in best)
         if others := [column.name for column in passed_over if quantity.is_named(column.meaning)]:
             log.notes.append(f"{quote(best[0].name)} was read, and not {listing(others)}.")

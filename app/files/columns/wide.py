@@ -9,8 +9,9 @@ import numpy as np
 from app.files import counters, limits, vocabulary
 from app.files.columns.measures import QUANTITIES
 from app.files.columns.values import number_columns
-from app.files.formats.fields import is_every_hour, is_number
+from app.files.formats.fields import hours_among, is_every_hour, is_number
 from app.files.formats.grid import BLOCK_ROWS, Block
+from app.files.glossary import plain_words
 from app.files.log import Log
 from app.files.options import ReadingOptions
 from app.files.tables.finding import filled_width, find_tables
@@ -23,6 +24,8 @@ from app.files.times.time_columns import find_times
 
 _FEWEST_TIMES = 6
 _CELL_NAME = re.compile(r"(?:cell|sector|site|ap) ?(?:[a-z]|[a-z]? ?\d[\w ]*)")
+_AFTER_CELL = re.compile(r"(?:cell|sector|site|ap)\D{0,3}\d+[ _]+(.+)", re.IGNORECASE)
+_STATISTIC = re.compile(r"max|maximum|peak|min|minimum|median")
 
 
 def unfolded(source: Source, options: ReadingOptions, log: Log) -> Source:
@@ -34,32 +37,51 @@ def unfolded(source: Source, options: ReadingOptions, log: Log) -> Source:
         for column in frame.columns
         if not is_number(column.name) and parse_stamp(column.name).kind
     ]
-    if is_every_hour(frame.names[-24:]):
-        times = frame.columns[-24:]
+    if hours := hours_among(frame.names):
+        times = frame.columns[hours]
     noun = "users" if options.measure == "users" else "value"
     if len(times) >= _FEWEST_TIMES:
-        return _unfold(source, times, [], "time", noun, log)
+        after = frame.columns[times[-1].place + 1 :]
+        return _unfold(source, times, list(filter(_is_named_total, after)), "time", noun, log)
     when = find_times(frame, options.columns, Log(log.file)).columns
     numeric = number_columns(frame, when)
-    totals = [column for column in numeric if _is_total(column, numeric)]
+    totals = _totals(numeric)
     cells = [column for column in numeric if column not in totals]
     if not cells or not (options.column_per_cell or _are_cells(cells, totals, when, options)):
         return source
     if totals:
         log.notes.append(f"{listing(names_of(totals))} is a total, and was not read as a cell.")
     source = _unfold(source, cells, totals, "cell", noun, log)
-    if described := [total for total in totals if counters.is_counter(total.meaning)]:
-        source.frame.columns[-1].label = described[0].name
+    described = [total.label for total in totals if counters.is_counter(total.meaning)]
+    if label := next(iter(described), None) or _measured(cells[0]):
+        source.frame.columns[-1].label = label
     return source
 
 
-def _is_total(column: Column, numeric: list[Column]) -> bool:
-    if vocabulary.is_total(column.name):
-        return True
-    # A total without a name to show it stands first or last.
-    if column not in (numeric[0], numeric[-1]) or _CELL_NAME.fullmatch(column.words):
-        return False
-    return _adds_up(column, [other for other in numeric if other is not column])
+def _is_named_total(column: Column) -> bool:
+    return vocabulary.is_total(column.name) or _STATISTIC.fullmatch(column.words) is not None
+
+
+def _totals(numeric: list[Column]) -> list[Column]:
+    """One without a name to show it stands first or last, and is not named like its parts."""
+    named = list(filter(_is_named_total, numeric))
+    rest = [column for column in numeric if column not in named]
+    for column in rest[:1] + rest[-1:]:
+        parts = [other for other in rest if other is not column]
+        is_alike = _CELL_NAME.fullmatch(column.words) and any(
+            part.words[:2] == column.words[:2] for part in parts
+        )
+        if not is_alike and _adds_up(column, parts):
+            return [*named, column]
+    return named
+
+
+def _measured(column: Column) -> str | None:
+    """What follows the cell in a name such as "Cell 1 volume (GB)", if that is a quantity."""
+    found = _AFTER_CELL.match(column.label)
+    meaning = plain_words(found[1]) if found else ""
+    is_quantity = counters.is_counter(meaning) or counters.is_other_than_users(meaning)
+    return found[1] if found and len(meaning) > 2 and is_quantity else None
 
 
 def _adds_up(total: Column, parts: list[Column]) -> bool:
@@ -76,7 +98,7 @@ def _are_cells(
 ) -> bool:
     """By names such as "Cell 1", or, where each time has one row, "Library AP" or a total."""
     if all(_CELL_NAME.fullmatch(column.words) for column in columns):
-        return True
+        return len(set(map(_measured, columns))) == 1
     if options.columns.cell is not None or not when or len(columns) < 2:
         return False
     if any(counters.is_counter(column.meaning) for column in columns):

@@ -34,6 +34,13 @@ def is_every_hour(fields: list[str]) -> bool:
     return any(hours == [f"{hour + first:02}" for hour in range(24)] for first in (0, 1))
 
 
+def hours_among(fields: list[str]) -> slice | None:
+    """Where 24 fields in a row name the hours of a day."""
+    starts = (at for at, field in enumerate(fields) if field.strip(" hH0") in ("", "1"))
+    runs = (slice(start, start + 24) for start in starts)
+    return next((run for run in runs if is_every_hour(fields[run])), None)
+
+
 def all_data(fields: Iterable[str]) -> bool:
     distinct = set(fields)
     shapes = "\n".join(distinct).translate(_DIGITS_ALIKE).split("\n")

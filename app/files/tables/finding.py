@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from itertools import takewhile
 
 from app.files import limits, vocabulary
-from app.files.formats.fields import all_data, is_datum, is_every_hour, is_number
+from app.files.formats.fields import all_data, hours_among, is_datum, is_number
 from app.files.formats.grid import Grid, Row, column_of, widths_of
 from app.files.log import Log
 from app.files.text import clean, is_missing, words
@@ -35,6 +35,8 @@ class Table:
     """Its place among the tables of its file or sheet."""
     asides: dict[int, bool] = field(default_factory=dict)
     """Rows inside the table that hold no data, and whether they hold anything at all."""
+    units: Row = field(default_factory=list)
+    """The row of words under the header, if there is one."""
     head: list[Row] = field(default_factory=list)
     spread: list[Row] = field(default_factory=list)
     _stride: int = 1
@@ -124,7 +126,7 @@ def _is_wide_header(row: Row) -> bool:
     ids = [text for text in rest if is_datum(text)]
     if is_timed and all(map(is_number, ids)):
         return _known(names) > 1 or len(ids) > 1
-    return vocabulary.is_known(first) and (times >= 6 or is_every_hour(rest[-24:]))
+    return vocabulary.is_known(first) and (times >= 6 or hours_among(rest) is not None)
 
 
 class _Finder:
@@ -211,7 +213,8 @@ class _Finder:
         header_row, names = header or (None, None)
         first_row = header_row + 1 if header_row else number
         self._waiting = [entry for entry in self._waiting if entry[0] >= first_row]
-        self._tables.append(Table(self._grid, names, header_row, title, first_row))
+        below = _abridged(self._waiting[0][1]) if self._waiting else []
+        self._tables.append(Table(self._grid, names, header_row, title, first_row, units=below))
         self._set_aside()
         data = [place for place, text in enumerate(row) if is_datum(text)]
         self._anchor = next((place for place in data if not is_number(row[place])), data[0])

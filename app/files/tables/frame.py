@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from functools import cached_property
 
+from app.files import units
 from app.files.glossary import plain_words
 from app.files.log import Log
 from app.files.tables.finding import Table, filled_width
@@ -18,7 +19,7 @@ class Column:
         self.name, self.place, self._table = name, place, table
         self.words = words(name)
         self.label = name
-        """What the values are: the name, unless that is "value" and another column says."""
+        """What the values are: the name, with what a row of units or other columns add."""
         self.is_origin = False
         """Whether it was added, to hold the name of each row's file or sheet."""
         self.fallbacks: list[Column] = []
@@ -30,12 +31,12 @@ class Column:
 
     def absorbs(self, others: list["Column"]) -> bool:
         """Takes the others as fallbacks if no row fills two, as with FDD and TDD columns."""
-        parts = (self, *self.fallbacks, *others)
+        parts = [*dict.fromkeys((self, *self.fallbacks, *others))]
         blank = {text for part in parts for text in {*part.sample} if is_missing(text)}
         rows = zip(*(part.sample for part in parts), strict=True)
         if any(sum(text not in blank for text in row) > 1 for row in rows):
             return False
-        self.fallbacks = self.fallbacks + others
+        self.fallbacks = parts[1:]
         return True
 
     @cached_property
@@ -89,6 +90,9 @@ class Frame:
         self.columns = [
             Column(name, place, table) for place, name in enumerate(_unique(header[:count]))
         ]
+        for column, unit in zip(self.columns, map(clean, table.units), strict=False):
+            if units.of_value(unit.strip("()[]")):
+                column.label = f"{column.name} ({unit.strip('()[]')})"
         self.names = names_of(self.columns)
         self.tells_case = len({name.casefold() for name in self.names}) < len(self.names)
 

@@ -31,7 +31,7 @@ _FORMS = {
 }
 # Dashboards shorten large numbers. Without the space, 5G and 12B would be names.
 _MULTIPLES = {"K": 3, "k": 3, "M": 6, "Mil": 6, "G": 9, "Bil": 9}
-_SUFFIX = re.compile(r"(?<=\d)(?: ?([%Kk]|[A-Za-z/]{2,8})| ([A-Z]))$")
+_SUFFIX = re.compile(r"(?<=\d)(?: ?([%KkM]|[A-Za-z/]{2,8})| ([A-Z]))$")
 _NEGATIVE = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
 _BEYOND_DOUBT = re.compile(r"\d+(?:\.(?:\d\d?|\d{4,}))?", re.ASCII)
 _NONZERO_ALIKE = str.maketrans("23456789", "1" * 8)

@@ -107,6 +107,8 @@ def _sampled(parts: list[Part], header: list[str]) -> Table:
     table = Table(first.grid, header, first.header_row, first.title, first.first_row)
     table.size = sum(part.frame.table.size for part in parts)
     table.head = laid_out(parts[0], first.head)
+    if all(part.frame.table.units == first.units for part in parts):
+        table.units = first.units
     # A part with columns of its own must be seen, however many others there are.
     layouts = {tuple(part.frame.names): part for part in parts}
     seen = [*parts[:: 1 + len(parts) // _SAMPLE_ROWS], *layouts.values()]

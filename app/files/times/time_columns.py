@@ -6,16 +6,16 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import Enum, auto
 
-from app.files import vocabulary
+from app.files import counters, vocabulary
 from app.files.glossary import any_word
 from app.files.log import Log
 from app.files.options import TimeColumns
 from app.files.tables.frame import Column, Frame, names_of
 from app.files.tables.numerals import readings
-from app.files.text import listing, quote
+from app.files.text import listing, quote, words
 from app.files.times.stamps import DAY, Kind, parse_stamps
 
-_CALENDAR_PARTS = ("year|yyyy|jahr|annee|ano", "month|monat|mois|mes", "day|tag|jour|dia")
+_CALENDAR_PARTS = ("year|yyyy|jahr|annee|ano", "month|mm|monat|mois|mes", "day|dd|tag|jour|dia")
 _ELAPSED = any_word(r"elapsed|offset|relative|since start|uptime")
 
 
@@ -96,9 +96,21 @@ def _minutes(frame: Frame, time: Column) -> list[Column]:
         is_minimum = column.words == "min" and (frame.find("max") or not is_hour)
         if is_named and not is_minimum and all(map(is_minute, column.probes)):
             return [column]
-        if (is_named or vocabulary.PART_OF_HOUR.search(column.words)) and divides_the_hour(column):
+        if (is_named or _is_named_part_of_hour(column)) and divides_the_hour(column):
             return [column]
     return []
+
+
+def _is_named_part_of_hour(column: Column) -> bool:
+    """Minutes of downtime are none."""
+    is_measured = counters.is_counter(column.meaning) or counters.is_downtime(column.meaning)
+    return bool(vocabulary.PART_OF_HOUR.search(column.words)) and not is_measured
+
+
+def is_part_of_the_time(column: Column) -> bool:
+    """Whether a column says when, such as the minute of the day, or AM and PM."""
+    is_half_day = {words(text).replace(" ", "") for text in column.probes} == {"am", "pm"}
+    return is_half_day or _is_named_part_of_hour(column)
 
 
 def is_minute(text: str) -> bool:
@@ -202,6 +214,11 @@ def _best(columns: list[Column], role: str, log: Log) -> list[Column]:
         lambda column: not vocabulary.UTC.search(column.words),
         lambda column: vocabulary.START.search(column.words),
     ]
+    senses = {
+        (vocabulary.is_end(part.words), not vocabulary.UTC.search(part.words)) for part in columns
+    }
+    if len(senses) == 1 and columns[0].absorbs(columns[1:]):  # Files may name it differently.
+        return columns[:1]
     left = columns
     for prefer in preferences:
         left = list(filter(prefer, left)) or left

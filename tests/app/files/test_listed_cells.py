@@ -74,6 +74,12 @@ def test_a_misspelt_term_is_reported_and_can_be_named():
         (cell_terms, "cell,capacity\nA,50\nA,100\n", "Row 3 gives other terms"),
         (cell_terms, "cell,technology,bandwidth\nA,LTE,7\n", "no 7 MHz"),
         (cell_terms, "cell,azimuth\nA,50\n", "terms"),
+        (cell_terms, "cell,capacity\nA,20 MHz\n", '"20 MHz"'),
+        (cell_terms, "cell,bandwidth\nA,0\n", '"0"'),
+        (cell_terms, "cell,share\nA,25\n", '"25"'),
+        (cell_terms, "cell,reserved price\nA,0.02 €\nB,0.03 USD\n", "several currencies"),
+        (current, "cell,reserved\nA,5 MHz\n", '"5 MHz"'),
+        (current, "cell,reserved share\nA,30\n", "marks it as the reservation"),
         (current, "cell,reserved\nA,5\nA,6\n", "different reservations"),
         (current, "cell,hour,reserved\nA,0,5\nA,1,6\n", '"A" at hour 2'),
         (current, "cell,weekday,reserved\nA,1,5\n", 'Row 2 has "1"'),
@@ -89,6 +95,22 @@ def test_cells_are_named_as_the_history_names_them():
     assert list(cell_terms(text, ["S1 / 1", "S2 / 1"]).terms) == ["S1 / 1", "S2 / 1", "S9 / 1"]
     sheet = workbook(Now=[["cell", "PRBs"], [7, 1], ["north", 2], ["Other", 3]])
     assert list(current(sheet, ["007", "North"]).reserved) == ["007", "North", "Other"]
+
+
+@pytest.mark.parametrize(
+    "name", ["held (MHz)", "held (%)", "reservation price (cts)", "spot price per MHz"]
+)
+def test_a_term_in_another_unit_is_not_read(name):
+    read = cell_terms(f"cell,Bandwidth (PRB),{name}\nA,15,5\n")
+    assert read.terms == {"A": {"capacity": 15}}
+    assert warns(read, name)
+
+
+@pytest.mark.parametrize(
+    "header", ["PRBs,Leased", "Carrier PRBs,Contracted", "Reserved UL PRBs,DL PRBs"]
+)
+def test_the_carrier_and_the_uplink_are_not_today_s_reservation(header):
+    assert (current(f"cell,{header}\nA,100,30\n").reserved["A"] == 30).all()
 
 
 def test_a_constant_holds_all_week():

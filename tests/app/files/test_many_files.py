@@ -62,6 +62,11 @@ def test_files_of_different_forms_are_matched_by_their_columns_names(pack):
     assert all(warns(history, name) for name in ("notes.txt", "total.csv", "daily.csv"))
 
 
+def test_files_that_name_the_time_and_the_cell_differently():
+    later = lines("Timestamp,Sector,users", "{t},{c},{u}", samples()[48:])
+    assert_holds(traffic(uploads({"a": plain(samples()[:48]), "b": later})))
+
+
 def test_a_file_for_each_interval(monkeypatch):
     monkeypatch.setattr(limits, "TABLES", 5)
     rows = samples()

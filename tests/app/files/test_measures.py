@@ -6,29 +6,9 @@ import numpy as np
 import pytest
 
 from app.files import TrafficHistory
-from tests.app.files.exports import START, refusal, samples, seconds, traffic, warns
+from tests.app.files.exports import START, refusal, seconds, traffic, warns
+from tests.app.files.loads import LOAD, export, other, same, times
 
-ROWS = sorted(samples(hours=24), key=lambda row: row[1])
-LOAD = np.array([load for _, _, load in ROWS], dtype=float)
-
-
-def export(columns, rows=ROWS):
-    """Each column is a constant, or a function of the row's load, from 3 to 42."""
-    header = ";".join(["time", "cell", *columns])
-    body = (
-        ";".join(
-            map(str, [t, c, *(part(u) if callable(part) else part for part in columns.values())])
-        )
-        for t, c, u in rows
-    )
-    return "\n".join([header, *body])
-
-
-def times(factor):
-    return lambda load: f"{load * factor:.10g}"
-
-
-same, other = times(1), times(2)
 # Each export's load is `same` PRBs of 50, and as many Mbit/s.
 MBIT = 3600
 VENDORS = {

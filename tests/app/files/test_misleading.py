@@ -133,7 +133,13 @@ def test_a_count_beside_its_parts_is_one_cell():
     assert_holds(traffic(text), samples(["all"]))
 
 
-@pytest.mark.parametrize("total", ["Total clients", "All sites", "Site total", "Sum of users"])
+@pytest.mark.parametrize(
+    "total",
+    [
+        *("Total clients", "All sites", "Site total", "Sum of users", "Site A Total", "Total LTE"),
+        *("Subtotal BER001", "All Cells (2)", "Network", "Cluster average"),
+    ],
+)
 def test_a_row_of_totals_is_no_cell(total):
     assert_holds(traffic(plain(samples() + samples([total]))))
 
@@ -172,6 +178,7 @@ DAYS = [(START + timedelta(days=n), "A", 13 + n) for n in range(-7, 0)]
             "YEAR_ID,MONTH_ID,DAY_ID,HOUR_ID,MIN_ID",
             "{t.year},{t.month},{t.day},{t.hour},{t.minute}",
         ),
+        ("YYYY,MM,DD,HH,MI", "{t:%Y,%m,%d,%H,%M}"),
         ("date,hour,minute", "{t:%Y-%m-%d},{t:%H}:00,{t:%M}"),
         ("time,Quarter", "{t:%Y-%m-%d %H}:00,{t.minute}"),
         ("日期,小时,分钟", "{t:%Y-%m-%d},{t.hour},{t.minute}"),
@@ -313,3 +320,64 @@ def test_a_choice_about_another_file_stands_under_its_options():
         {"where": {"Zone.name": "B"}},
         {"one_series": True},
     ]
+
+
+THREE = ["Cell 1", "Cell 2", "Cell 3"]
+
+
+def beside_three_cells(others, names=THREE):
+    """A wide table, with further columns that are functions of the cells' values."""
+    rows = samples(THREE)
+    loads = [[u for _, _, u in rows[at : at + 3]] for at in range(0, len(rows), 3)]
+    body = (
+        ",".join(map(str, [row[0], *load, *(of(load) for of in others.values())]))
+        for row, load in zip(rows[::3], loads, strict=True)
+    )
+    return "\n".join([",".join(["time", *names, *others]), *body])
+
+
+@pytest.mark.parametrize(
+    "others",
+    [
+        {"Site 1": sum},
+        {"Sum": sum, "Max": max},
+        {"Berlin": sum, "Peak": max},
+        {"Site A total": lambda load: sum(load[:2]), "Network avg": lambda load: sum(load) / 3},
+    ],
+)
+def test_sums_and_statistics_beside_the_cells_are_no_cells(others):
+    assert_holds(traffic(beside_three_cells(others)), samples(THREE))
+
+
+def test_what_follows_a_cell_in_its_column_s_name_says_what_the_values_are():
+    volumes = beside_three_cells({}, [f"{cell} (kbit/s)" for cell in THREE])
+    assert traffic(volumes, measure="volume").values[:2].tolist() == [3000, 10_000]
+    for text in volumes, beside_three_cells({}, ["Cell 1 users", "Cell 1 SINR", "Cell 2 users"]):
+        assert refusal(traffic, text).fault.field == "options.columns.users"
+
+
+@pytest.mark.parametrize("hour", ["{}", "H{:02}", "{:02}:00"])
+def test_a_total_after_the_hours_of_a_day(hour):
+    rows = samples("A", 48)
+    header = ",".join(["date", "cell", *map(hour.format, range(24)), "Daily avg"])
+    days = (
+        f"{rows[at][0]:%F},A,{','.join(str(u) for *_, u in rows[at : at + 24])},9" for at in (0, 24)
+    )
+    assert_holds(traffic("\n".join([header, *days])), rows)
+
+
+def test_a_total_under_the_name_of_a_place_is_pointed_out():
+    rows = samples()
+    sums = [(t, "Berlin", a + b) for (t, _, a), (*_, b) in zip(rows[::2], rows[1::2], strict=True)]
+    assert warns(traffic(plain(rows + sums)), '"Berlin" is always the sum')
+    assert not traffic(plain(rows + [(t, "C", u) for t, _, u in sums])).warnings
+
+
+@pytest.mark.parametrize("cell", [",cell", ""])
+@pytest.mark.parametrize(
+    ("header", "line"),
+    [("date,time,half", "{t:%F},{t:%I:%M},{t:%p}"), ("date,Quarter of day", "{t:%F},Q{t:%H%M}")],
+)
+def test_a_part_of_the_time_is_never_offered_as_a_cell(header, line, cell):
+    text = lines(f"{header}{cell},users", line + ",A" * bool(cell) + ",{u}", QUARTERS)
+    assert "Join the parts in one column" in refusal(traffic, text).fault.remedy
