@@ -26,9 +26,8 @@ from app.files.report import make_report, one_or_all
 from app.files.results import CellTermsFile, ChosenColumns
 from app.files.tables.frame import Column, Frame, names_of
 from app.files.tables.numerals import NumberColumn
-from app.files.tables.rows import Rows
+from app.files.tables.rows import Rows, Values
 from app.files.text import is_missing, listing, quote
-from app.files.times.repeats import Values
 
 _CURRENCY = r"[€$£]|(?![km]hz|cts|avg|max|min|old)[a-z]{3}"
 # What may follow a term's name. With any other unit, the column is not in the term's own.
@@ -150,8 +149,10 @@ def _read_terms(
     terms: dict[str, list[Any]] = {}
     for term, column in columns.items():
         if term != "on_demand_price":
-            is_whole = term in _WHOLE
-            values = figures(rows, column, _quantity(term), own.decimal_mark, is_whole=is_whole)
+            is_whole, unit = term in _WHOLE, "fraction" if term == "user_scale" else None
+            values = figures(
+                rows, column, _quantity(term), own.decimal_mark, is_whole=is_whole, unit=unit
+            )
             if term == "user_scale" and not column.unit:
                 values = _as_fractions(rows, column, values)
             if term == "bandwidth":

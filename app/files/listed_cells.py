@@ -15,9 +15,8 @@ from app.files.columns.values import Quantity, numbers_in
 from app.files.log import Log
 from app.files.options import CellColumns
 from app.files.tables.frame import Column, Frame, names_of
-from app.files.tables.rows import TEXT_ROW, Mask, Rows, Texts
+from app.files.tables.rows import TEXT_ROW, Mask, Rows, Texts, Values
 from app.files.text import clean, quote
-from app.files.times.repeats import Values
 
 # Our downloads put an apostrophe before what a spreadsheet would run as a formula.
 _FORMULA_GUARD = re.compile(r"""(^|[;, ])'(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])""")
@@ -78,10 +77,15 @@ class _Spellings:
 
 
 def figures(
-    rows: Rows, column: Column, quantity: Quantity, mark: str | None, *, is_whole: bool = False
+    rows: Rows,
+    column: Column,
+    quantity: Quantity,
+    mark: str | None,
+    *,
+    is_whole: bool = False,
+    unit: str | None = None,
 ) -> Values:
     """The column's numbers, with NaN where a row leaves it blank."""
-    unit = "fraction" if quantity.option == "columns.user_scale" else None
     values, _ = numbers_in(rows, column, quantity, mark, unit)
     is_wrong = np.isinf(values) | (values < 0)
     if np.isnan(values).any():

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from app.files import limits
 from app.files.results import SkippedRows
 from app.files.text import counted, listing, quote
 from app.schemas.errors import Choice, ProblemError
@@ -95,6 +96,10 @@ class Log:
 
     def too_large(self, what: str, remedy: str = "Export fewer cells or days.") -> ProblemError:
         return ProblemError(self.file, f"The file has more than {what}.", remedy, status=413)
+
+    def check_width(self, columns: int) -> None:
+        if columns > limits.COLUMNS:
+            raise self.too_large(f"{limits.COLUMNS:,} columns", "Export fewer counters.")
 
     def answer(self, label: str, settings: Mapping[str, object]) -> Choice:
         """A choice from options named by their paths, such as `columns.cell`."""

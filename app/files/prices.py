@@ -11,9 +11,9 @@ from app.files.options import ReadingOptions
 from app.files.report import make_report
 from app.files.results import ChosenColumns, PriceHistory
 from app.files.tables.frame import Column
-from app.files.tables.rows import Rows
+from app.files.tables.rows import Rows, Values
 from app.files.text import clean, is_missing, quote
-from app.files.times.repeats import Values, drop_repeats, in_order, many_clash, telling_columns
+from app.files.times.repeats import drop_repeats, in_order, many_clash, telling_columns
 from app.files.times.stamps import DAY
 from app.files.times.time_columns import find_times
 from app.files.times.written import Seconds, read_times

@@ -142,19 +142,23 @@ class TrafficHistory:
         arrays: dict[str, Any] = {
             name: parts.pop(name) for name in list(parts) if isinstance(parts[name], np.ndarray)
         }
+        # Some, such as the two clocks, are often one array: it is stored and loaded once.
+        owners = {id(array): name for name, array in arrays.items()}
+        owner_of = {name: owners[id(array)] for name, array in arrays.items()}
         output = io.BytesIO()
         with gzip.GzipFile(fileobj=output, mode="wb", compresslevel=1, mtime=0) as stream:
-            stream.write(json.dumps([parts, list(arrays)]).encode() + b"\n")
-            for array in arrays.values():
-                np.save(stream, array, allow_pickle=False)
+            stream.write(json.dumps([parts, list(owners.values()), owner_of]).encode() + b"\n")
+            for name in owners.values():
+                np.save(stream, arrays[name], allow_pickle=False)
         return output.getvalue()
 
     @classmethod
     def from_bytes(cls, data: bytes) -> Self:
         with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
-            parts, names = json.loads(stream.readline())
-            parts |= {name: np.lib.format.read_array(stream) for name in names}
-        if inner := [name for name in names if name.startswith("availability.")]:
+            parts, stored, owner_of = json.loads(stream.readline())
+            arrays = {name: np.lib.format.read_array(stream) for name in stored}
+        parts |= {name: arrays[owner] for name, owner in owner_of.items()}
+        if inner := [name for name in owner_of if name.startswith("availability.")]:
             parts["availability"] = Availability(*map(parts.pop, inner))
         return cls(**parts | {"report": ReadReport.model_validate(parts["report"])})
 

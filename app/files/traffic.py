@@ -31,7 +31,7 @@ from app.files.results import Availability, ChosenColumns, ReadReport, TrafficHi
 from app.files.tables.rows import Codes, Mask, Rows
 from app.files.text import quote
 from app.files.times.periods import interval_lengths
-from app.files.times.repeats import Values, in_order, usual_step
+from app.files.times.repeats import in_order, usual_step
 from app.files.times.stamps import DAY
 from app.files.times.time_columns import TimeLayout
 from app.files.times.written import WrittenTimes, read_times
@@ -67,6 +67,7 @@ class _Unsorted:
     report: ReadReport
     traffic: _Arrays
     availability: _Arrays | None
+    """None if there is none, or if it has the traffic's rows and is among its arrays."""
 
 
 def read_traffic(data: Uploads, options: ReadingOptions) -> TrafficHistory:
@@ -79,7 +80,7 @@ def read_traffic(data: Uploads, options: ReadingOptions) -> TrafficHistory:
     read = _read(Rows(source, columns.texts, columns.numbers, options.where, log), columns, options)
     by_row = read.traffic.sorted()
     interval_s = usual_step(by_row["cell_index"], by_row["instant"])
-    on = read.availability.sorted() if read.availability else None
+    on = read.availability.sorted() if read.availability else by_row
     available = by_row.get("available")
     history = TrafficHistory(
         cells=read.cells,
@@ -92,7 +93,9 @@ def read_traffic(data: Uploads, options: ReadingOptions) -> TrafficHistory:
         report=read.report,
         warnings=log.warnings,
         cqi=by_row.get("cqi"),
-        availability=Availability(on["cell_index"], on["local"], on["share"]) if on else None,
+        availability=Availability(on["cell_index"], on["local"], on["share"])
+        if "share" in on
+        else None,
         carrier_prbs=None if available is None else carrier_prbs(available, by_row["cell_index"]),
     )
     check_history(history, by_row["row_number"], log)
@@ -105,6 +108,7 @@ def _read(rows: Rows, columns: HistoryColumns, options: ReadingOptions) -> _Unso
     timed = rows.aside()
     readings = read_demand(rows, demand, columns.measures, options)
     values = readings.values
+    rows.keep_numerals(columns.availability + columns.radio)
     if named.cell is None:
         cells = found_cells(rows, columns.names, columns.taken, times, values)
     else:
@@ -126,9 +130,10 @@ def _read(rows: Rows, columns: HistoryColumns, options: ReadingOptions) -> _Unso
     )
     log.notes += timed.log.notes
     seconds.cache_clear()
+    rows.keep_numerals(columns.radio)
     cqi = read_cqi(rows, columns.cqi, named.cqi, mark)
     available = read_prbs_available(rows, columns.measures.prbs_available, mark)
-    rows.numerals.clear()
+    rows.keep_numerals([])
 
     names, index = cells.in_order(rows)
     lag = _lag(rows, columns.times, times, index, line)
@@ -148,8 +153,15 @@ def _read(rows: Rows, columns: HistoryColumns, options: ReadingOptions) -> _Unso
         advise_on_users(report, columns, log)
     traffic = _arrays(rows, index, line, values=values, row_number=rows.row_numbers)
     optional = {"cqi": cqi, "available": available}
+    availability = None
+    if on is not None:
+        timed.kept &= (index >= 0) & ~np.isnan(on)
+        if np.array_equal(timed.kept, rows.kept):
+            optional["share"] = on
+        elif timed.kept.any():  # Such as rows without a count, whose times are yet to be placed.
+            own = place_times(timed, times, index, options.timezone, options.file_timezone)
+            availability = _arrays(timed, index, _earlier(own, lag, times.has_dates), share=on)
     traffic.by_name |= {name: array for name, array in optional.items() if array is not None}
-    availability = None if on is None else _availability(timed, times, index, on, lag, options)
     return _Unsorted(names, times.has_dates, report, traffic, availability)
 
 
@@ -183,14 +195,3 @@ def _earlier(line: Timeline, lag: int, has_dates: bool) -> Timeline:
         return line
     local = line.local - lag if has_dates else (line.local - lag) % DAY
     return Timeline(line.instant - lag if has_dates else local, local, line.zone)
-
-
-def _availability(
-    timed: Rows, times: WrittenTimes, index: Codes, on: Values, lag: int, options: ReadingOptions
-) -> _Arrays | None:
-    """`timed` still has the rows without a count, whose times are placed here."""
-    timed.kept &= (index >= 0) & ~np.isnan(on)
-    if not timed.kept.any():
-        return None
-    line = place_times(timed, times, index, options.timezone, options.file_timezone)
-    return _arrays(timed, index, _earlier(line, lag, times.has_dates), share=on)

@@ -73,7 +73,7 @@ def named_cells(rows: Rows, columns: list[Column]) -> Cells:
         return Cells([], Texts("", [_ONLY_CELL], np.zeros(len(rows.kept), dtype=np.int32)))
     labels, *rest = (names_in(rows, column) for column in columns)
     for part in rest:
-        labels = labels.joined(part, " / ").mapped(str)
+        labels = labels.joined(part, " / ").mapped(str)  # Unlike parts may join to one name.
     if len(labels.used(rows.kept)) > limits.CELLS:
         raise rows.log.too_large(f"{limits.CELLS:,} cells")
     return Cells(columns, labels)

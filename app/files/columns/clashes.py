@@ -6,15 +6,9 @@ from app.files import vocabulary
 from app.files.columns.cells import Cells
 from app.files.log import Log
 from app.files.tables.frame import Column, names_of, with_fallbacks
-from app.files.tables.rows import Rows
+from app.files.tables.rows import Rows, Values
 from app.files.text import clean, listing, quote
-from app.files.times.repeats import (
-    Values,
-    drop_repeats,
-    has_repeats,
-    many_clash,
-    telling_columns,
-)
+from app.files.times.repeats import drop_repeats, has_repeats, many_clash, telling_columns
 from app.files.times.time_columns import divides_the_hour, is_part_of_the_time
 from app.files.times.written import Seconds
 from app.schemas.errors import Choice, ProblemError

@@ -15,9 +15,8 @@ from app.files.columns.measures import PRBS_AVAILABLE
 from app.files.columns.values import Quantity, best_named, numbers_in
 from app.files.log import Log
 from app.files.tables.frame import Column, Frame, names_of
-from app.files.tables.rows import Codes, Mask, Rows
+from app.files.tables.rows import Codes, Mask, Rows, Values
 from app.files.text import listing, quote
-from app.files.times.repeats import Values
 from app.schemas.carrier import MAX_PRBS
 from app.schemas.errors import ProblemError
 

@@ -18,9 +18,8 @@ from app.files.columns.values import read_values
 from app.files.log import Log
 from app.files.options import ReadingOptions
 from app.files.tables.frame import Column
-from app.files.tables.rows import Rows
+from app.files.tables.rows import Rows, Values
 from app.files.text import quote
-from app.files.times.repeats import Values
 from app.schemas.errors import ProblemError
 
 # What counters of 16 and 32 bits hold when they have no value.

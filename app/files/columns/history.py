@@ -37,9 +37,13 @@ class HistoryColumns:
         return self.times.columns + self.names + ([self.period] if self.period else [])
 
     @property
+    def radio(self) -> list[Column]:
+        """Those with the CQI and the carrier's size."""
+        return self.cqi + ([self.measures.prbs_available] if self.measures.prbs_available else [])
+
+    @property
     def numbers(self) -> list[Column]:
-        size = [self.measures.prbs_available] if self.measures.prbs_available else []
-        return self.demand.columns + self.availability + self.cqi + size
+        return self.demand.columns + self.availability + self.radio
 
 
 def history_columns(frame: Frame, options: ReadingOptions, log: Log) -> HistoryColumns:

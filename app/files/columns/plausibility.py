@@ -2,6 +2,7 @@
 
 import re
 from datetime import datetime, timedelta
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,10 +10,9 @@ from numpy.typing import NDArray
 from app.files.log import Log
 from app.files.results import TrafficHistory
 from app.files.text import counted, listing, quote
-from app.files.times.stamps import DAY
+from app.files.times.stamps import DAY, HOUR
 from app.schemas.carrier import MAX_PRBS
 
-_HOUR = 3600
 _THURSDAY_HOURS = 3 * 24  # Day 0 was a Thursday.
 # For each hour of the week, its hour of the day, and 24 more at the weekend.
 _KIND_OF_HOUR = np.array([hour % 24 + 24 * (hour >= 5 * 24) for hour in range(7 * 24)], np.uint8)
@@ -67,7 +67,7 @@ def _check_fractions(history: TrafficHistory, log: Log) -> None:
         )
 
 
-def _check_sum_of_cells(history: TrafficHistory, totals: NDArray[np.float64], log: Log) -> None:
+def _check_sum_of_cells(history: TrafficHistory, totals: NDArray[Any], log: Log) -> None:
     """A total may have any name, such as its town's, but not one of the cells' own pattern."""
     largest = int(np.argmax(totals))
     if len(totals) < 3 or not np.isclose(2 * totals[largest], totals.sum(), rtol=0.002, atol=0):
@@ -92,9 +92,7 @@ def _check_outages(
 ) -> None:
     """An outage is a run of zeros at hours when the cell is busy on other days of the kind."""
     values, cell = history.values, history.cell_index
-    hour_of_week = ((history.local // _HOUR + _THURSDAY_HOURS) % len(_KIND_OF_HOUR)).astype(
-        np.uint8
-    )
+    hour_of_week = ((history.local // HOUR + _THURSDAY_HOURS) % len(_KIND_OF_HOUR)).astype(np.uint8)
     group = cell * 48 + _KIND_OF_HOUR[hour_of_week]
     zeros = np.flatnonzero(values == 0)
     rows = np.bincount(group)[group[zeros]]
@@ -111,14 +109,14 @@ def _check_outages(
     very_odd = np.bincount(run, (share >= 0.75) & (usual >= _VERY_BUSY) & is_steady) * interval
     # In a long outage zeros are the rule, but they last longer than any weekend.
     lasting = (length >= 3 * DAY) & (np.bincount(run, usual >= _BUSY) > 0)
-    outages = np.flatnonzero((odd >= 3 * _HOUR) | (very_odd >= _HOUR) | lasting)
+    outages = np.flatnonzero((odd >= 3 * HOUR) | (very_odd >= HOUR) | lasting)
     if len(outages):
         longest = outages[np.argmax(length[outages])]
         place = zeros[starts][longest]
         start = datetime(1970, 1, 1) + timedelta(seconds=int(history.local[place]))
         log.warn(
             f"{counted(len(outages), 'run')} of zeros at usually busy hours may be an outage "
-            f"written as zeros. The longest is {length[longest] / _HOUR:.0f} h in "
+            f"written as zeros. The longest is {length[longest] / HOUR:.0f} h in "
             f"{quote(history.cells[cell[place]])} from {start:%Y-%m-%d %H:%M} "
             f"(row {row_numbers[place]}). Zeros count as no demand and lower the reservations: "
             "if it was an outage, empty those values."

@@ -6,11 +6,10 @@ from app.files import counters, vocabulary
 from app.files.columns.cells import Cells, as_one_cell, named_cells, names_in
 from app.files.glossary import plain_words
 from app.files.tables.frame import Column, names_of
-from app.files.tables.rows import Codes, Rows
+from app.files.tables.rows import Codes, Rows, Values
 from app.files.text import is_missing, listing, quote
 from app.files.times.calendar_words import is_filler
 from app.files.times.repeats import (
-    Values,
     in_order,
     label_columns,
     many_clash,

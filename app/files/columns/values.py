@@ -9,9 +9,8 @@ import numpy as np
 from app.files import units, vocabulary
 from app.files.log import Log
 from app.files.tables.frame import Column, Frame, names_of
-from app.files.tables.rows import Rows
+from app.files.tables.rows import Rows, Values
 from app.files.text import listing, quote
-from app.files.times.repeats import Values
 from app.schemas.errors import Choice
 
 _COUNTER = re.compile(

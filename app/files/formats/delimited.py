@@ -86,8 +86,7 @@ def _any_rows(feed: "_Feed", separator: str, log: Log) -> Iterator[Block]:
             raise _open_quote(f"at or before line {before + reader.line_num}", log) from None
         if not rows:
             return
-        if len(rows[0]) > limits.COLUMNS:
-            raise log.too_large(f"{limits.COLUMNS:,} columns", "Export fewer counters.")
+        log.check_width(len(rows[0]))
         numbers: Sequence[int] = range(done + 1, before + reader.line_num + 1)
         if len(numbers) != len(rows):
             numbers = _first_lines(done + 1, rows, separator, log)

@@ -20,7 +20,7 @@ _OTHER_KINDS = {
     b"\xff\xd8\xff": "an image",
 }
 _OTHER_PACKINGS = {
-    b"BZh9": "bzip2",
+    b"BZh": "bzip2",
     b"\xfd7zXZ": "xz",
     b"7z\xbc\xaf": "7-Zip",
     b"Rar!": "RAR",

@@ -232,8 +232,7 @@ def _grid(records: Records, kind: str, path: str, text: Text) -> Grid:
             keys = dict.fromkeys(key for _, fields in batch for key in fields)
             names.extend(key for key in keys if key not in known)
             total += len(batch) * len(names)
-            if len(names) > limits.COLUMNS:
-                raise text.log.too_large(f"{limits.COLUMNS:,} columns", "Export fewer counters.")
+            text.log.check_width(len(names))
             uncounted, counted = max(0, total - counted), max(total, counted)
             if text.log.total("fields", uncounted) > limits.FIELDS:
                 raise text.log.too_large(f"{limits.FIELDS:,} fields", "Send CSV.")

@@ -49,8 +49,7 @@ def measurement_grids(text: Text) -> list[Grid]:
 
 def _grid(records: list[Record], keys: tuple[str, ...], log: Log) -> Grid:
     names = list(dict.fromkeys(name for record in records for name in record))
-    if len(names) > limits.COLUMNS:
-        raise log.too_large(f"{limits.COLUMNS:,} columns", "Export fewer counters.")
+    log.check_width(len(names))
     if log.total("fields", len(names) * len(records)) > limits.FIELDS:
         raise log.too_large(f"{limits.FIELDS:,} fields", "Export fewer counters.")
     output = io.StringIO()

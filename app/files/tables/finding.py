@@ -141,8 +141,7 @@ class _Finder:
         self._named = False
 
     def read(self, numbers: Sequence[int], rows: Sequence[Row]) -> None:
-        if max(widths_of(rows), default=0) > limits.COLUMNS:
-            raise self._log.too_large(f"{limits.COLUMNS:,} columns", "Export fewer counters.")
+        self._log.check_width(max(widths_of(rows), default=0))
         if self._tables and not self._waiting and self._all_anchored(rows):
             self._tables[-1].add(rows)
             return

@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -92,21 +92,28 @@ class NumberColumn:
     """Keeps the column as compact text until all of it has been seen and the mark is known."""
 
     name: str
-    _blocks: list[str] = field(default_factory=list)
+    # One buffer goes back to the system when it is freed; many small strings would not.
+    _text: bytearray = field(default_factory=bytearray)
+    _ends: list[int] = field(default_factory=lambda: [0])
     _size: int = 0
 
     def add(self, fields: Fields) -> None:
         block = fields.lines()
         if block.count("\n") != len(fields) - 1 or len(block) > _LONGEST * len(fields):
             block = "\n".join(map(_abridged, fields.texts()))
-        self._blocks.append(block)
+        self._text += block.encode(errors="surrogatepass")
+        self._ends.append(len(self._text))
         self._size += len(fields)
+
+    def _blocks(self) -> Iterator[str]:
+        for start, end in pairwise(self._ends):
+            yield self._text[start:end].decode(errors="surrogatepass")
 
     def decimal_mark(self, neighbours: Iterable[str], usual: str, log: Log) -> str:
         """The mark that the column shows, or else its neighbours, or else a `usual` one."""
         shown: set[str] = set()
         undecided = None
-        for block in self._blocks:
+        for block in self._blocks():
             if any(mark not in shown and mark in block for mark in ".,"):
                 shapes = set(block.translate(_NONZERO_ALIKE).split("\n"))
                 shown |= _marks_shown(shapes)
@@ -136,14 +143,14 @@ class NumberColumn:
         """Tools write a fixed number of decimals or drop zeros at the end, but never both."""
 
         def has(pattern: str) -> bool:
-            return any(re.search(pattern, block, re.MULTILINE) for block in self._blocks)
+            return any(re.search(pattern, block, re.MULTILINE) for block in self._blocks())
 
         if not has(r"^ *-?[1-9]\d* *$"):
             return seen
         return ".,".replace(seen, "") if has(r"[.,]\d\d0 *$") and has(r"^ *\d{3} *$") else None
 
     def texts(self) -> Iterator[str]:
-        return (text for block in self._blocks for text in block.split("\n"))
+        return (text for block in self._blocks() for text in block.split("\n"))
 
     def text_at(self, place: int) -> str:
         return next(islice(self.texts(), place, None))
@@ -152,7 +159,7 @@ class NumberColumn:
         """The numbers in `unit`, with MISSING for markers and UNREADABLE for anything else."""
         known = _Known(mark, unit)
         values, start = np.empty(self._size), 0
-        for block in self._blocks:
+        for block in self._blocks():
             part = _convert(block, mark, known)
             values[start : start + len(part)] = part
             start += len(part)

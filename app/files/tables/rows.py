@@ -20,6 +20,7 @@ from app.files.text import clean, counted, is_missing, quote
 
 Mask = NDArray[np.bool_]
 Codes = NDArray[np.int32]
+Values = NDArray[np.float64]
 
 TEXT_ROW = "a title, note or repeated header"
 _LONG_ROW = "more fields than the header has names"
@@ -98,6 +99,11 @@ class Rows:
         """Reads further columns, in another pass over the file."""
         if missing := [column for column in columns if column not in self._texts]:
             self._read(missing, {})
+
+    def keep_numerals(self, columns: list[Column]) -> None:
+        """Lets go of the text of all other columns of numbers."""
+        for column in self.numerals.keys() - {*columns}:
+            del self.numerals[column]
 
     def decimal_mark(self, numerals: NumberColumn, *, is_small: bool = False) -> str:
         """Numbers that are small have no thousands to group."""

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import compress, groupby
 
-from app.files import limits
 from app.files.formats.grid import Block, Fields, Row, column_of
 from app.files.log import Log
 from app.files.tables.finding import Table
@@ -78,8 +77,7 @@ def joined(
     for frame in frames:
         for name in frame.names:
             names.setdefault(_key(name, frame), name)
-    if len(names) > limits.COLUMNS:
-        raise log.too_large(f"{limits.COLUMNS:,} columns", "Export fewer counters.")
+    log.check_width(len(names))
     parts = []
     for number, frame in enumerate(frames):
         places = {_key(column.name, frame): column.place for column in frame.columns}

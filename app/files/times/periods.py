@@ -5,9 +5,10 @@ import re
 import numpy as np
 
 from app.files.tables.frame import Column, Frame
-from app.files.tables.rows import Codes, Rows
+from app.files.tables.rows import Codes, Rows, Values
 from app.files.text import quote
-from app.files.times.repeats import Values, in_order
+from app.files.times.repeats import in_order
+from app.files.times.stamps import HOUR
 from app.files.times.written import Seconds
 
 _NAME = re.compile(
@@ -16,7 +17,6 @@ _NAME = re.compile(
 )
 _LENGTH = re.compile(r"(?:pt?)?(\d{1,6})(?:\.0+)? ?([^\W\d]*)(?:\(s\))?")
 _SECONDS = {"s": 1, "秒": 1, "m": 60, "分": 60, "h": 3600, "小": 3600, "d": 86_400, "天": 86_400}
-_HOUR = 3600
 
 
 def period_column(frame: Frame, taken: list[Column]) -> Column | None:
@@ -56,7 +56,7 @@ def interval_lengths(
     typical = float(np.nanmedian(usual))
     usual[np.isnan(usual)] = typical
     told = f"taken to cover the step between its cell's times, usually {typical:,.0f} s."
-    if typical > _HOUR or np.mean(np.abs(steps / usual[of_series] - 1) > 0.1) > 0.1:
+    if typical > HOUR or np.mean(np.abs(steps / usual[of_series] - 1) > 0.1) > 0.1:
         log.warn(f"each row was {told} If that is wrong, set {log.option('interval_seconds')}.")
     else:
         log.notes.append(f"Each row was {told}")

@@ -7,11 +7,10 @@ from numpy.typing import NDArray
 
 from app.files import vocabulary
 from app.files.tables.frame import Column
-from app.files.tables.rows import Codes, Mask, Rows
+from app.files.tables.rows import Codes, Mask, Rows, Values
 from app.files.text import clean, counted
 from app.files.times.written import Seconds
 
-Values = NDArray[np.float64]
 Places = NDArray[np.intp]
 
 _MANY = 0.2
@@ -118,5 +117,7 @@ def drop_repeats(rows: Rows, series: Codes, seconds: Seconds, values: Values) ->
 def usual_step(series: Codes, seconds: Seconds) -> float | None:
     """The median step between the times of a series. The rows must be in order."""
     steps = np.diff(seconds)
-    steps = steps[(series[1:] == series[:-1]) & (steps > 0)]
+    steps[series[1:] != series[:-1]] = 0
+    steps.sort()
+    steps = steps[np.searchsorted(steps, 0, side="right") :]
     return float(np.median(steps, overwrite_input=True)) if len(steps) else None

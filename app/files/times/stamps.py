@@ -10,6 +10,7 @@ from typing import NamedTuple
 from app.files.text import clean, without_accents
 from app.files.times.calendar_words import MONTHS, ZONE_HOURS, is_filler
 
+HOUR = 3600
 DAY = 86_400
 NO_OFFSET = 1 << 20
 

@@ -11,12 +11,11 @@ from app.files import vocabulary
 from app.files.tables.rows import Codes, Mask, Rows
 from app.files.text import quote
 from app.files.times.repeats import has_repeats, pair_keys
-from app.files.times.stamps import NO_OFFSET
+from app.files.times.stamps import HOUR, NO_OFFSET
 from app.files.times.written import Seconds, WrittenTimes
 
 _EPOCH = datetime(1970, 1, 1)
 _QUARTER = 900  # Clocks change only on a quarter of an hour.
-_HOUR = 3600
 # One zone for each widespread rule on when the clocks go back.
 _TYPICAL_ZONES = (
     *("Europe/Berlin", "Europe/London", "Europe/Athens", "America/New_York", "Australia/Sydney"),
@@ -66,7 +65,7 @@ def place_times(
         log.notes.append("The hour that occurs twice when the clocks go back was kept twice.")
     if target := zone or file_zone:
         return Timeline(instant, _on_clock(instant, ZoneInfo(target)), target)
-    if stated.any() and np.ptp(times.offset[stated]) > _HOUR:
+    if stated.any() and np.ptp(times.offset[stated]) > HOUR:
         log.warn("times have different UTC offsets and were read as written. Set `timezone`.")
     elif stated.any() and not bare.any() and not times.offset[stated].any():
         log.notes.append("Weekdays and hours are in UTC. Set `timezone` for local ones.")
@@ -118,7 +117,7 @@ def _is_second(wall: Seconds, series: Codes) -> Mask:
 def _zone_with_repeated_hour(wall: Seconds, series: Codes) -> ZoneInfo | None:
     repeated = np.unique(wall[_is_second(wall, series)])
     # Overlapping exports repeat the hours on either side too.
-    alone = repeated[~np.isin(repeated - _HOUR, repeated) & ~np.isin(repeated + _HOUR, repeated)]
+    alone = repeated[~np.isin(repeated - HOUR, repeated) & ~np.isin(repeated + HOUR, repeated)]
     for zone in map(ZoneInfo, _TYPICAL_ZONES):
         explains = np.greater(*_both_offsets(alone, zone)).any()
         if explains and not np.less(*_both_offsets(wall, zone)).any():

@@ -243,6 +243,14 @@ def test_availability_keeps_the_rows_whose_counts_are_blank(header, on, half, of
     assert traffic(text, columns={"availability": False}).availability is None
 
 
+def test_a_history_holds_its_times_and_cells_once():
+    history = traffic(export({"users": same, "Availability (%)": lambda load: 100 - load}))
+    for read in history, TrafficHistory.from_bytes(history.to_bytes()):
+        assert read.instant is read.local is read.availability.local
+        assert read.cell_index is read.availability.cell_index
+        assert read.availability.share == pytest.approx(1 - LOAD / 100)
+
+
 def test_cells_that_carry_traffic_are_not_taken_to_be_off():
     assert traffic(export({"users": same, "Available": same})).availability is None
 
