@@ -30,11 +30,11 @@ from app.files.tables.rows import Rows, Values
 from app.files.text import is_missing, listing, quote
 
 _CURRENCY = r"[€$£]|(?![km]hz|cts|avg|max|min|old)[a-z]{3}"
-# What may follow a term's name. With any other unit, the column is not in the term's own.
+# What may follow a term's name, by its last word; the others are in PRBs.
 _UNITS = {
     "price": rf"per|prb|{_CURRENCY}|h|hour|day|month|session",
     "scale": "%|pct",
-    "bandwidth": "dl",
+    "bandwidth": "dl|m ?hz",
 }
 _ON_DEMAND = r"(?:on ?demand|od|spot)"
 _PRICE = r"(?:price|cost|rate|tariff|fee)"
@@ -47,18 +47,12 @@ _NAMES = {
     "max_on_demand": rf"max(?:imum)? {_ON_DEMAND}|{_ON_DEMAND} (?:max|limit|cap)",
     "on_demand_price": rf"{_ON_DEMAND_PRICE}(?! (?:avg|std)\b)",
     "reservation_price": rf"reserv\w+ {_PRICE}|{_PRICE} reserv\w+",
-    "bandwidth": r"(?:(?:carrier|channel|cell|dl) )*(?:bandwidth|bw|m ?hz)(?: in)?(?: m ?hz)?"
+    "bandwidth": r"(?:(?:carrier|channel|cell|dl) )*(?:bandwidth|bw|m ?hz)"
     r"|(?:carrier|capacity)(?: in)? m ?hz",
     "capacity": r"(?:(?:carrier|cell|dl|prb|total|max|n|number|of|avail) )*(?:capacity|prb)"
     r"(?: avail)?|(?:bandwidth|bw)(?: in)? prb",
     "held": r"(?:prb |already )?(?:held|holdings?|owned)",
     "user_scale": r"user scale|(?:(?:market|traffic|our|my|mvno|user) )?share",
-}
-_PATTERNS = {
-    term: re.compile(
-        f"(?:{name})(?: (?:in|value|{_UNITS.get(term.rpartition('_')[2], 'prb|number|dl')}))*"
-    )
-    for term, name in _NAMES.items()
 }
 _SYMBOLS = {"€": "EUR", "$": "USD", "£": "GBP"}
 _WHOLE = ("capacity", "max_on_demand", "held")
@@ -67,7 +61,11 @@ _TIME_UNIT = re.compile(r"\b(?:hour|day|month)\b")
 
 
 def _term_of(name: str) -> str | None:
-    return next((term for term, pattern in _PATTERNS.items() if pattern.fullmatch(name)), None)
+    for term, pattern in _NAMES.items():
+        unit = _UNITS.get(term.rpartition("_")[2], "prb|number|dl")
+        if re.fullmatch(f"(?:{pattern})(?: (?:in|value|per cell|{unit}))*", name):
+            return term
+    return None
 
 
 def _quantity(term: str) -> Quantity:

@@ -44,7 +44,7 @@ _ABOUT_USERS = re.compile(
 )
 # What is set for a quantity or worked out from it, and is not its measurement.
 _DERIVED = (
-    r"threshold|target|quota|allowed|config\w*|forecast\w*|predict\w+|growth|change|delta|trend"
+    r"threshold|target|quota|allowed|config\w*|forecast\w*|predict\w+|growth|change|trend"
     r"|std|stdd?ev|deviation|variance"
 )
 # Other things that are measured, and their units.
@@ -72,9 +72,10 @@ _PART = any_word(
     r"|mbsfn|signall?ing|qpsk|\d+ ?qam|dl \d+"
 )
 _EXCEPTION = re.compile(r" (?:in )?(?:excl|excluding|incl|including|without)\b.*?(?= %|$)")
+_PLACE = any_word(r"\w*cell\w*|sector|site|[eg]? ?n(?:ode)? ?b|node|bts")
 # What a name may add to "available" and still be about the cell being on.
 _OF_BEING_ON = any_word(
-    rf"avail|{SHARE.pattern}|{AVERAGE.pattern}|cell|sector|site|node|radio|network|service|is|in|of"
+    rf"avail|{SHARE.pattern}|{AVERAGE.pattern}|radio|network|service|is|in|of"
     r"|time|dur|duration|s|secs?|seconds|mins?|minutes|h|hours|total|sys|lte|nr|e?utran|[ft]dd"
     r"|rru|pm|kpi|\w|\w*\d\w*",
     "%",
@@ -188,13 +189,15 @@ def fixed_unit(name: str) -> str | None:
 
 
 def is_availability(name: str) -> bool:
-    """Anything can be available, so that word counts only if the name has no other subject."""
+    """Anything can be available, so that word counts only of a place, or with no other subject."""
     name = _EXCEPTION.sub("", name)
+    is_of_the_cell = _PLACE.search(name) or not _OF_BEING_ON.sub("", name).strip()
     is_named = re.search(
         r"\b(?:availability|cell service time|in service|uptime .*(?:pct|%))(?!\w)", name
-    ) or (re.search(r"\bavail\b", name) and not _OF_BEING_ON.sub("", name).strip())
+    ) or (re.search(r"\bavail\b", name) and is_of_the_cell)
     is_other = re.search(
-        rf"\b(?:prb|cce|sym|tch|sdcch|power|memory|s1|x2|sum|samp|data|counters?|{_DERIVED})\b",
+        rf"\b(?:prb|cce|sym|tch|sdcch|power|memory|s1|x2|sum|samp|data|counters?|capacity|bandwidth"
+        rf"|resources?|licen[sc]es?|{_DERIVED})\b",
         name,
     )
     return bool(is_named) and not is_other and not is_downtime(name) and not USERS.search(name)

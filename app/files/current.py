@@ -27,7 +27,9 @@ _WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday",
 _WEEKDAY = re.compile(r"week ?day|day(?: of (?:the )?week)?|dow")
 _LEASED = any_word(r"reserv\w+|leas\w+|contract\w*|commit\w+")
 _OTHER = any_word(
-    r"price|cost|bill|saving|capacity|carrier|avail|max|used|demand|m ?hz|bandwidth|share|ul", "%"
+    r"price|cost|bill|saving|capacity|(?<!per )carrier|avail|max|used|demand|m ?hz|bandwidth"
+    r"|share|ul",
+    "%",
 )
 _RESERVED = Quantity(
     "reservation",

@@ -50,6 +50,7 @@ _PHRASES = {
     re.compile(r"\b(?:physical )?resource blocks?\b|\bsub ?channels?\b"): "prb",
     re.compile(r"\b(d|u)(?:own|p) link\b"): r"\1l",
     re.compile(r"\bd b(m?)\b"): r"db\1",
+    re.compile(r"\bin use\b"): "used",
     re.compile(r"\b(?:non|not) avail"): "unavail",
     re.compile(r"\bvo (lte|nr)\b"): r"vo\1",
 }

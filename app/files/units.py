@@ -19,7 +19,8 @@ _AMOUNT = re.compile(
     # The G of "4G bytes" is no prefix.
     r"(?<![a-z])(?:(?!(?<=\d)g[ _-])(?P<prefix>kilo|mega|giga|tera|[kmgt]i?)[ _-]?)?"
     r"(?P<base>bits?|bytes?|octets?|b)"
-    r"(?P<rate>ps|(?: ?/ ?|[ _]per[ _])(?:s|sec|second|min|minute|h|hr|hour|d|day)|[ _]s(?:ec)?)?"
+    r"(?P<rate>ps|[ _]s(?:ec)?"
+    r"|[)\]]?(?: ?/ ?|[ _]per[ _])(?:s|sec|second|min|minute|h|hr|hour|d|day))?"
     r"(?![a-z0-9])",
     re.IGNORECASE,
 )

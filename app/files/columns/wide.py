@@ -23,7 +23,7 @@ from app.files.times.stamps import parse_stamp
 from app.files.times.time_columns import find_times
 
 _FEWEST_TIMES = 6
-_CELL_NAME = re.compile(r"(?:cell|sector|site|ap) ?(?:[a-z]|[a-z]? ?\d[\w ]*)")
+_CELL_NAME = re.compile(r"(?:cell|sector|site|ap) ?(?:[a-z]|[a-z]? ?\d[\w %]*)")
 _AFTER_CELL = re.compile(r"(?:cell|sector|site|ap)\D{0,3}\d+[ _]+(.+)", re.IGNORECASE)
 _STATISTIC = re.compile(r"max|maximum|peak|min|minimum|median")
 
@@ -53,7 +53,8 @@ def unfolded(source: Source, options: ReadingOptions, log: Log) -> Source:
         log.notes.append(f"{listing(names_of(totals))} is a total, and was not read as a cell.")
     source = _unfold(source, cells, totals, "cell", noun, log)
     described = [total.label for total in totals if counters.is_counter(total.meaning)]
-    if label := next(iter(described), None) or _measured(cells[0]):
+    in_common = _measured(cells[0]) if len({*map(_measured, cells)}) == 1 else None
+    if label := next(iter(described), in_common):
         source.frame.columns[-1].label = label
     return source
 
@@ -81,7 +82,8 @@ def _measured(column: Column) -> str | None:
     found = _AFTER_CELL.match(column.label)
     meaning = plain_words(found[1]) if found else ""
     is_quantity = counters.is_counter(meaning) or counters.is_other_than_users(meaning)
-    return found[1] if found and len(meaning) > 2 and is_quantity else None
+    is_initial = len(meaning) == 1 and meaning.isalpha()  # The S of "Site 1 S" is no second.
+    return found[1] if found and is_quantity and not is_initial else None
 
 
 def _adds_up(total: Column, parts: list[Column]) -> bool:
@@ -98,7 +100,7 @@ def _are_cells(
 ) -> bool:
     """By names such as "Cell 1", or, where each time has one row, "Library AP" or a total."""
     if all(_CELL_NAME.fullmatch(column.words) for column in columns):
-        return len(set(map(_measured, columns))) == 1
+        return len({*map(_measured, columns)} - {None}) <= 1
     if options.columns.cell is not None or not when or len(columns) < 2:
         return False
     if any(counters.is_counter(column.meaning) for column in columns):

@@ -352,6 +352,8 @@ def test_sums_and_statistics_beside_the_cells_are_no_cells(others):
 def test_what_follows_a_cell_in_its_column_s_name_says_what_the_values_are():
     volumes = beside_three_cells({}, [f"{cell} (kbit/s)" for cell in THREE])
     assert traffic(volumes, measure="volume").values[:2].tolist() == [3000, 10_000]
+    places = ["AP 1 Power Hall", "AP 2 Library", "AP 3 S"]
+    assert_holds(traffic(beside_three_cells({}, places)), samples(places))
     for text in volumes, beside_three_cells({}, ["Cell 1 users", "Cell 1 SINR", "Cell 2 users"]):
         assert refusal(traffic, text).fault.field == "options.columns.users"
 

@@ -52,6 +52,7 @@ def test_a_utilisation_s_unit_is_read_from_its_name(name, share):
     [
         *[("Volume (1000 bytes)", 8e3), ("Volume (100 kB)", 8e5), ("Volume (10^6 bits)", 1e6)],
         *[("Volume (million bytes)", 8e6), ("VOLUME_K_BYTES", 8e3), ("DL 4G bytes", 8)],
+        *[("Volume (GB) per day", 8e9 / 24), ("dl_bytes_delta", 8)],
         *[("Traffic (GB/day)", 8e9 / 24), ("Traffic (MB/min)", 8e6 * 60), ("GB per hour", 8e9)],
         *[("traffic_mbit_s", 3600e6), ("traffic_bits_per_s", 3600), ("Traffic band 3 MB", 8e6)],
     ],
@@ -112,6 +113,7 @@ def test_a_series_labels_say_what_its_values_are():
             ("Availability ‰", 1e3, 500),
         ],
         *[("Non-availability (%)", 0, 50), ("Disponibilité cellule", 100, 50)],
+        *[("eNB Avail (%)", 100, 50), ("Hourly cell avail", 1, 0.5)],
         ("Cell Availability Ratio, excluding blocked by user state", 100, 50),
     ],
 )
