@@ -184,6 +184,8 @@ class Scenario:
                 raise InputError("observations", f"They cannot be combined with {name}.", remedy)
 
     def _check_bounded(self) -> None:
+        if self.cell.radio and not self.cell.population.any_full_buffer:
+            return  # Users who want only so much are their own limit.
         if self.reservation_price == 0 and self.limits.capacity is None:
             raise unbounded("reservation_price", "reserving is free", "capacity")
         if self.limits.unlimited and self.alpha == 0:

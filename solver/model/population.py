@@ -101,6 +101,11 @@ class Population:
         return bool(np.isinf(self.demand_bps[self.served]).all())
 
     @property
+    def any_full_buffer(self) -> bool:
+        """Whether some served user never has enough."""
+        return bool(np.isinf(self.demand_bps[self.served]).any())
+
+    @property
     def heavy_share(self) -> float:
         """The share of the class that wants the most."""
         return min(float(self.share[self.demand_bps == self.demand_bps[-1]].sum()), 1.0)

@@ -23,8 +23,18 @@ class UserSets(ABC):
     def throughput_bps(self, subchannels: Integers) -> Floats: ...
 
     @abstractmethod
+    def utilities(self, subchannels: Integers) -> Floats:
+        """The terms of G(n), [set, term]: one for each user, or for each kind of user."""
+
     def total_utility(self, subchannels: Integers) -> Floats:
         """G(n)."""
+        return np.asarray(self.utilities(subchannels).sum(axis=1))
+
+    def gain(self, fewer: Integers, more: Integers) -> Floats:
+        """G(more) - G(fewer), term by term, as one user's vast utility would drown the rest."""
+        with np.errstate(invalid="ignore"):
+            change = self.utilities(more) - self.utilities(fewer)
+        return np.where(more > fewer, change.sum(axis=1), 0.0)
 
     @abstractmethod
     def log_slope(self, sets: Integers, subchannels: Integers) -> Floats:
@@ -57,8 +67,8 @@ class FadingSets(UserSets):
     def throughput_bps(self, subchannels: Integers) -> Floats:
         return self._throughput(subchannels) * self._unit_bps
 
-    def total_utility(self, subchannels: Integers) -> Floats:
-        return np.asarray(self._utility.value(self._throughput(subchannels)).sum(axis=1))
+    def utilities(self, subchannels: Integers) -> Floats:
+        return self._utility.value(self._throughput(subchannels))
 
     def log_slope(self, sets: Integers, subchannels: Integers) -> Floats:
         """The policy is optimal, so its own change with n adds nothing."""
@@ -116,9 +126,9 @@ class SteadySets(UserSets):
         by_kind[:, self._population.served] = self._rates(subchannels) * self._unit_bps
         return np.take_along_axis(by_kind, self._kind, axis=1)
 
-    def total_utility(self, subchannels: Integers) -> Floats:
+    def utilities(self, subchannels: Integers) -> Floats:
         utility = np.where(self._counts > 0, self._utility.value(self._rates(subchannels)), 0)
-        return np.asarray(np.vecdot(utility, self._counts))
+        return np.asarray(utility * self._counts)
 
     def log_slope(self, sets: Integers, subchannels: Integers) -> Floats:
         stretch, fraction, _ = locate(self._knots, sets, subchannels.astype(np.float64))

@@ -58,5 +58,4 @@ def best_total(sets: UserSets, price_in_utility: Floats, fewest: int, most: int)
         if probes >= _SECANT_PROBES and probes % 2:
             guess[rows] = np.minimum((low[rows] + high[rows]) / 2, 2 * n)
         last_log_n[rows], last_excess[rows] = log_n, excess
-    better = sets.total_utility(high) - price_in_utility > sets.total_utility(low)
-    return np.where(better, high, low)
+    return np.where(sets.gain(low, high) > price_in_utility, high, low)

@@ -7,6 +7,7 @@ import pytest
 from solver import (
     AlphaFair,
     Cell,
+    ConstantPrice,
     ConstantTraffic,
     EmpiricalPrice,
     Exponential,
@@ -128,3 +129,31 @@ def test_sgd_finds_the_listed_optimum_with_users_out_of_range():
     descent = solve_reservation(scenario, sgd=SgdOptions(tolerance=0.02))
     truth = solve_reservation(scenario).reserved_continuous
     assert descent.reserved_continuous == pytest.approx(truth, rel=0.02)
+
+
+def at_cqi_7(*user_mix):
+    return Cell(radio=Radio(technology="nr"), cqi_samples=(7,), user_mix=user_mix)
+
+
+@pytest.mark.parametrize(
+    ("terms", "reserved"),
+    [
+        ({"utility": AlphaFair(0)}, 12),
+        ({"reservation_price": 0}, 12),
+        ({"on_demand_price": ConstantPrice(0)}, 0),
+    ],
+)
+def test_users_who_want_only_so_much_need_no_supply_limit(terms, reserved):
+    cell = at_cqi_7(UserClass(1, 4 * float(at_cqi_7(UserClass(1)).bps_per_subchannel(7))))
+    best = solve_reservation(paper(cell=cell, traffic=ConstantTraffic(3), scale=50, **terms))
+    assert (best.reserved, best.expected.on_demand) == (reserved, pytest.approx(12 - reserved))
+
+
+def test_a_tiny_demand_does_not_drown_a_simulated_purchase():
+    terms = {"utility": AlphaFair(10), "scale": 1e5, "on_demand_price": ConstantPrice(2)}
+    cell = at_cqi_7(UserClass(0.5, 1), UserClass(0.5, 4e6))
+    scenario = paper(cell=cell, traffic=ConstantTraffic(3), **terms)
+    [expected] = solve_reservation(scenario, evaluate=[1]).evaluated
+    [played] = simulate(scenario, [Scheme(1)], sessions=4000)
+    width = played.on_demand.high - played.on_demand.low
+    assert played.on_demand.mean == pytest.approx(expected.on_demand, abs=width)
