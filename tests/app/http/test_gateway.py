@@ -3,6 +3,7 @@ import json
 import pytest
 from prometheus_client.parser import text_string_to_metric_families
 
+from app.http.metrics import Metrics
 from tests.support.jobs import fault_of
 from tests.support.processes import until
 
@@ -61,3 +62,10 @@ def test_metrics_count_by_route_and_not_by_path(drills):
     assert sample("sublease_http_requests_total", **labels) == before + 2
     assert sample("sublease_jobs", status="succeeded") == succeeded + 1
     assert sample("sublease_workers") == sample("sublease_database_up") == 1
+
+
+def test_unknown_methods_share_one_series():
+    metrics = Metrics()
+    for method in ("GET", "BREW", "STIR"):
+        metrics.observe(method, "other", 404, 0)
+    assert [method for method, *_ in metrics._series] == ["GET", "other"]

@@ -142,7 +142,7 @@ function listed(path) {
 const spelledOut = (name) => capitalised(name.replace(/\[\d*\]/g, "")).replace(/\b(prb|snr|cqi|sgd)(?=s?\b)/gi, (letters) => letters.toUpperCase());
 
 /** A name that is not listed is spelled out, so that a new option reads well from the start. */
-export const labelOf = (path) => listed(path) ?? spelledOut(path.split(".").at(-1));
+export const labelOf = (path) => listed(path) ?? spelledOut(path.split(".").findLast(Boolean) ?? path);
 
 // Text in double quotes is the user's own, such as a column's name.
 const QUOTED = /"[^"]*"|“[^”]*”/;

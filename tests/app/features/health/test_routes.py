@@ -1,4 +1,6 @@
+import gc
 import sqlite3
+import threading
 from contextlib import closing, contextmanager
 
 import pytest
@@ -9,6 +11,7 @@ from app.jobs.api import service
 from tests.support.in_process import service_client
 from tests.support.jobs import fault_of
 from tests.support.kinds import request_of
+from tests.support.processes import until
 
 
 @pytest.fixture
@@ -82,6 +85,26 @@ def test_a_damaged_file_is_named_until_it_is_restored(start, tmp_path, intact_by
         assert_unready(client, "damaged")
         path.write_bytes(whole)
         assert_ready(client)
+
+
+def test_a_probe_that_fails_after_its_caller_has_gone_is_not_logged_as_a_bug(
+    start, monkeypatch, caplog
+):
+    def fail_late(_):
+        may_fail.wait()
+        failed.append(True)
+        raise OSError("locked")
+
+    may_fail, failed = threading.Event(), []
+    monkeypatch.setattr(service, "PROBE_TIMEOUT_SECONDS", 0)
+    monkeypatch.setattr(service.Admission, "rehearse", fail_late)
+    with start() as client:
+        fault_of(client.get("/readyz"), 503)
+        may_fail.set()
+        # The next probe takes the place of the first.
+        until(lambda: client.get("/readyz") and len(failed) > 1)
+    gc.collect()
+    assert [record.message for record in caplog.records if record.name == "asyncio"] == []
 
 
 def test_a_newer_releases_database_is_named(start, tmp_path):

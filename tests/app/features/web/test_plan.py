@@ -170,6 +170,21 @@ def test_a_dropped_files_names_stay_text(plan, api, tmp_path):
     expect(plan.locator("main").locator("img, b, i, u")).to_have_count(0)
 
 
+def test_a_change_during_the_upload_does_not_let_a_plan_be_sent_twice(plan):
+    upload(plan, "Traffic export", history({"north": daily_counts(2, days=3)}))
+    expect_read(plan, "1 cell")
+    enter(plan, BY_USERS)
+    held = []
+    plan.route("**/v1/plans", lambda route: held.append(route))
+    press(plan, "Make the plan")
+    enter(plan, {"Users column": "users"})
+    press(plan, "Make the plan")
+    expect_read(plan, "1 cell")
+    (only,) = held
+    only.continue_()
+    expect(headline(plan)).to_contain_text("Reserve")
+
+
 def test_open_choices_are_asked_and_errors_stand_beside_their_field(plan, api, console):
     console.allow_failed_request(422)
     upload(plan, "Traffic export", b"")

@@ -3,11 +3,12 @@ from playwright.sync_api import expect
 
 from tests.app.features.web.browsing import Console
 
-# Swagger UI parses the whole document again for each operation, unless they are asked for together.
-RESOLVE_TOGETHER = """places => {
-    for (const place of places) ui.specActions.requestResolvedSubtree(["paths", ...place]);
+# Swagger UI keeps the schemas of each operation that was opened, and copies them all at every step.
+# Colouring JSON is slow too, and the first response has shown that it works.
+LIGHTEN = """() => {
+    ui.specActions.invalidateResolvedSubtreeCache();
+    ui.getConfigs().syntaxHighlight.activated = false;
 }"""
-NO_COLOURS = "() => { ui.getConfigs().syntaxHighlight.activated = false; }"
 
 
 @pytest.fixture
@@ -47,7 +48,6 @@ def test_every_endpoint_succeeds_under_try_it_out(swagger, server):
     # Jobs are made before they are read, and deleted last.
     operations.sort(key=lambda each: ("{id}" in each[0], each[1] == "delete"))
     expect(page.locator(".opblock")).to_have_count(len(operations))
-    page.evaluate(RESOLVE_TOGETHER, [[path, method] for path, method, _ in operations])
 
     jobs = {}
     for path, method, operation in operations:
@@ -55,8 +55,7 @@ def test_every_endpoint_succeeds_under_try_it_out(swagger, server):
         parameters = {"id": owner} if "{id}" in path else {}
         response = try_it_out(page, operation["operationId"], parameters)
         assert response.ok, f"{method} {path}: {response.text()}"
-        # Colouring JSON is slow, and the first response has shown that it works.
-        page.evaluate(NO_COLOURS)
+        page.evaluate(LIGHTEN)
         if response.status == 202:
             jobs[path] = response.json()["id"]
             ended = client.get(f"/v1/jobs/{jobs[path]}?wait=60").json()

@@ -57,6 +57,9 @@ def test_the_servers_sentences_use_the_forms_labels(results_of):
     users_own = ['No column "max_on_demand" or "`held`".', "Cells: north_1, my_cell, a.price."]
     wanted |= {text: text for text in users_own}
     assert results_of("labels", "inWords", wanted) == wanted
+    # A fault's path may end in a user's own text.
+    labels = {"cell_terms.Main St.": "Main St", "columns..": "Columns", ".": "."}
+    assert results_of("labels", "labelOf", labels) == labels
 
 
 def test_the_solvers_refusals_name_the_fields_beside_the_one_at_fault(visit, api):

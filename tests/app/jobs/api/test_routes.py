@@ -205,6 +205,7 @@ def test_deleting_a_running_job_leaves_nothing_and_frees_its_slots(api, drills, 
     trail.reached("part-0", times=2)
     trail.open()
     assert {ended(api, each)["status"] for each in job_ids} == {"succeeded"}
+    assert [line for line in drills.log.splitlines() if job_id in line and "dbos" in line] == []
 
 
 def test_an_ended_job_keeps_neither_uploads_nor_checkpoints_nor_their_space(api, drills):

@@ -3,7 +3,7 @@
 import { fill, h } from "../dom.js";
 import { inWords } from "../labels.js";
 import { button } from "../widgets.js";
-import { merged } from "./options.js";
+import { isObject, merged } from "./options.js";
 
 const plansFromPrbs = ({ options }) => ["prbs", "prb_utilisation"].includes(options.measure);
 
@@ -32,7 +32,7 @@ export class Questions {
   /** `field` is the path that was asked about. */
   answer({ label, options }, field) {
     const rest = this.place(options);
-    const addsSomething = (value) => (value?.constructor === Object ? Object.values(value).some(addsSomething) : value !== null);
+    const addsSomething = (value) => (isObject(value) ? Object.values(value).some(addsSomething) : value !== null);
     this.#answers = [...this.#answers, { label, field: field ?? "", options: rest, isShown: addsSomething(rest) }];
     this.#change();
   }
