@@ -1,6 +1,6 @@
 """What it costs to plan as if price and load were independent, when they peak together.
 
-Run `python -m benchmarks.correlation`. It prints the table in docs/studies.md.
+Run `python -m benchmarks.correlation`. It prints the table in docs/guides/studies.md.
 """
 
 from dataclasses import dataclass, replace

@@ -1,6 +1,6 @@
 """How often SGD's 95% interval covers the true optimum, in easy scenarios and in hard ones.
 
-Run `python -m benchmarks.coverage [seeds]`. It prints the table in docs/methods.md.
+Run `python -m benchmarks.coverage [seeds]`. It prints the table in docs/methods/computation.md.
 """
 
 import sys

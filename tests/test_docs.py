@@ -11,18 +11,15 @@ import pytest
 
 from tests.support.paths import ROOT
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-CALL = re.compile(r"```sh\n(curl [^`]*)```\n```json\n(.*?)```", re.S)
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+QUICKSTART = ROOT / "docs/guides/quickstart.md"
+# A command, with what it prints if the page shows that.
+STEP = re.compile(r"```sh\n([^`]*)```(?:\n```(json|text)\n([^`]*)```)?")
 CALLS = [
-    call
-    for name in (
-        "README.md",
-        "docs/api.md",
-        "docs/money.md",
-        "docs/radios.md",
-        "docs/rrm-policy.md",
-    )
-    for call in CALL.findall((ROOT / name).read_text())
+    (command, answer)
+    for page in PAGES
+    for command, kind, answer in STEP.findall(page.read_text())
+    if page != QUICKSTART and command.startswith("curl") and kind == "json"
 ]
 
 
@@ -58,12 +55,32 @@ def test_curl_commands_give_the_printed_answers(server_url, command, answer):
     assert_shows(json.loads(answer), json.loads(output))
 
 
-def test_the_readme_plan_command_writes_a_schedule(tmp_path):
-    [arguments] = re.findall(r"^\.venv/bin/sublease (plan .*)$", PAGES[0].read_text(), re.MULTILINE)
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
-    run([sys.executable, "-m", "app", *arguments.split()], cwd=tmp_path)
-    [schedule] = tmp_path.glob("*.csv")
-    assert len(schedule.read_text().splitlines()) > 7
+def follow(steps, folder, server_url=""):
+    """Run the steps in one shell, as a reader would, and check what each prints."""
+    (folder / "examples").symlink_to(ROOT / "examples")
+    (folder / ".venv").symlink_to(sys.prefix)
+    script = "echo NEXT STEP\n".join(command for command, _, _ in steps)
+    script = 'set -e; PATH="$PWD/.venv/bin:$PATH"\n' + script.replace("localhost:8000", server_url)
+    outputs = run(["bash", "-c", script], cwd=folder).split("NEXT STEP\n")
+    for (_, kind, shown), output in zip(steps, outputs, strict=True):
+        if kind == "json":
+            assert_shows(json.loads(shown), json.loads(output))
+        else:
+            assert set(shown.splitlines()) <= set(output.splitlines())
+
+
+def test_the_readme_plan_prints_its_bill_and_writes_a_report(tmp_path):
+    [step] = [step for step in STEP.findall(PAGES[0].read_text()) if "sublease plan" in step[0]]
+    assert "Monthly bill" in step[2]
+    follow([step], tmp_path)
+    assert len((tmp_path / "schedule.csv").read_text().splitlines()) == 1 + 3 * 168
+    assert "Monthly bill" in (tmp_path / "report.html").read_text()
+
+
+def test_the_quickstart_goes_from_an_export_to_a_policy(tmp_path, server_url):
+    steps = STEP.findall(QUICKSTART.read_text())
+    assert len(steps) == 6
+    follow(steps, tmp_path, server_url)
 
 
 def test_the_orchestrator_plans_then_reserves_buys_and_writes_policies(server_url):
@@ -82,7 +99,9 @@ def test_the_orchestrator_plans_then_reserves_buys_and_writes_policies(server_ur
 
 
 def test_the_python_page_gives_the_printed_answers():
-    failed, attempted = doctest.testfile(str(ROOT / "docs/python.md"), module_relative=False)
+    failed, attempted = doctest.testfile(
+        str(ROOT / "docs/reference/python.md"), module_relative=False
+    )
     assert attempted
     assert not failed
 
@@ -95,3 +114,8 @@ def test_links_between_pages_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)$", target.read_text(), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_readme_lists_every_page():
+    listed = PAGES[0].read_text()
+    assert [page for page in PAGES[1:] if f"({page.relative_to(ROOT)})" not in listed] == []

@@ -1,4 +1,4 @@
-"""The largest files that are read, over all that are sent as one. docs/files.md has them too."""
+"""The largest files that are read, over all that are sent as one. The manual lists them too."""
 
 UNPACKED_BYTES = 1 << 30
 FILES = 20_000

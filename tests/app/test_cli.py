@@ -67,5 +67,7 @@ def test_a_database_may_have_several_hosts(hosts):
 
 
 def test_every_setting_is_documented():
-    documented = re.findall(r"^\| `SUBLEASE_(\w+)`", (ROOT / "docs/settings.md").read_text(), re.M)
+    documented = re.findall(
+        r"^\| `SUBLEASE_(\w+)`", (ROOT / "docs/reference/settings.md").read_text(), re.M
+    )
     assert sorted(documented) == sorted(map(str.upper, Settings.model_fields))

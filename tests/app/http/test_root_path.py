@@ -68,7 +68,7 @@ def is_listening(port):
 @pytest.mark.drill
 @pytest.mark.skipif(not NGINX and not os.environ.get("CI"), reason="nginx is not installed.")
 def test_behind_nginx_as_the_manual_sets_it_up(tmp_path):
-    manual = (ROOT / "docs/deployment.md").read_text()
+    manual = (ROOT / "docs/guides/deployment.md").read_text()
     location = re.search(r"```nginx\n(.*?)```", manual, re.S)[1].replace("/sublease", PREFIX)
     with Server(tmp_path, "--no-worker", root_path=PREFIX) as server:
         upstreams = {free_port(): f"{server.url}/", free_port(): server.url}
