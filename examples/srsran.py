@@ -2,8 +2,8 @@
 
 It reads messages from standard input, one JSON object a line, and prints one command a line.
 Purchases are reported on standard error. docs/guides/rrm-policy.md says how to connect it, and
-what has
-not been tried on a base station. If the server has API keys, put yours in SUBLEASE_API_KEY.
+what has not been tried on a base station. If the server has API keys, put yours in
+SUBLEASE_API_KEY.
 """
 
 import argparse
