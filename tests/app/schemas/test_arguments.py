@@ -1,10 +1,14 @@
+import re
+
 import pytest
 
+from app.features.reservations.request import ReservationRequest
 from app.schemas.errors import problem_from
 from solver import InputError, Log1p, SgdOptions, solve_on_demand, solve_reservation
 from tests.solver.scenarios import paper
 
 TERMS = {"reserved": 0, "price": 1}
+REQUESTS_NAMES = {*ReservationRequest.model_fields, "auto", "alpha_fair"}
 
 
 @pytest.mark.parametrize(
@@ -23,4 +27,5 @@ def test_python_and_http_each_hear_their_own_names(call, argument, field):
     problem = problem_from(refusal.value)
     assert (refusal.value.field, problem.errors[0].field) == (argument, field)
     assert not any(name in str(refusal.value) for name in ("utility.scale", "alpha_fair", "auto"))
-    assert not any(name in problem.detail for name in ("`", "AlphaFair", "snr_db"))
+    assert not any(name in problem.detail for name in ("`sgd`", "AlphaFair", "snr_db"))
+    assert set(re.findall("`(.*?)`", problem.detail)) <= REQUESTS_NAMES
