@@ -14,7 +14,7 @@ from tests.support.paths import ROOT
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 QUICKSTART = ROOT / "docs/guides/quickstart.md"
 # A command, with what it prints if the page shows that.
-STEP = re.compile(r"```sh\n([^`]*)```(?:\n```(json|text)\n([^`]*)```)?")
+STEP = re.compile(r"```sh\n([^`]*)```(?:\n```(json|text)\n(.*?)```)?", re.S)
 CALLS = [
     (command, answer)
     for page in PAGES
