@@ -38,7 +38,7 @@ class Guides:
     peak : float
         The highest load seen.
     curve : at CURVE_KNOTS
-        The best reservation for an hour of that load.
+        The best reservation for an hour of that mean load, which varies as the cell's hours do.
     loss : at MISSES
         The money that such a miss loses, per sub-channel of its denominator, in any unit.
     regrets, trials

@@ -56,11 +56,25 @@ class Hours:
         """Those observed, and those down when the cell is `off[cell, hour of the week]`."""
         return self.observed | self.down & off[:, self.slot]
 
-    def mean_of(self, by_level: Floats | Integers) -> Floats:
+    def mean_of(self, by_level: Floats | Integers | Flags) -> Floats:
         """[cell, day, hour], for a figure of each load level; 0 where nothing was observed."""
         samples = self.samples
         means = np.bincount(samples.row, samples.chance * by_level[samples.level], samples.rows)
         return np.asarray(means, np.float64).reshape(self.observed.shape)
+
+    def samples_from(self, day: int) -> Tally:
+        """`samples` without the days before this place among them."""
+        samples, skipped = self.samples, day * DAY_HOURS
+        kept = np.flatnonzero(samples.row % self.slot.size >= skipped)
+        row = samples.row[kept]
+        return Tally(
+            samples.rows - self.cells * skipped,
+            samples.span,
+            row - (row // self.slot.size + 1) * skipped,
+            samples.price[kept],
+            samples.level[kept],
+            samples.chance[kept],
+        )
 
     def load_by_weekday(self, weight: Floats) -> Floats:
         """[cell, weekday, hour, load level in the span]: sums over days, each with its `weight`."""

@@ -83,7 +83,7 @@ def reserve_next(guides: Guides, recent: Network, *, at: int, period_hours: int)
     rows = recent.where(in_time & ~implausible)
 
     first = period_start(int(rows.second.min(initial=at)) // HOUR_S, period_hours)
-    hourly = _hourly(rows, cells, first, start + period_hours)
+    hourly = _hourly(guides, rows, first, start + period_hours)
     decided = np.arange(hourly.shape[1]) // period_hours * period_hours
     # The last period may be under way, and then its own rows count too.
     decided[-period_hours:] = -(-at // HOUR_S) - first
@@ -130,7 +130,7 @@ def replay(guides: Guides, network: Network, hours: Integers, period_hours: int)
     rows = replace(network, cell=network.place)
     rows = rows.where((rows.second >= first * HOUR_S) & (rows.second < end * HOUR_S))
     rows = rows.where(~np.isnan(rows.load) & ~_is_implausible(rows.load, guides.peak[rows.cell]))
-    hourly = _hourly(rows, guides.peak.size, first, end)
+    hourly = _hourly(guides, rows, first, end)
     decided = np.arange(end - first) // period_hours * period_hours
     line = _timeline(
         guides, hourly, _usable(guides, hourly, first)[0], first, decided, period_hours
@@ -142,13 +142,16 @@ def _is_implausible(load: Floats, peak: Floats) -> Flags:
     return (load < 0) | (load > np.maximum(IMPLAUSIBLE_PEAKS * peak, _ALWAYS_PLAUSIBLE))
 
 
-def _hourly(rows: Network, cells: int, first: int, end: int) -> Floats:
-    """[cell, hour]: the mean load, or NaN."""
-    hours = end - first
+def _hourly(guides: Guides, rows: Network, first: int, end: int) -> Floats:
+    """[cell, hour]: the mean load, or NaN. An outage in part of an hour does not lower it."""
+    cells, hours = guides.peak.size, end - first
     place = rows.cell * hours + rows.second // HOUR_S - first
-    count = np.bincount(place, minlength=cells * hours)
-    total = np.bincount(place, rows.load, cells * hours)
-    return np.where(count > 0, total / np.maximum(count, 1), np.nan).reshape(cells, hours)
+    count, busy, total = (
+        np.bincount(place, each, cells * hours).reshape(cells, hours)
+        for each in (None, rows.load > 0, rows.load)
+    )
+    in_service = np.where(guides.may_idle[:, np.arange(first, end) % DAY_HOURS], count, busy)
+    return np.where(count > 0, total / np.maximum(in_service, 1), np.nan)
 
 
 def _usable(guides: Guides, hourly: Floats, first: int) -> tuple[Flags, Flags]:

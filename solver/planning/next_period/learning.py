@@ -14,8 +14,8 @@ from solver.planning.tables import Tables
 from solver.planning.week import DAY_HOURS, WEEKDAYS, period_start
 
 _EVIDENCE_DAYS = 7
-# An hour with no load is an outage unless this share of the like hours had none, or their mean
-# load is below the second figure.
+# A row with no load is an outage unless this share of the rows in like hours had none, or their
+# mean load is below the second figure.
 _IDLE_SHARE, _QUIET_LOAD = 0.1, 3.0
 _NEAR = HOURS_APART <= 1
 # A sub-channel that must be had at any price counts as this many times its own.
@@ -34,12 +34,15 @@ class Learner:
         load, peak = hours.mean_of(levels), levels[_highest_level(hours)]
         curve = self._best_at(CURVE_KNOTS * np.maximum(2 * peak, 1)[:, None])
         most = terms.limits.most_in_total
+        latest = np.flatnonzero(hours.day > hours.day[-1] - _EVIDENCE_DAYS)
+        if hours.second.size > np.count_nonzero(hours.observed):
+            at_mean = best_for(load[:, latest].reshape(cells, -1), curve, peak)
+            curve *= self._allowance(hours, latest, np.minimum(at_mean, most))[:, None]
         best = np.minimum(best_for(load.reshape(cells, -1), curve, peak), most).reshape(load.shape)
 
-        latest = np.flatnonzero(hours.day > hours.day[-1] - _EVIDENCE_DAYS)
         usual, unseen_usual = _usual(best, hours, poolings, latest)
         table, stretch = self._table(outlook, schedule)
-        may_idle = _may_idle(load, hours.observed)
+        may_idle = _may_idle(load, hours.mean_of(levels == 0), hours.observed)
         busy, place = np.unique(_busy_levels(load, levels), return_inverse=True)
         loss = np.array([self._loss(level) for level in busy.tolist()])[place]
 
@@ -121,6 +124,13 @@ class Learner:
         proportion = np.divide(load, nearest, out=np.ones_like(load), where=nearest > 0)
         return np.asarray(np.interp(nearest, levels, best) * proportion)
 
+    def _allowance(self, hours: Hours, latest: Integers, at_mean: Floats) -> Floats:
+        """Each cell's best for its hours' several samples, over the best `at_mean` of them."""
+        best = self._tables.best(hours.samples_from(int(latest[0]))).reshape(hours.cells, -1)
+        total, allowance = at_mean.sum(axis=1), np.ones(hours.cells)
+        np.divide(best.sum(axis=1), total, out=allowance, where=total > 0)
+        return allowance
+
     def _loss(self, level: int) -> Floats:
         """`loss`, as in `Guides`, from the tables at one load level."""
         tables = self._tables
@@ -158,8 +168,8 @@ def _highest_level(hours: Hours) -> Integers:
     return highest
 
 
-def _may_idle(load: Floats, observed: Flags) -> Flags:
-    seen, idle, total = np.array([observed, observed & (load == 0), load]).sum(axis=2) @ _NEAR
+def _may_idle(load: Floats, idle_share: Floats, observed: Flags) -> Flags:
+    seen, idle, total = np.array([observed, idle_share, load]).sum(axis=2) @ _NEAR
     return np.asarray((idle >= _IDLE_SHARE * seen) | (total < _QUIET_LOAD * seen))
 
 

@@ -17,13 +17,17 @@ from solver.model import Floats
 
 def load_of(options: PlanOptions, files: Files, leases: list[Lease]) -> Floats:
     """Each row's users or PRBs, before the cell's share."""
-    traffic = files.traffic
+    if options.measure in ("users", "prbs"):
+        return files.traffic.values
+    # Rounded, so that 7% of 100 PRBs is exactly 7.
+    return np.round(files.traffic.values * load_per_value(options, files, leases), 9)
+
+
+def load_per_value(options: PlanOptions, files: Files, leases: list[Lease]) -> Floats | float:
+    """For each row, or for all."""
     if options.measure == "prb_utilisation":
-        # Rounded, so that 7% of 100 PRBs is exactly 7.
-        return np.round(traffic.values * _carrier_prbs(leases)[traffic.cell_index], 9)
-    if options.measure == "volume":
-        return np.round(traffic.values / _bps_per_prb(options, files), 9)
-    return traffic.values
+        return _carrier_prbs(leases)[files.traffic.cell_index]
+    return 1 / _bps_per_prb(options, files) if options.measure == "volume" else 1.0
 
 
 def _carrier_prbs(leases: list[Lease]) -> Floats:

@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from app.features.plans.inputs import Inputs
+from app.features.plans.inputs.demand import load_per_value
 from app.features.plans.next_period.clock import Clock
 from app.files import units
 from app.schemas.base import Schema
@@ -41,10 +42,10 @@ class Memory:
             period_hours=options.period_hours,
             budget_binds=plan.budget_binds,
         )
-        load, value = (
-            np.bincount(traffic.cell_index, each) for each in (inputs.our_load, traffic.values)
-        )
-        per_value = np.divide(load, value, out=np.ones(load.size), where=value > 0)
+        # Idle rows count only in a cell that has no others.
+        cell, weight = traffic.cell_index, traffic.values + 1e-12
+        load = np.bincount(cell, weight * load_per_value(options, inputs.files, inputs.leases))
+        per_value = load / np.bincount(cell, weight) * [each.terms.share for each in inputs.leases]
         if unit := traffic.report.unit:
             per_value *= units.size(unit)
             if options.measure == "volume" and not units.is_rate(unit):
@@ -68,5 +69,5 @@ class Memory:
         with np.load(io.BytesIO(content), allow_pickle=False) as archive:
             arrays = dict(archive)
         facts = Facts.model_validate_json(arrays.pop("facts").tobytes())
-        load_per_value = arrays.pop("load_per_value")
-        return cls(facts, Guides(**arrays), load_per_value)
+        per_value = arrays.pop("load_per_value")
+        return cls(facts, Guides(**arrays), per_value)

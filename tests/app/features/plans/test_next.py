@@ -9,10 +9,11 @@ from click.testing import CliRunner
 from app.features.plans.command import plan
 from app.features.plans.job import run_plan
 from app.features.plans.next_period.answer import from_request, from_schedule
-from app.features.plans.next_period.memory import MEMORY_NAME
+from app.features.plans.next_period.memory import MEMORY_NAME, Memory
 from app.features.plans.next_period.schemas import NextRequest
 from app.features.plans.options import PAPER_OPTIONS, PlanOptions
 from app.jobs.contract import LocalContext
+from tests.app.features.plans.histories import history
 from tests.support.jobs import fault_of
 
 END = datetime(2025, 10, 26)
@@ -183,6 +184,31 @@ def test_the_command_reserves_the_period_after_the_files_end(tmp_path):
     summary = CliRunner().invoke(plan, arguments).output
     assert re.search(r"Next period, 2025-10-26T06:00:00 .*\na +16 +16", summary, re.DOTALL)
     assert re.search(r"latest hours was worth [\d,.]+ a month", summary)
+
+
+@pytest.mark.parametrize("quarters_back", [1, 2, 3])
+def test_an_outage_that_ends_within_an_hour_lowers_nothing(kept, quarters_back):
+    back = 12 - quarters_back / 4
+    recent = [
+        *rows([quarter / 4 for quarter in range(48) if not 8.5 <= quarter / 4 < back], 20),
+        *rows([quarter / 4 for quarter in range(48) if 8.5 <= quarter / 4 < back], 0),
+    ]
+    assert reserved(ask(kept, hour(12), recent))["b"] == 20
+
+
+@pytest.mark.parametrize(("price", "best"), [(1, 0), (0.8, 10), (0.5, 20), (0.2, 50)])
+def test_quarters_that_vary_as_usual_get_their_quantile_and_not_their_mean(price, best):
+    quarters = [0, 10, 20, 50] * 24
+    kept = kept_by(history({"b": quarters * 7}, 15, "DL PRBs used"), reservation_price=price)
+    recent = [row for q, prbs in enumerate(quarters) for row in rows([q / 4], prbs)]
+    [cell] = ask(kept, hour(24), recent).cells
+    assert cell.reserved == cell.scheduled == best
+
+
+def test_a_cell_that_was_idle_takes_rows_in_the_same_unit():
+    export = history({"a": [20] * 72, "b": [0] * 72}, column="DL PRB utilisation (%)")
+    kept = kept_by(export, measure="prb_utilisation", capacity=50, user_scale=0.5)
+    assert Memory.from_bytes(kept).load_per_value == pytest.approx([0.25, 0.25])
 
 
 def test_what_a_release_kept_still_answers():
