@@ -48,16 +48,18 @@ def checked_utility(
     return None
 
 
-def checked_target(utilisation: float | None, coverage: float | None) -> Target | None:
+def checked_target(
+    utilisation: float | None, coverage: float | None, demand: bool
+) -> Target | None:
     if utilisation is not None and coverage is not None:
         cause = "A schedule can be sized to one target only."
         raise InputError("target_coverage", cause, "Leave out this or target_utilisation.")
     if utilisation is not None:
         check_range("target_utilisation", utilisation, LEAST_TARGET, 1)
-        return Target("utilisation", utilisation)
+        return Target("utilisation", utilisation, may_idle=demand)
     if coverage is not None:
         check_range("target_coverage", coverage, 0, 1)
-        return Target("coverage", coverage)
+        return Target("coverage", coverage, may_idle=False)
     return None
 
 

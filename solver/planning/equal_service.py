@@ -26,14 +26,21 @@ class OnDemandOnly:
 
     def cost_to_match(self, ours: Means, chances: Floats, span: slice) -> float:
         """`chances` are one cell's over its week, of each price level and load level in `span`."""
+        if ours.reserved == self.states.terms.held:
+            return ours.cost
         if not self.scale:  # Nothing is worth buying.
             return 0.0
 
         def at(step: int) -> Floats:
             return self._at(step)[:, :, span].reshape(2, -1) @ chances
 
+        if math.isinf(self.scale):
+            # A schedule can leave demand beyond `max_on_demand`. Its surplus has the cost of that.
+            not_bought = -ours.surplus - ours.cost
+            return float(at(0)[0]) - not_bought
+
         def outcome_at(scale: float) -> tuple[float, float]:
-            position = 0 if scale == self.scale else math.log(scale / self.scale) / self._spacing
+            position = math.log(scale / self.scale) / self._spacing
             step, beyond = divmod(round(position, 9), 1)
             outcome = at(int(step))
             cost, service = outcome + beyond * (at(int(step) + 1) - outcome) if beyond else outcome

@@ -90,6 +90,10 @@ class Fitting:
             ceiling=scale,
         )
         if found.verdict == "too_small":
+            if (target := self.rules.target) and target.may_idle:
+                # The budget comes before the target, so only what pays is reserved.
+                rules = replace(self.rules, target=replace(target, may_idle=False))
+                return replace(self, rules=rules).fit(scale, budget, until)
             raise SmallBudgetError(found.spend)
         setting = self.setting(found.scale)
         if scale is not None and found.next_scale and found.next_spend:

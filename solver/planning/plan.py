@@ -132,7 +132,7 @@ def plan_network(
         arguments.checked_utility(utility, scale, demand, unserved_price, budget),
         burstiness,
         period_hours,
-        arguments.checked_target(target_utilisation, target_coverage),
+        arguments.checked_target(target_utilisation, target_coverage, demand),
         network.dated,
         seed,
     )

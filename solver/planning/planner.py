@@ -215,9 +215,7 @@ class Planner:
             by_cell = np.split(periods.chances, cells)
             for cell in np.flatnonzero(on.any(axis=1)):
                 its = replace(periods, chances=by_cell[cell][on[cell]])
-                reserved[cell, on[cell]] = sized_to(
-                    rules.target, tables, its, may_idle=rules.utility is None, dearest=dearest
-                )
+                reserved[cell, on[cell]] = sized_to(rules.target, tables, its, dearest)
         else:
             reserved[on] = tables.best(periods)[on.ravel()]
         return reserved.repeat(rules.period_hours, axis=1)

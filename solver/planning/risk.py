@@ -49,7 +49,8 @@ def cost_p95(parts: Sequence[Surprises], seed: int) -> float | None:
     excess = np.bincount(place, np.concatenate([part.excess for part in parts]))
     seen = np.bincount(place, np.concatenate([part.seen * part.cost for part in parts]))
     # Days with less than half of the usual samples say little, and old ones little of today.
-    kept = (seen >= np.median(seen[seen > 0]) / 2) & (day > day[-1] - MAX_DAYS)
+    kept = (seen > 0) & (day > day[seen > 0][-1] - MAX_DAYS)
+    kept &= seen >= np.median(seen[kept]) / 2
     if np.count_nonzero(kept) < _LEAST_DAYS:
         return None
     relative = np.log(np.maximum(1 + excess[kept] / seen[kept], _CHEAPEST_DAY))

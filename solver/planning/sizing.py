@@ -17,14 +17,12 @@ _NOTICEABLE_SIZE, _NOTICEABLE_LOSS = 0.1, 0.02
 _FITS: tuple[Fit, ...] = ("about_right", "underused", "too_small")
 
 
-def sized_to(
-    target: Target, tables: Tables, mixtures: Mixtures, *, may_idle: bool, dearest: float
-) -> Integers:
+def sized_to(target: Target, tables: Tables, mixtures: Mixtures, dearest: float) -> Integers:
     """The most that keep the utilisation, or the fewest that reach the coverage, over all rows.
 
     Sub-channels are added in order of their gain, which makes the target as cheap as it can be.
-    Unless `may_idle`, a target utilisation adds none that does not pay. One that is out of
-    reach is met as nearly as it can be. `dearest` is the highest price on demand.
+    One that is out of reach is met as nearly as it can be. `dearest` is the highest price on
+    demand.
     """
     rows, span = mixtures.flat, mixtures.span
     first = int(np.searchsorted(tables.reservations, tables.held))
@@ -50,7 +48,7 @@ def sized_to(
         indispensable = max(dearest * (1 + TIE), tables.hurdle)
     else:
         reserved = running_total(np.broadcast_to(reservations * 1.0, used.shape))
-        most = order.size if may_idle else int((gain > tables.hurdle).sum())
+        most = order.size if target.may_idle else int((gain > tables.hurdle).sum())
         utilisation = (in_use / np.maximum(reserved, 1))[: most + 1]
         nearest = min(share, utilisation.max()) * (1 - TIE)
         added = int(np.flatnonzero(utilisation >= nearest).max()) if nearest else 0

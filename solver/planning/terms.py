@@ -59,8 +59,11 @@ class Terms:
 
 @dataclass(frozen=True)
 class Target:
+    """With `may_idle`, a utilisation is met even by sub-channels that do not pay."""
+
     kind: Literal["utilisation", "coverage"]
     share: float
+    may_idle: bool
 
 
 @dataclass(frozen=True)

@@ -38,6 +38,11 @@ def number(value: float | None) -> str:
     return UNKNOWN if value is None else f"{value:,.1f}"
 
 
+def significant(value: float, digits: int = 4) -> str:
+    """With no exponent where it is large, as prices are in some currencies."""
+    return f"{float(f'{value:.{digits}g}'):,.15g}"
+
+
 def percent(share: float | None, decimals: int = 0) -> str:
     return UNKNOWN if share is None else f"{share:z.{decimals}%}"
 

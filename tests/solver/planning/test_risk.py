@@ -33,3 +33,9 @@ def test_a_plan_has_it_from_three_days_on():
     varied, steady = (plan(network(each), demand=True) for each in (daily(0, 14), [30] * 96))
     assert varied.expected.cost < varied.cost_p95 < 1.15 * varied.expected.cost
     assert steady.cost_p95 == pytest.approx(30)
+
+
+def test_a_cell_that_left_long_ago_does_not_hide_the_latest_days():
+    gone = Surprises(5.0, np.arange(35), np.zeros(35), np.ones(35))
+    days = np.append(np.arange(35), 300 + np.arange(10))
+    assert cost_p95([gone, Surprises(1.0, days, np.zeros(45), np.ones(45))], 0) == 6

@@ -49,7 +49,7 @@ def leases_of(options: PlanOptions, files: Files) -> list[Lease]:
     _check_prices_are_given(shared, own, has_price_file=files.prices is not None)
     leases = []
     for name, cell, exported in zip(
-        own, cells_of(options, files), _exported_prbs(options, files), strict=True
+        own, cells_of(options, files), exported_prbs(options, files), strict=True
     ):
         its = shared | own[name]
         capacity, exported = its["capacity"], None if "capacity" in own[name] else exported
@@ -104,7 +104,8 @@ def _shared_capacity(options: PlanOptions, files: Files) -> int | None:
     return prbs
 
 
-def _exported_prbs(options: PlanOptions, files: Files) -> list[float | None]:
+def exported_prbs(options: PlanOptions, files: Files) -> list[float | None]:
+    """Each cell's size by the history, where a demand is read from it."""
     traffic = files.traffic
     if traffic.carrier_prbs is None or not options.is_demand:
         return [None] * len(traffic.cells)

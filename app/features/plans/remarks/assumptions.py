@@ -7,7 +7,7 @@ import numpy as np
 from app.features.plans.inputs import Inputs
 from app.features.plans.inputs.radio import has_cqi, users_have_the_exports_cqi
 from app.features.plans.remarks.naming import named, price_in_words
-from app.features.plans.wording import counted, listed, moment
+from app.features.plans.wording import counted, listed, moment, significant
 from solver.planning import DAY_S, MAX_DAYS, NetworkPlan, periods_with
 
 
@@ -120,9 +120,10 @@ def _about_money(inputs: Inputs, plan: NetworkPlan) -> Iterator[str]:
                 "trend, or a season that the history lacks."
             )
     if not options.is_demand:
+        scale = significant(plan.scale or 0)
         yield (
             "The saving is at equal service: on demand only, more is bought until users are as "
-            f"well off as under this plan. The utility's scale is {plan.scale:.4g} {unit}."
+            f"well off as under this plan. The utility's scale is {scale} {unit}."
         )
 
 
@@ -142,7 +143,7 @@ def _pairing_of_prices(inputs: Inputs) -> str:
 def _about_days(inputs: Inputs, plan: NetworkPlan) -> Iterator[str]:
     network = inputs.network
     if not network.dated:
-        yield "The history has no dates, so every weekday has the same schedule."
+        yield "The history has no dates, so every weekday is taken to have the same traffic."
         return
     first, last = (moment(int(second)) for second in (network.second.min(), network.second.max()))
     yield f"The history runs from {first} to {last}. Recent days count for more."
@@ -158,5 +159,5 @@ def _about_days(inputs: Inputs, plan: NetworkPlan) -> Iterator[str]:
 
 def _span(values: Iterable[float]) -> str:
     low, *_, high = sorted(list(values) * 2)
-    ends = dict.fromkeys(f"{end:,.6g}" for end in (low, high))
+    ends = dict.fromkeys(significant(end, 6) for end in (low, high))
     return " to ".join(ends)

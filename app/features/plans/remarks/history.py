@@ -69,7 +69,8 @@ def _about_missing_cqi(inputs: Inputs) -> Iterator[str]:
 def _about_hours(inputs: Inputs, plan: NetworkPlan) -> Iterator[str]:
     cells = named(inputs, plan)
     if off := _by_hours((name, off_hours(cell)) for name, cell in cells):
-        yield f"Nothing is reserved in the hours when a cell is regularly switched off: {off}."
+        hours = "hours" if inputs.options.period_hours == 1 else "periods that lie wholly in hours"
+        yield f"Nothing is reserved in the {hours} when a cell is regularly switched off: {off}."
     if unseen := _by_hours((name, cell.unseen_hours) for name, cell in cells):
         advice = " If a cell is off then, add an availability column to the export."
         yield (

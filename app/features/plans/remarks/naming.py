@@ -3,6 +3,7 @@
 import numpy as np
 
 from app.features.plans.inputs import Inputs
+from app.features.plans.wording import significant
 from solver.planning import CellPlan, NetworkPlan
 
 
@@ -23,4 +24,5 @@ def cells_where_current_is(verdict: str, inputs: Inputs, plan: NetworkPlan) -> l
 
 def price_in_words(price: float, inputs: Inputs) -> str:
     options = inputs.options
-    return f"{price:.4g} {options.currency or ''}".strip() + f" per PRB and {options.price_per}"
+    amount = f"{significant(price)} {options.currency or ''}".strip()
+    return f"{amount} per PRB and {options.price_per}"

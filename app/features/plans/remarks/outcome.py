@@ -43,9 +43,12 @@ def _about_budget(inputs: Inputs, plan: NetworkPlan) -> Iterator[str]:
     if budget is None:
         return
     if not plan.budget_binds:
+        why = "" if options.is_demand else ", and the cells have no more PRBs to lease"
+        if options.user_mix:
+            why = ", and users have all that they want or that the cells can give"
         yield (
             f"Less than the budget of {options.in_words(budget)} is enough: the plan spends "
-            f"{spend}{'' if options.is_demand else ', and the cells have no more PRBs to lease'}."
+            f"{spend}{why}."
         )
         return
     if options.is_demand:
@@ -80,7 +83,13 @@ def _about_target(inputs: Inputs, plan: NetworkPlan) -> Iterator[str]:
     if not (target := inputs.options.target) or not plan.optimum:
         return
     kind, asked = target
-    if plan.cost_of_target is not None:
+    serves_less = plan.expected.unserved > plan.optimum.unserved + _NOTABLY_UNSERVED
+    if serves_less and (plan.cost_of_target or 0) < 0:
+        yield (
+            f"Sizing to a {kind} of {percent(asked, 1)} lowers the bill only by leaving demand "
+            "unserved that the best plan serves. Give `unserved_price` to see what that costs."
+        )
+    elif plan.cost_of_target is not None:
         extra = inputs.options.in_words(max(plan.cost_of_target, 0))
         is_all_money = math.isclose(
             plan.cost_of_target,
@@ -119,14 +128,15 @@ def _about_backtest(inputs: Inputs, plan: NetworkPlan) -> Iterator[str]:
             f"days: {listed(left_out)}."
         )
     ours = backtest.schemes["plan"]
-    if (ours.gain or 0) < -_ROUNDING * ours.cost:
+    # The price that a budget sets is known only this closely.
+    if (ours.gain or 0) < -BUDGET_TOLERANCE * ours.cost:
         yield "On the held-out days the plan did worse than reserving nothing."
-    why = (
-        "A target costs money." if inputs.options.target else "Traffic or prices may have changed."
-    )
+    options = inputs.options
+    why = "A target costs money." if options.target else "Traffic or prices may have changed."
     for scheme in backtest.beaten_by:
-        lead = inputs.options.in_words(backtest.schemes[scheme].surplus - ours.surplus)
-        advice = " For a constant, set `period_hours` to 168." if scheme == "flat" else ""
+        lead = options.in_words(backtest.schemes[scheme].surplus - ours.surplus)
+        can_be_flat = scheme == "flat" and not options.target and options.period_hours != 168
+        advice = " For a constant, set `period_hours` to 168." if can_be_flat else ""
         yield (
             f"On the held-out days a simpler scheme clearly beat the plan, by {lead}: "
             f"{SCHEMES[scheme].lower()} ({scheme}). {why}{advice}"

@@ -6,7 +6,8 @@ from difflib import get_close_matches
 import numpy as np
 
 from app.features.plans.inputs import Inputs
-from app.features.plans.wording import NAMES_TO_CHECK, listed
+from app.features.plans.inputs.cells import exported_prbs
+from app.features.plans.wording import NAMES_TO_CHECK, listed, significant
 from app.schemas.cell import population_warnings
 
 # Each guess looks through all the names.
@@ -65,6 +66,16 @@ def _about_sizes(inputs: Inputs) -> Iterator[str]:
             f"The history gives another size than {given:,} PRBs for {listed(others)}. Their use "
             "is measured against the history's, and the smaller of the two is their capacity."
         )
+    exported = exported_prbs(options, inputs.files)
+    if overruled := [
+        lease.name
+        for lease, size in zip(inputs.leases, exported, strict=True)
+        if size and round(size) != lease.terms.limits.capacity and not lease.exported_prbs
+    ]:
+        yield (
+            f"The history gives another size than their own `capacity` for {listed(overruled)}. "
+            "Their use is measured against their own."
+        )
 
 
 def _about_unused(inputs: Inputs) -> Iterator[str]:
@@ -89,8 +100,8 @@ def _about_prices(inputs: Inputs) -> Iterator[str]:
     reserving = float(np.median([lease.terms.reservation_price for lease in inputs.leases]))
     if not reserving / 10 < usual < reserving * 10:
         yield (
-            f"The file's prices average {usual:.4g} and `reservation_price` is {reserving:.4g}. "
-            "Check that they are in the same unit."
+            f"The file's prices average {significant(usual)} and `reservation_price` is "
+            f"{significant(reserving)}. Check that they are in the same unit."
         )
     if prices.local is not None and prices.instant is not None and not inputs.options.timezone:
         offsets = np.unique(prices.local - prices.instant)

@@ -69,7 +69,10 @@ class PlanTarget(Schema):
     kind: Literal["utilisation", "coverage"] = Field(description="What the plan was sized to.")
     asked: float = Field(description="The target, as a fraction.")
     reached: float | None = Field(description="What the whole network's schedules give.")
-    extra_cost: float | None = Field(description="Money per session lost against the optimum.")
+    extra_cost: float | None = Field(
+        description="Money per session lost against the optimum. It can be negative where the "
+        "target leaves demand unserved and there is no `unserved_price`."
+    )
     monthly_extra_cost: float | None = Field(description="The same over a month, if known.")
 
 

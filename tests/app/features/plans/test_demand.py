@@ -63,6 +63,14 @@ def test_a_size_in_the_export_comes_before_that_of_all_cells():
     assert saying(result.warnings, "another size", "for a.")
 
 
+def test_a_cells_own_size_comes_before_the_exports_with_a_warning():
+    export = hourly(("cell", UTILISATION, "DL PRB available"), ("a", 40, 50), ("b", 40, 100))
+    own = {"a": {"capacity": 25}, "b": {"capacity": 100}}
+    result = demand_plan(export, measure="prb_utilisation", counts="snapshot", cell_terms=own)
+    assert levels(result) == [10, 40]
+    assert saying(result.warnings, "another size than their own", "for a.")
+
+
 def test_volume_at_a_stated_rate():
     # 4.5 GB in an hour is 10 Mbit/s.
     export = steady(column=VOLUME, a=4.5)

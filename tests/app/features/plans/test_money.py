@@ -171,3 +171,39 @@ def test_more_than_the_carrier_is_refused_with_the_cells_name(files, options, fi
     with pytest.raises(ProblemError, match="'a'") as refusal:
         demand_plan(steady(a=10), files, capacity=50, **options)
     assert refusal.value.fault.field == field
+
+
+def test_a_saving_is_not_made_by_leaving_demand_unserved():
+    # 15 PRBs are used to 93%, and with 5 more on demand they serve 10, 20, 20, 20 and 20.
+    result = demand_plan(VARIED, target_utilisation=14 / 15, max_on_demand=5)
+    assert result.totals.expected.unserved == pytest.approx(20)
+    assert result.monthly.cost == pytest.approx(730 * (15 * 0.02 + 4 * 0.04))
+    assert result.monthly.on_demand_only_cost == pytest.approx(730 * 18 * 0.04)
+    assert saying(result.warnings, "lowers the bill only by leaving demand unserved")
+
+
+@pytest.mark.parametrize("prices", [{"reservation_price": 0.05}, {"unserved_price": 0.01}])
+def test_reserving_nothing_saves_exactly_nothing(prices):
+    assert demand_plan(VARIED, **prices).monthly.saving == 0
+
+
+@pytest.mark.parametrize("budget", [100, 900])
+def test_a_budget_comes_before_a_target_that_it_cannot_pay_for(budget):
+    # A utilisation of 40% takes 95 PRBs, which cost 1,387 a month.
+    result = demand_plan(VARIED, target_utilisation=0.4, monthly_budget=budget)
+    best = demand_plan(VARIED, monthly_budget=budget)
+    assert result.monthly.cost <= budget
+    assert result.totals.expected.unserved == pytest.approx(best.totals.expected.unserved, abs=0.05)
+
+
+def test_a_tight_budget_is_not_said_to_lose_money():
+    result = demand_plan(steady(3, a=20), monthly_budget=150)
+    assert result.backtest.plan.reserved == pytest.approx(150 / 730 / 0.02, abs=0.5)
+    assert not saying(result.warnings, "worse")
+
+
+def test_large_prices_are_written_out():
+    prices = {"reservation_price": 2e6, "on_demand_price": {"kind": "constant", "value": 4e6}}
+    result = demand_plan(VARIED, unserved_price=5e6, **prices)
+    assert saying(result.assumptions, "costs 2,000,000 EUR", "4,000,000 on average")
+    assert saying(result.assumptions, "more than 5,000,000 EUR")

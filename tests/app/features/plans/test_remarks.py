@@ -71,3 +71,22 @@ def test_a_simpler_scheme_that_clearly_wins_is_named():
 )
 def test_hours_as_spans(hours, text):
     assert hours_of_day(hours) == text
+
+
+def test_a_long_period_is_reserved_through_hours_that_are_off():
+    result = plan(off_at_night(with_availability=True), period_hours=4, reservation_price=0.3)
+    assert [bool(prbs) for prbs in result.cells[1].schedule[0][:8]] == [False] * 4 + [True] * 4
+    assert saying(result.warnings, "periods that lie wholly in hours", "sleeper (00:00-06:00)")
+
+
+def test_users_who_want_little_are_not_said_to_fill_the_cells():
+    result = plan(
+        history({"a": [2] * 24}),
+        utility={},
+        budget=1000,
+        capacity=100,
+        user_mix=[{"share": 1, "demand_bps": 1e5}],
+        cell={"radio": {"technology": "lte"}, "cqi_samples": [9]},
+    )
+    assert np.max(result.cells[0].schedule) == 1
+    assert saying(result.warnings, "is enough", "users have all that they want")
