@@ -1,6 +1,6 @@
 """What plans and previews return. Stored results must parse, so new fields have defaults."""
 
-from app.features.plans.results.backtest import Backtest, CellBacktest, SchemeScore, SchemeScores
+from app.features.plans.results.backtest import Backtest, CellBacktest, SchemeScore
 from app.features.plans.results.money import (
     CellCurrent,
     CurrentReservations,
@@ -8,7 +8,6 @@ from app.features.plans.results.money import (
     PlanRisks,
     PlanTarget,
     StressedBill,
-    Verdict,
 )
 from app.features.plans.results.plan import (
     CellPlan,
@@ -43,8 +42,6 @@ __all__ = [
     "PlanTotals",
     "PoolingWeights",
     "SchemeScore",
-    "SchemeScores",
     "StressedBill",
-    "Verdict",
     "WeekOfDemand",
 ]
