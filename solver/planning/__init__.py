@@ -1,7 +1,6 @@
 """Weekly reservation schedules for a network from its history: pooling, validation, backtest."""
 
 from solver.planning.arguments import LEAST_TARGET
-from solver.planning.batching import CELLS_PER_BATCH
 from solver.planning.fitting import BUDGET_TOLERANCE
 from solver.planning.guides import Guides
 from solver.planning.history import MAX_DAYS
@@ -45,7 +44,6 @@ from solver.planning.work import BUDGET_WORK, check_network
 __all__ = [
     "BUDGET_TOLERANCE",
     "BUDGET_WORK",
-    "CELLS_PER_BATCH",
     "DAY_HOURS",
     "DAY_S",
     "DEFAULT_BURSTINESS",
