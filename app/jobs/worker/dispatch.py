@@ -6,11 +6,14 @@ loop is run here with a bell in place of its timer. That takes some of DBOS's pr
 
 import logging
 import threading
+import time
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from functools import partial
+from typing import Any
 
-from dbos import DBOS, DBOSPortableJSONSerializer, WorkflowStatus
+from dbos import DBOS, DBOSPortableJSONSerializer, WorkflowStatus, _queue
+from dbos._core import WorkflowHandleFuture, execute_dequeued_workflow
 from dbos._dbos import _get_dbos_instance
 from dbos._queue import _INTERNAL_QUEUE_CONSTRUCTION, Queue, queue_worker_thread
 from sqlalchemy import Engine
@@ -57,6 +60,7 @@ class Dispatcher:
             on_slot_free()
 
         dbos._active_workflows_set.on_idle = fill_slot
+        vars(_queue)["execute_dequeued_workflow"] = start_and_take_slot
         return [
             partial(queue_worker_thread, self._bells[lane], dbos, queue)
             for lane, queue in self._queues.items()
@@ -83,6 +87,15 @@ class Dispatcher:
     def stop(self) -> None:
         for bell in self._bells.values():
             bell.set()
+
+
+def start_and_take_slot(*claim: Any) -> Any:
+    """DBOS counts a workflow only once its thread runs, and a prompt poll would miss it."""
+    handle = execute_dequeued_workflow(*claim)
+    if isinstance(handle, WorkflowHandleFuture):
+        while not (is_running_here(handle.workflow_id) or handle.future.done()):
+            time.sleep(0.0005)
+    return handle
 
 
 def launch_dbos(engine: Engine, worker_id: str, query_timeout_seconds: float) -> None:

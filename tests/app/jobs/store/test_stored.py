@@ -51,6 +51,7 @@ def test_jobs_of_every_kind_open_finish_and_keep_their_keys(version, backend, ne
         assert {job["format_version"] for job in jobs} == {version}
         assert_served_as_stored(client, jobs, stored["downloads"])
         assert_every_download_works(client, stored["succeeded"]["plan"]["id"])
+        assert_next_period_is_the_schedule(client, stored["succeeded"]["plan"], version)
         assert_keys_still_match(client, stored)
         for kind, figures in stored["figures"].items():
             resumed = ended(client, stored["half_finished"][kind])
@@ -79,6 +80,16 @@ def assert_every_download_works(client, plan_id):
         response = client.get(path)
         assert response.status_code == 200, response.text
         assert "cell-1" in response.text
+
+
+def assert_next_period_is_the_schedule(client, plan, version):
+    """Format 1 kept nothing to correct a schedule with, so rows cannot change it."""
+    rows = [{"cell": "cell-0", "time": "2026-01-08T09:00", "value": 20}] if version == 1 else []
+    request = {"at": "2026-01-08T10:00", "recent": rows}
+    answer = client.post(f"/v1/plans/{plan['id']}/next", json=request).json()
+    on_thursday = [cell["schedule"][3][10] for cell in plan["result"]["cells"]]
+    assert [cell["reserved"] for cell in answer["cells"]] == on_thursday
+    assert any("again" in warning for warning in answer["warnings"]) == (version == 1)
 
 
 def assert_keys_still_match(client, stored):
