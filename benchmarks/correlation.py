@@ -31,7 +31,7 @@ class Comparison:
 def paired_market(prices: Price, coupling: float) -> Scenario:
     """In a share `coupling` of sessions the price has the load's rank; in the rest, any rank.
 
-    Neither the law of the load nor that of the price depends on the coupling.
+    Neither the distribution of the load nor that of the price depends on the coupling.
     """
     ranks = _COUNTS.size
     levels = prices.quantile((_COUNTS + 0.5) / ranks)

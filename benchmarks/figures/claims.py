@@ -75,7 +75,9 @@ def verdicts(results: Results) -> dict[str, bool]:
         "That lead grows with variation": _rises(both, lead_over_reservation_only),
         "Two-stage beats on-demand-only": min(map(lead_over_on_demand_only, points)) > 0,
         "That lead shrinks with variation": _falls(both, lead_over_on_demand_only),
-        "Other laws and utilities change nothing": _falls([results.other_traffic], reserved),
+        "Other distributions and utilities change nothing": _falls(
+            [results.other_traffic], reserved
+        ),
     }
 
 

@@ -17,7 +17,7 @@ def test_the_claims_hold_except_those_that_the_docs_qualify(results):
         "A lower mean price raises the total",
         "A lower mean price lowers the unit cost",
         "It always does so by much (1% of spend)",
-        "Other laws and utilities change nothing",
+        "Other distributions and utilities change nothing",
     ]
 
 

@@ -27,7 +27,9 @@ class Samples(Schema):
 
 
 class Specimen(Schema):
-    laws: list[Annotated[Span | Samples, Field(discriminator="kind")] | None] = Field(default=[])
+    distributions: list[Annotated[Span | Samples, Field(discriminator="kind")] | None] = Field(
+        default=[]
+    )
     name: int | str = 0
     named: dict[str, Span] = Field(default={})
 
@@ -39,21 +41,21 @@ def faults(value, prefix=""):
 
 
 @pytest.mark.parametrize(
-    ("law", "field", "remedy"),
+    ("distribution", "field", "remedy"),
     [
-        ({"kind": "span", "low": -1}, "laws[1].low", "Use 0"),
-        ({"kind": "span", "low": 2}, "laws[1].low", "Swap them."),
-        ({"kind": "span", "hihg": 2}, "laws[1].hihg", "Did you mean `high`?"),
-        ({"kind": "span", "zzz": 2}, "laws[1].zzz", "Remove it."),
-        ({"kind": "samples"}, "laws[1].samples", "Add it"),
-        ({"kind": "samples", "samples": [1, "x"]}, "laws[1].samples[1]", "Send a number"),
-        ({"kind": "samples", "samples": [1, 2, 3]}, "laws[1].samples", "at most 2"),
-        ({"kind": "spam"}, "laws[1].kind", "'span', 'samples'"),
-        ({}, "laws[1].kind", "Add 'kind'"),
+        ({"kind": "span", "low": -1}, "distributions[1].low", "Use 0"),
+        ({"kind": "span", "low": 2}, "distributions[1].low", "Swap them."),
+        ({"kind": "span", "hihg": 2}, "distributions[1].hihg", "Did you mean `high`?"),
+        ({"kind": "span", "zzz": 2}, "distributions[1].zzz", "Remove it."),
+        ({"kind": "samples"}, "distributions[1].samples", "Add it"),
+        ({"kind": "samples", "samples": [1, "x"]}, "distributions[1].samples[1]", "Send a number"),
+        ({"kind": "samples", "samples": [1, 2, 3]}, "distributions[1].samples", "at most 2"),
+        ({"kind": "spam"}, "distributions[1].kind", "'span', 'samples'"),
+        ({}, "distributions[1].kind", "Add 'kind'"),
     ],
 )
-def test_paths_have_no_union_tags_and_remedies_fit(law, field, remedy):
-    (fault,) = faults({"laws": [None, law]})
+def test_paths_have_no_union_tags_and_remedies_fit(distribution, field, remedy):
+    (fault,) = faults({"distributions": [None, distribution]})
     assert fault.field == field
     assert remedy in fault.remedy
 

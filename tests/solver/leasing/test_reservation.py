@@ -78,7 +78,7 @@ def test_reservation_against_trying_every_reservation_and_purchase(seed):
 
 
 @pytest.mark.parametrize(
-    ("alpha", "scale", "law", "reference"),
+    ("alpha", "scale", "distribution", "reference"),
     [
         (1, 900, UniformPrice(0.3, 2.5), stats.uniform(0.3, 2.2)),
         (0.3, 9, UniformPrice(0.8, 1.8), stats.uniform(0.8, 1)),
@@ -86,9 +86,9 @@ def test_reservation_against_trying_every_reservation_and_purchase(seed):
         (4, 1e9, LognormalPrice(math.exp(0.32), math.exp(0.32) * 0.94682674), stats.lognorm(0.8)),
     ],
 )
-def test_long_sums_against_adding_every_term(alpha, scale, law, reference):
+def test_long_sums_against_adding_every_term(alpha, scale, distribution, reference):
     scenario = paper(
-        alpha, traffic=ConstantTraffic(3), on_demand_price=law, scale=scale, cell=ALIKE
+        alpha, traffic=ConstantTraffic(3), on_demand_price=distribution, scale=scale, cell=ALIKE
     )
     score = solve_reservation(scenario).expected
     theta = solve_policy([7.0] * 3, subchannels=1, utility=AlphaFair(alpha)).theta

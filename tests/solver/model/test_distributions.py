@@ -19,7 +19,7 @@ LEVELS = (np.arange(200_000) + 0.5) / 200_000
 
 
 @pytest.mark.parametrize(
-    ("law", "reference"),
+    ("distribution", "reference"),
     [
         (UniformTraffic(3, 9), stats.randint(3, 10)),
         (PoissonTraffic(0.02), stats.poisson(0.02)),
@@ -29,18 +29,18 @@ LEVELS = (np.arange(200_000) + 0.5) / 200_000
         (NegativeBinomialTraffic(9, 3), stats.poisson(9)),
     ],
 )
-def test_traffic_against_scipy(law, reference):
-    assert law.probability == pytest.approx(reference.pmf(law.counts), rel=1e-7)
-    assert law.expected == pytest.approx(reference.mean(), rel=1e-7)
+def test_traffic_against_scipy(distribution, reference):
+    assert distribution.probability == pytest.approx(reference.pmf(distribution.counts), rel=1e-7)
+    assert distribution.expected == pytest.approx(reference.mean(), rel=1e-7)
 
 
 def test_empirical_traffic_adds_up_repeats_and_drops_what_has_no_weight():
-    law = EmpiricalTraffic([4, 0, 4, 9], [1, 2, 1, 0])
-    assert (law.counts.tolist(), law.probability.tolist()) == ([0, 4], [0.5, 0.5])
+    distribution = EmpiricalTraffic([4, 0, 4, 9], [1, 2, 1, 0])
+    assert (distribution.counts.tolist(), distribution.probability.tolist()) == ([0, 4], [0.5, 0.5])
 
 
 @pytest.mark.parametrize(
-    ("law", "mean", "std"),
+    ("distribution", "mean", "std"),
     [
         (ConstantPrice(1.2), 1.2, 0),
         (UniformPrice(1, 1), 1, 0),
@@ -51,20 +51,22 @@ def test_empirical_traffic_adds_up_repeats_and_drops_what_has_no_weight():
     ],
     ids=str,
 )
-def test_price_formulas_against_draws(law, mean, std):
-    prices = law.quantile(LEVELS)
-    assert (law.expected, prices.mean(), prices.std()) == pytest.approx((mean, mean, std), abs=1e-3)
+def test_price_formulas_against_draws(distribution, mean, std):
+    prices = distribution.quantile(LEVELS)
+    assert (distribution.expected, prices.mean(), prices.std()) == pytest.approx(
+        (mean, mean, std), abs=1e-3
+    )
     for worth in 0.0, 0.9, 1.0, 1.7, np.inf:
-        chance, cost = law.below(np.array([worth]))
+        chance, cost = distribution.below(np.array([worth]))
         cheaper = prices < worth
         assert chance == pytest.approx(cheaper.mean(), abs=1e-4)
         assert cost == pytest.approx((prices * cheaper).mean(), abs=1e-4)
         least = np.minimum(prices, worth).mean()
-        assert law.expected_minimum(np.array([worth])) == pytest.approx(least, abs=1e-4)
+        assert distribution.expected_minimum(np.array([worth])) == pytest.approx(least, abs=1e-4)
 
 
 @pytest.mark.parametrize(
-    ("law", "arguments", "field"),
+    ("distribution", "arguments", "field"),
     [
         (UniformTraffic, (5, 2), "low"),
         (UniformTraffic, (0, 2.5), "high"),
@@ -79,7 +81,7 @@ def test_price_formulas_against_draws(law, mean, std):
         (Observations, ([1, 2], [1.0]), "prices"),
     ],
 )
-def test_bad_parameters_are_named(law, arguments, field):
+def test_bad_parameters_are_named(distribution, arguments, field):
     with pytest.raises(InputError) as refusal:
-        law(*arguments)
+        distribution(*arguments)
     assert refusal.value.field == field

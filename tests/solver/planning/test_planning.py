@@ -42,9 +42,9 @@ def test_levels_keep_the_mean_and_nearly_the_variance_of_any_count(averages):
     levels = Levels.spanning(users, None if averages else 0, np.empty(0))
     counts, chances = levels.counts, levels.chances_of(levels.counts)
     index, weight = brackets(levels.loads, users)
-    law = (chances[:, index] * weight).sum(axis=1)
-    assert counts @ law == pytest.approx(users, rel=1e-8)
-    added = counts**2 @ law - users**2 - averages * users
+    distribution = (chances[:, index] * weight).sum(axis=1)
+    assert counts @ distribution == pytest.approx(users, rel=1e-8)
+    added = counts**2 @ distribution - users**2 - averages * users
     assert (added < 0.25 + 0.04 * users).all()
 
 

@@ -33,39 +33,43 @@ COUNTING = [
 ]
 
 
-def mean_and_cv(law):
-    draws = law.quantile(LEVELS)
+def mean_and_cv(distribution):
+    draws = distribution.quantile(LEVELS)
     return draws.mean(), draws.std() / draws.mean()
 
 
-@pytest.mark.parametrize("law", PRICES, ids=lambda law: type(law).__name__)
-def test_a_price_gets_the_one_moment_and_keeps_the_other(law):
-    mean, cv = mean_and_cv(law)
+@pytest.mark.parametrize(
+    "distribution", PRICES, ids=lambda distribution: type(distribution).__name__
+)
+def test_a_price_gets_the_one_moment_and_keeps_the_other(distribution):
+    mean, cv = mean_and_cv(distribution)
     for parameter, value, moments in (
         ("price_mean", 2.5, (2.5, cv)),
         ("price_cv", 0.45, (mean, 0.45)),
         ("price_cv", 0, (mean, 0)),
     ):
-        point = varied(paper(on_demand_price=law), parameter, value)
+        point = varied(paper(on_demand_price=distribution), parameter, value)
         assert mean_and_cv(point.price) == pytest.approx(moments, abs=1e-3)
         assert value_of(point, parameter) == pytest.approx(value)
 
 
-@pytest.mark.parametrize("law", COUNTING, ids=lambda law: type(law).__name__)
-def test_traffic_hits_what_it_can_and_reports_the_rest(law):
-    mean, _ = mean_and_cv(law)
-    fraction = law.expected % 1
+@pytest.mark.parametrize(
+    "distribution", COUNTING, ids=lambda distribution: type(distribution).__name__
+)
+def test_traffic_hits_what_it_can_and_reports_the_rest(distribution):
+    mean, _ = mean_and_cv(distribution)
+    fraction = distribution.expected % 1
     for asked, achieved in (0.2, 0.2), (0.7, 0.7), (0, math.sqrt(fraction * (1 - fraction)) / mean):
-        point = varied(paper(traffic=law), "traffic_cv", asked)
+        point = varied(paper(traffic=distribution), "traffic_cv", asked)
         assert mean_and_cv(point.traffic_distribution) == pytest.approx((mean, achieved), abs=1e-3)
         assert value_of(point, "traffic_cv") == pytest.approx(achieved, abs=1e-4)
-    grown = varied(paper(traffic=law), "traffic_mean", 30.7)
-    cv = 30.7**-0.5 if isinstance(law, PoissonTraffic) else mean_and_cv(law)[1]
+    grown = varied(paper(traffic=distribution), "traffic_mean", 30.7)
+    cv = 30.7**-0.5 if isinstance(distribution, PoissonTraffic) else mean_and_cv(distribution)[1]
     assert mean_and_cv(grown.traffic_distribution) == pytest.approx((30.7, cv), abs=2e-3)
 
 
 @pytest.mark.parametrize(
-    ("law", "parameter", "value", "expected"),
+    ("distribution", "parameter", "value", "expected"),
     [
         (UniformTraffic(0, 16), "traffic_cv", 0, UniformTraffic(8, 8)),
         (UniformTraffic(0, 16), "traffic_cv", 0.3, UniformTraffic(4, 12)),
@@ -78,8 +82,8 @@ def test_traffic_hits_what_it_can_and_reports_the_rest(law):
         (NegativeBinomialTraffic(16, 8), "traffic_mean", 2, PoissonTraffic(2)),
     ],
 )
-def test_the_nearest_law_of_the_kind_is_taken(law, parameter, value, expected):
-    assert varied(paper(traffic=law), parameter, value).traffic == expected
+def test_the_nearest_law_of_the_kind_is_taken(distribution, parameter, value, expected):
+    assert varied(paper(traffic=distribution), parameter, value).traffic == expected
 
 
 @pytest.mark.parametrize("parameter", ["price_mean", "price_cv", "traffic_mean", "traffic_cv"])

@@ -22,7 +22,7 @@ from solver.valuation.worth import Curves, TabulatedWorth
 from tests.solver.scenarios import paper
 from tests.solver.utilities import Disguised
 
-# Few distinct SNRs make the law of Theta finite, so the true optimum can be enumerated.
+# Few distinct SNRs make the distribution of Theta finite, so the true optimum can be enumerated.
 WEAK, STRONG = -3.0, 15.0
 TWO_KINDS = Cell(snr_db_samples=(WEAK, STRONG))
 
@@ -47,11 +47,14 @@ def true_optimum(counts, alpha):
 def test_interval_covers_the_enumerated_optimum_about_95_times_in_100(low, high, alpha):
     truth = true_optimum(range(low, high + 1), alpha)
     scenario = paper(alpha, traffic=UniformTraffic(low, high), cell=TWO_KINDS)
-    law, terms = (
+    distribution, terms = (
         scenario.traffic_distribution,
         {"utility": scenario.utility, "cell": TWO_KINDS, "effort": 0.25},
     )
-    samples = (sample_sessions(law.counts, law.probability, seed=s, **terms) for s in range(100))
+    samples = (
+        sample_sessions(distribution.counts, distribution.probability, seed=s, **terms)
+        for s in range(100)
+    )
     intervals = [Market.of(scenario, sample).scaled(5).interval() for sample in samples]
     assert 88 <= sum(start <= truth <= end for start, end in intervals) <= 99
 

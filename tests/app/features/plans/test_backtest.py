@@ -10,7 +10,7 @@ from tests.support.paths import SHARED
 
 CAMPUS = SHARED / "data" / "campus-users.csv"
 PRICES = [0.7, 1.3, 2.1]
-PRICE_LAW = {"kind": "empirical", "samples": PRICES}
+PRICE_DISTRIBUTION = {"kind": "empirical", "samples": PRICES}
 
 
 def session(users, price, reserved, capacity, max_on_demand):
@@ -43,7 +43,7 @@ def test_every_scheme_against_a_brute_force_replay(paired, capacity, max_on_dema
     backtest = plan(
         history(cells, minutes=30),
         prices=price_history(np.take(PRICES, price_index), minutes=30) if paired else None,
-        on_demand_price=PRICE_LAW,
+        on_demand_price=PRICE_DISTRIBUTION,
         capacity=capacity,
         max_on_demand=max_on_demand,
         holdout_days=2,

@@ -73,7 +73,7 @@ def test_any_utility_against_a_single_reservation(utility, as_solver, limits):
         (137, {}, solver.ConstantTraffic(137)),
     ],
 )
-def test_each_kind_of_count_against_its_law(count, options, traffic):
+def test_each_kind_of_count_against_its_distribution(count, options, traffic):
     best = solver.best_reservation(solver.Scenario(traffic=traffic, **PAPER))
     assert (schedule(history({"a": [count] * 24}), **options) == best).all()
 
@@ -148,9 +148,11 @@ def test_overlapping_prices_are_paired_with_the_load_and_others_are_not():
 
 
 def test_an_hourly_sample_meets_every_price_of_its_hour():
-    law = solver.EmpiricalPrice([0.5, 2.0])
+    distribution = solver.EmpiricalPrice([0.5, 2.0])
     best = solver.best_reservation(
-        solver.Scenario(traffic=solver.ConstantTraffic(6), **PAPER | {"on_demand_price": law})
+        solver.Scenario(
+            traffic=solver.ConstantTraffic(6), **PAPER | {"on_demand_price": distribution}
+        )
     )
     assert (schedule(history({"a": [6] * 48}), price_history([0.5, 2.0] * 48, 30)) == best).all()
 
