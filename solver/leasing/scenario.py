@@ -5,13 +5,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Self
 
-from solver.model.arrays import check_range
 from solver.model.cell import Cell
 from solver.model.errors import InputError
 from solver.model.limits import (
     MAX_PRICE,
     NO_LIMITS,
     SupplyLimits,
+    check_budget,
     check_price,
     check_scale,
     check_unserved_price,
@@ -173,7 +173,7 @@ class Scenario:
         if self.on_demand_price is None:
             raise InputError("on_demand_price", "It is missing.", "Give it with `demand`.")
         if self.budget is not None:
-            _check_budget(self.budget)
+            check_budget(self.budget)
 
     def _check_distributions(self) -> None:
         remedy = "Give on_demand_price with `demand` or `traffic`, or `observations` alone."
@@ -203,10 +203,6 @@ def check_scale_or_budget(scale: float | None, budget: float | None) -> None:
     if scale is not None:
         check_scale(scale)
     elif budget is not None:
-        _check_budget(budget)
+        check_budget(budget)
     else:
         raise InputError("scale", "Nothing says what utility is worth.", remedy)
-
-
-def _check_budget(budget: float) -> None:
-    check_range("budget", budget, 1 / MAX_PRICE, MAX_PRICE)

@@ -92,6 +92,10 @@ def check_scale(scale: float) -> None:
     check_range("scale", scale, MIN_SCALE, MAX_SCALE)
 
 
+def check_budget(budget: float) -> None:
+    check_range("budget", budget, 1 / MAX_PRICE, MAX_PRICE)
+
+
 def check_unserved_price(price: float | None, *, has_demand: bool) -> None:
     if price is None:
         return

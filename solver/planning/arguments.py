@@ -10,7 +10,12 @@ from solver.leasing.scenario import Scenario, check_scale_or_budget
 from solver.model.arrays import Integers, check_range, check_whole, checked_counts
 from solver.model.cell import Cell
 from solver.model.errors import InputError
-from solver.model.limits import MAX_PRICE, MAX_SUBCHANNELS, check_price
+from solver.model.limits import (
+    MAX_SUBCHANNELS,
+    check_budget,
+    check_unserved_price,
+    refuse_beside_demand,
+)
 from solver.model.prices import EmpiricalPrice
 from solver.model.traffic import ConstantTraffic
 from solver.model.utility import PROPORTIONAL_FAIR, Utility
@@ -33,18 +38,13 @@ def checked_utility(
     budget: float | None,
 ) -> Utility | None:
     """None for a demand."""
+    check_unserved_price(unserved_price, has_demand=demand)
     if not demand:
-        if unserved_price is not None:
-            raise InputError("unserved_price", "Only a demand goes unserved.", "Leave it out.")
         check_scale_or_budget(scale, budget)
         return utility or PROPORTIONAL_FAIR
-    for name, given in ("utility", utility), ("scale", scale):
-        if given is not None:
-            raise InputError(name, "A demand is served at least cost.", "Leave it out.")
-    if unserved_price is not None:
-        check_price("unserved_price", unserved_price)
+    refuse_beside_demand(utility=utility, scale=scale)
     if budget is not None:
-        check_range("budget", budget, 1 / MAX_PRICE, MAX_PRICE)
+        check_budget(budget)
     return None
 
 
