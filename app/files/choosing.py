@@ -9,9 +9,10 @@ from app.files.columns.values import NameTest
 from app.files.glossary import plain_words
 from app.files.log import Log
 from app.files.tables.frame import Frame
-from app.files.text import counted, listing, quote
+from app.files.text import listing, quote
 from app.files.times.time_columns import has_only_days, has_times, has_times_of_day
 from app.schemas.errors import ProblemError
+from app.schemas.wording import counted
 
 _TITLE_ROWS = 5
 _MUCH_LARGER = 10

@@ -22,8 +22,8 @@ from app.files.tables.numerals import readings
 from app.files.tables.rows import Rows, Texts
 from app.files.text import quote, words
 from app.files.times.stamps import Kind, parse_stamp
+from app.schemas.wording import WEEKDAY_NAMES
 
-_WEEKDAYS = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 _WEEKDAY = re.compile(r"week ?day|day(?: of (?:the )?week)?|dow")
 _LEASED = any_word(r"reserv\w+|leas\w+|contract\w*|commit\w+")
 _OTHER = any_word(
@@ -85,7 +85,9 @@ def _column(
 def _weekday(text: str) -> int:
     """Numbers are refused, since tools count from 0 or 1, and from Sunday or Monday."""
     start = words(text).title()
-    return next((at for at, day in enumerate(_WEEKDAYS) if start[1:] and day.startswith(start)), -1)
+    return next(
+        (at for at, day in enumerate(WEEKDAY_NAMES) if start[1:] and day.startswith(start)), -1
+    )
 
 
 def _hour(text: str) -> int:
@@ -128,7 +130,7 @@ def _schedules(
         )
     listed = np.unique(slots[0])
     for cell, day, hour in np.argwhere(table[listed] < 0)[:1]:
-        when = f" on {_WEEKDAYS[day]}" * (shape[1] > 1) + f" at hour {hour}" * (shape[2] > 1)
+        when = f" on {WEEKDAY_NAMES[day]}" * (shape[1] > 1) + f" at hour {hour}" * (shape[2] > 1)
         raise rows.log.bad_file(
             f"No row gives the reservation of {quote(names.distinct[listed[cell]])}{when}.",
             "Give every weekday and hour, with 0 where nothing is reserved.",

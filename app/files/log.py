@@ -13,8 +13,9 @@ from numpy.typing import NDArray
 
 from app.files import limits
 from app.files.results import SkippedRows
-from app.files.text import counted, listing, quote
+from app.files.text import listing, quote
 from app.schemas.errors import Choice, ProblemError
+from app.schemas.wording import counted
 
 _ROWS_SHOWN = 10
 _CANDIDATES_SHOWN = 200

@@ -15,7 +15,8 @@ from app.files.options import FileOptions
 from app.files.tables.finding import find_tables
 from app.files.tables.frame import Frame
 from app.files.tables.source import Source, joined
-from app.files.text import clean, counted, listing
+from app.files.text import clean, listing
+from app.schemas.wording import counted
 
 _EXTENSIONS = re.compile(
     r"(?:\.(?:[ct]sv|txt|xls[xb]?|ods|jsonl?|xml|parquet|t?gz|tar|zip))+$", re.I

@@ -5,8 +5,8 @@ import numpy as np
 from app.files.results import ChosenColumns, ReadReport
 from app.files.tables.frame import Column, with_fallbacks
 from app.files.tables.rows import Rows
-from app.files.text import counted
 from app.files.times.written import WrittenTimes
+from app.schemas.wording import counted
 
 
 def one_or_all(columns: list[Column]) -> str | list[str] | None:

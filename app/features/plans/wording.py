@@ -1,14 +1,13 @@
 """Numbers and names as a plan's sentences and tables write them."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from itertools import count
 
 import numpy as np
 
 from solver.planning import DAY_HOURS
 
-WEEKDAY_NAMES = ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday")
 UNKNOWN = "n/a"
 # For cells that the reader has to look into one by one.
 NAMES_TO_CHECK = 20
@@ -45,15 +44,6 @@ def significant(value: float, digits: int = 4) -> str:
 
 def percent(share: float | None, decimals: int = 0) -> str:
     return UNKNOWN if share is None else f"{share:z.{decimals}%}"
-
-
-def counted(many: int, noun: str) -> str:
-    return f"{many:,} {noun}{'' if many == 1 else 's'}"
-
-
-def listed(names: Sequence[str], most: int = 5) -> str:
-    more = len(names) - most
-    return ", ".join(names[:most]) + (f" and {more:,} more" if more > 0 else "")
 
 
 def iso_time(second: int) -> str:

@@ -14,6 +14,7 @@ from app.features.studies.simulation_result import (
     SlotSession,
 )
 from app.jobs.contract import JobContext, JobKind, Json
+from app.schemas.wording import listed
 from solver.model import part_of
 from solver.simulation import Scheme, SchemeEstimates, play_slots, session_work, simulate
 
@@ -101,8 +102,8 @@ def _warnings(
             "demand can go unserved" if request.demand else "users can be left with no sub-channel"
         )
         warnings.append(
-            f"Under {_listed(starved)}, {harm}, which makes the expected surplus minus infinity "
-            "(null)."
+            f"Under {listed(starved, _MOST_NAMED)}, {harm}, which makes the expected surplus "
+            "minus infinity (null)."
         )
     if (request.sessions or 0) < _FEW_SESSIONS:
         warnings.append(
@@ -110,15 +111,10 @@ def _warnings(
         )
     elif shaky:
         warnings.append(
-            f"Under {_listed(shaky)}, a few extreme sessions weigh heavily in a mean, so its "
-            "interval may be too narrow. Play more sessions."
+            f"Under {listed(shaky, _MOST_NAMED)}, a few extreme sessions weigh heavily in a "
+            "mean, so its interval may be too narrow. Play more sessions."
         )
     return warnings
-
-
-def _listed(names: list[str]) -> str:
-    more = len(names) - _MOST_NAMED
-    return ", ".join(names[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")
 
 
 def _work_seconds(request: SimulationRequest) -> float:

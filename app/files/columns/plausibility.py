@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from app.files.log import Log
 from app.files.results import TrafficHistory
-from app.files.text import counted, listing, quote
+from app.files.text import listing, quote
 from app.files.times.stamps import DAY, HOUR
 from app.schemas.carrier import MAX_PRBS
+from app.schemas.wording import counted
 
 _THURSDAY_HOURS = 3 * 24  # Day 0 was a Thursday.
 # For each hour of the week, its hour of the day, and 24 more at the weekend.

@@ -11,8 +11,9 @@ from app.files.formats.decoding import Text
 from app.files.formats.delimited import converted_grid
 from app.files.formats.grid import Grid
 from app.files.log import Log
-from app.files.text import counted, quote
+from app.files.text import quote
 from app.schemas.errors import ProblemError
+from app.schemas.wording import counted
 
 Record = dict[str, str]
 

@@ -16,7 +16,8 @@ from app.files.tables.finding import filled_width
 from app.files.tables.frame import Column, Frame
 from app.files.tables.numerals import NumberColumn
 from app.files.tables.source import Part, Source
-from app.files.text import clean, counted, is_missing, quote
+from app.files.text import clean, is_missing, quote
+from app.schemas.wording import counted
 
 Mask = NDArray[np.bool_]
 Codes = NDArray[np.int32]

@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 from app.files import vocabulary
 from app.files.tables.frame import Column
 from app.files.tables.rows import Codes, Mask, Rows, Values
-from app.files.text import clean, counted
+from app.files.text import clean
 from app.files.times.written import Seconds
+from app.schemas.wording import counted
 
 Places = NDArray[np.intp]
 

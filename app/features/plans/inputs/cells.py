@@ -10,9 +10,9 @@ from app.features.plans.example import EXAMPLE_PRBS
 from app.features.plans.inputs.files import Files
 from app.features.plans.inputs.radio import cells_of
 from app.features.plans.options import CellTerms, PlanOptions
-from app.features.plans.wording import listed
 from app.schemas.errors import ProblemError
 from app.schemas.faults import faults_from
+from app.schemas.wording import listed
 from solver import SupplyLimits
 from solver.model import MAX_SUBCHANNELS, Integers
 from solver.planning import Terms

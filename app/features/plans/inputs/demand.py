@@ -9,9 +9,9 @@ from app.features.plans.inputs.cells import Lease
 from app.features.plans.inputs.files import Files
 from app.features.plans.inputs.radio import has_cqi, mean_cqis, reported_cqi, shared_cell
 from app.features.plans.options import PlanOptions
-from app.features.plans.wording import listed
 from app.schemas.carrier import LTE
 from app.schemas.errors import Choice, ProblemError
+from app.schemas.wording import listed
 from solver.model import Floats
 
 

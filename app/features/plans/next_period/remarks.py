@@ -6,7 +6,8 @@ import numpy as np
 
 from app.features.plans.next_period.memory import Memory
 from app.features.plans.next_period.recent import Recent
-from app.features.plans.wording import counted, listed, percent
+from app.features.plans.wording import percent
+from app.schemas.wording import counted, listed
 from solver.model import Flags
 from solver.planning import HOUR_S, IMPLAUSIBLE_PEAKS, STALE_DAYS, NextPeriod
 

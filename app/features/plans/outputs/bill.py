@@ -6,7 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from app.features.plans.results import CellPlan, PlanResult
-from app.features.plans.wording import counted, money, number, percent
+from app.features.plans.wording import money, number, percent
+from app.schemas.wording import counted
 
 _NO_TIME = (
     "There is no monthly bill, as the prices are per session and a session's length was not "

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import chain
 
 from app.features.plans.results import WeekOfDemand
-from app.features.plans.wording import WEEKDAY_NAMES
+from app.schemas.wording import WEEKDAY_NAMES
 from solver.planning import DAY_HOURS
 
 _MOST_STEPS = 5

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 from app.features.plans.outputs.bill import Bill
 from app.features.plans.results import CellPlan, PlanMonthly, PlanResult
-from app.features.plans.wording import WEEKDAY_NAMES
+from app.schemas.wording import WEEKDAY_NAMES
 
 # What starts a formula, in ASCII and full width, at the start of a field. Where a spreadsheet
 # expects another separator than the comma, a field can start inside the name too.

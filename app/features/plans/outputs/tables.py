@@ -5,7 +5,8 @@ from dataclasses import dataclass
 
 from app.features.plans.outputs.bill import Bill
 from app.features.plans.results import CellPlan, PlanExpectation
-from app.features.plans.wording import SCHEMES, UNKNOWN, counted, number, percent
+from app.features.plans.wording import SCHEMES, UNKNOWN, number, percent
+from app.schemas.wording import counted
 
 _CHANGES = {
     "lower_traffic": "Traffic falls by 30%",

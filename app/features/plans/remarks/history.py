@@ -8,14 +8,8 @@ import numpy as np
 from app.features.plans.inputs import Inputs
 from app.features.plans.inputs.radio import has_cqi, reported_cqi, users_have_the_exports_cqi
 from app.features.plans.remarks.naming import named, off_hours
-from app.features.plans.wording import (
-    NAMES_TO_CHECK,
-    WEEKDAY_NAMES,
-    counted,
-    hours_of_day,
-    listed,
-    moment,
-)
+from app.features.plans.wording import NAMES_TO_CHECK, hours_of_day, moment
+from app.schemas.wording import WEEKDAY_NAMES, counted, listed
 from solver.model import Flags
 from solver.planning import DAY_HOURS, DAY_S, HOUR_S, NetworkPlan, periods_with, weekday_of
 

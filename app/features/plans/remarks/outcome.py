@@ -5,8 +5,9 @@ from collections.abc import Iterator
 
 from app.features.plans.inputs import Inputs
 from app.features.plans.remarks.naming import cells_where_current_is, named, price_in_words
-from app.features.plans.wording import SCHEMES, listed, number, percent
+from app.features.plans.wording import SCHEMES, number, percent
 from app.schemas.common import beyond_widest_carrier
+from app.schemas.wording import listed
 from solver.planning import BUDGET_TOLERANCE, NetworkPlan
 
 _NOTABLY_UNSERVED = 0.01

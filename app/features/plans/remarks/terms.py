@@ -7,8 +7,9 @@ import numpy as np
 
 from app.features.plans.inputs import Inputs
 from app.features.plans.inputs.cells import exported_prbs
-from app.features.plans.wording import NAMES_TO_CHECK, listed, significant
+from app.features.plans.wording import NAMES_TO_CHECK, significant
 from app.schemas.cell import population_warnings
+from app.schemas.wording import listed
 
 # Each guess looks through all the names.
 _NAMES_GUESSED = 5
