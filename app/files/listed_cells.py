@@ -17,11 +17,11 @@ from app.files.options import CellColumns
 from app.files.tables.frame import Column, Frame, names_of
 from app.files.tables.rows import TEXT_ROW, Mask, Rows, Texts, Values
 from app.files.text import clean, quote
+from solver.model import MAX_SUBCHANNELS
 
 # Our downloads put an apostrophe before what a spreadsheet would run as a formula.
 _FORMULA_GUARD = re.compile(r"""(^|[;, ])'(?=[\s"]*[=+\-@\uff1d\uff0b\uff0d\uff20])""")
 _ERROR = re.compile(r"#|inf|err:|/0", re.IGNORECASE)
-_MOST_PRBS = 1e9
 
 
 def cell_columns(frame: Frame, named: CellColumns, taken: list[Column], log: Log) -> list[Column]:
@@ -91,7 +91,7 @@ def figures(
     if np.isnan(values).any():
         is_wrong |= np.array([is_error(text) for text in rows.numerals[column].texts()])
     if is_whole:
-        is_wrong |= (np.floor(values) < values) | (values > _MOST_PRBS)
+        is_wrong |= (np.floor(values) < values) | (values > MAX_SUBCHANNELS)
         is_wrong |= np.array(["hz" in text.lower() for text in rows.numerals[column].texts()])
     wanted = "a whole number of PRBs" if is_whole else "a number"
     refuse_any(rows, is_wrong, column, f"{wanted} that is not negative")

@@ -19,8 +19,8 @@ from app.files.times.time_columns import find_times
 from app.files.times.written import Seconds, read_times
 from app.files.times.zones import place_times
 from app.schemas.errors import ProblemError
+from solver.model import MAX_PRICE
 
-_HIGHEST_PRICE = 1e15
 _PRICE = Quantity(
     "price",
     "columns.price",
@@ -49,7 +49,7 @@ def read_prices(data: Uploads, options: ReadingOptions) -> PriceHistory:
     rows = Rows(source, layout.columns + labels, [column], own.where, log)
     times = read_times(rows, layout, own.date_order) if layout.columns else None
     prices, mark = read_values(rows, column, _PRICE, own.decimal_mark)
-    rows.drop(np.abs(prices) > _HIGHEST_PRICE, "a number too large to be a price")
+    rows.drop(np.abs(prices) > MAX_PRICE, "a number too large to be a price")
     for label in labels:
         if len(_series(rows, label)) > 1:
             raise _several_series(rows, label)

@@ -19,8 +19,8 @@ from app.files.tables.rows import Codes, Mask, Rows, Values
 from app.files.text import listing, quote
 from app.schemas.carrier import MAX_PRBS
 from app.schemas.errors import ProblemError
+from solver.model import MAX_CQI
 
-_HIGHEST_CQI = 15
 _AVAILABILITY = Quantity(
     "availability",
     "columns.availability",
@@ -58,7 +58,7 @@ def cqi_columns(frame: Frame, named: Named, free: list[Column], log: Log) -> lis
     for column in free:
         if found := counters.cqi_bin(column.meaning):
             histograms.setdefault(found[0], {})[found[1]] = column
-    wanted = range(1, _HIGHEST_CQI + 1)
+    wanted = range(1, MAX_CQI + 1)
     whole = [bins for bins in histograms.values() if bins.keys() - {0} == {*wanted}]
     return best_named(free, _CQI)[:1] or [bins[cqi] for bins in whole[:1] for cqi in wanted]
 
@@ -116,7 +116,7 @@ def read_cqi(rows: Rows, columns: list[Column], named: Named, mark: str | None) 
             reports += counts
         return np.asarray(total / np.where(reports > 0, reports, np.nan))
 
-    return _checked(rows, columns, _CQI, named, means, (1, _HIGHEST_CQI))
+    return _checked(rows, columns, _CQI, named, means, (1, MAX_CQI))
 
 
 def read_prbs_available(rows: Rows, column: Column | None, mark: str | None) -> Values | None:

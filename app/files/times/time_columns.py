@@ -117,9 +117,14 @@ def is_minute(text: str) -> bool:
     return re.fullmatch(r"\s*[0-5]?\d(?:\.0)?\s*", text) is not None
 
 
+def minute_of(text: str) -> int:
+    """-1 if it is no minute."""
+    return int(float(text)) if is_minute(text) else -1
+
+
 def divides_the_hour(column: Column) -> bool:
     """Whether its values are the like of 0, 15, 30 and 45."""
-    minutes = {int(float(text)) if is_minute(text) else -1 for text in column.probes}
+    minutes = set(map(minute_of, column.probes))
     return any(minutes == {*range(0, 60, step)} for step in (1, 5, 10, 15, 20, 30))
 
 

@@ -14,7 +14,7 @@ from app.files.text import is_missing, quote
 from app.files.times.dates import NO_DAY, check_not_swapped, day_numbers, find_order
 from app.files.times.spelling import describe
 from app.files.times.stamps import DAY, NO_OFFSET, Kind, parse_stamps
-from app.files.times.time_columns import TimeLayout, is_minute
+from app.files.times.time_columns import TimeLayout, minute_of
 
 Seconds = NDArray[np.int64]
 
@@ -55,7 +55,7 @@ def read_times(rows: Rows, layout: TimeLayout, order: DateOrder | None) -> Writt
     _drop_unreadable(rows, time, wall == _NO_TIME, "time")
     spelling = clock.spelling
     for minute in map(rows.texts, layout.time[1:]):
-        minutes = np.array([_minute(text) for text in minute.distinct])[minute.codes]
+        minutes = np.array([minute_of(text) for text in minute.distinct])[minute.codes]
         _drop_unreadable(rows, minute, minutes < 0, "minute")
         rows.log.notes.append(f"{quote(minute.name)} was read as the minute.")
         wall += 60 * minutes
@@ -85,10 +85,6 @@ def _texts(rows: Rows, columns: list[Column]) -> Texts:
         rows.log.notes.append(f"{'-'.join(column.name for column in columns)} was read as one.")
     padded = (part.mapped(lambda text: text.strip().zfill(2)) for part in rest)
     return reduce(lambda left, right: left.joined(right, "-"), padded, first)
-
-
-def _minute(text: str) -> int:
-    return int(float(text)) if is_minute(text) else -1
 
 
 def _drop_unreadable(rows: Rows, texts: Texts, unreadable: Mask, role: str) -> None:

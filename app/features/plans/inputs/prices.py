@@ -5,16 +5,12 @@ import numpy as np
 from app.features.plans.inputs.cells import Lease
 from app.files import PriceHistory
 from app.schemas.errors import ProblemError
-from solver.model import MAX_PRICE
 from solver.planning import DatedPrices, Tariff
 
 
 def tariff_of(history: PriceHistory | None) -> Tariff:
     if history is None:
         return Tariff.steady()
-    if (highest := history.prices.max()) > MAX_PRICE:
-        cause = f"A price of {highest:g} is above the limit of {MAX_PRICE:g}."
-        raise ProblemError("prices", cause, "Check the column, or use a larger unit of money.")
     prices = np.maximum(history.prices, 0)
     if history.local is None:
         return Tariff.from_sample(prices)
