@@ -11,6 +11,8 @@ Floats = NDArray[np.float64]
 Integers = NDArray[np.intp]
 Flags = NDArray[np.bool_]
 
+GOLDEN = (math.sqrt(5) - 1) / 2  # Its multiples cover the unit interval evenly, in any stretch.
+
 
 def check_range(field: str, value: float, low: float, high: float) -> None:
     if not low <= value <= high:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from solver.model.arrays import Flags, Integers
+from solver.model.arrays import GOLDEN, Flags, Integers
 from solver.model.prices import ConstantPrice, Price
 from solver.planning.coupling import with_prices
 from solver.planning.history import Hours, tally_hours
@@ -28,7 +28,6 @@ _LEAST_WORTH_FOR_COVERAGE = 0.05
 # Sizing to a target sorts every reservation of every hour, so fewer of them are exact.
 _MOST_TO_SORT = 1500
 GROUPS_KEPT = 4
-_GOLDEN = (math.sqrt(5) - 1) / 2  # Its multiples cover the unit interval evenly.
 
 
 @dataclass(frozen=True)
@@ -88,6 +87,10 @@ class Outlook:
 
     week: Mixtures
     off: Flags
+
+    def periods_on(self, period_hours: int) -> Flags:
+        """[cell, period]: whether it is on for any hour of it."""
+        return np.asarray(~self.off.reshape(len(self.off), -1, period_hours).all(axis=2))
 
 
 @dataclass(frozen=True, eq=False)
@@ -202,13 +205,13 @@ class Planner:
             return low
         # Periods take turns to round up, so that spend rises in small steps.
         period = np.arange(low.shape[1]) // self.setting.rules.period_hours
-        more = self.setting.rationing.share * (high[0] - low) + period * _GOLDEN % 1
+        more = self.setting.rationing.share * (high[0] - low) + period * GOLDEN % 1
         return np.asarray(low + np.floor(more), dtype=np.intp)
 
     def _by_period(self, outlook: Outlook, tables: Tables, *, to_target: bool) -> Integers:
         rules, cells = self.setting.rules, len(outlook.off)
         periods = outlook.week.by_period(rules.period_hours)
-        on = np.asarray(~outlook.off.reshape(cells, -1, rules.period_hours).all(axis=2))
+        on = outlook.periods_on(rules.period_hours)
         reserved = np.full(on.shape, self.terms.held)
         if to_target and rules.target:
             dearest = max(price.knots[-1] for price in self.states.prices)

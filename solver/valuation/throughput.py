@@ -1,13 +1,12 @@
 """What users get when sessions buy as their worth tells them to."""
 
-import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 
-from solver.model.arrays import Floats, Integers, pick
+from solver.model.arrays import GOLDEN, Floats, Integers, pick
 from solver.scheduling.water_filling import locate
 from solver.valuation.filled import FilledCurves
 from solver.valuation.worth import Worth
@@ -16,7 +15,6 @@ _LOW_SHARE = 0.05
 _MOST_SESSIONS = 4096
 _FEWEST_SESSIONS = 64
 _MOST_USERS = 200_000
-_GOLDEN = (math.sqrt(5) - 1) / 2  # Its multiples cover the unit interval evenly, in any stretch.
 
 
 @dataclass(frozen=True)
@@ -64,7 +62,7 @@ class SolvedSets(ABC):
         chosen = pick(mass / mass.sum(), middles / sessions)
         count, offered, low, high, _ = situations[:, chosen]
 
-        sets = self._sets_near(count, middles * _GOLDEN % 1)
+        sets = self._sets_near(count, middles * GOLDEN % 1)
         copies = count / self.size[sets]
         worth, offered = self.worth.take(sets).scaled(scale), offered[:, None]
         stretched = np.rint(worth.demand(offered)[:, 0] * copies)

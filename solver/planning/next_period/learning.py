@@ -102,7 +102,7 @@ class Learner:
         """`table` and `stretch`, as in `Guides`."""
         setting, held = self.planner.setting, self.planner.terms.held
         period = setting.rules.period_hours
-        is_on = ~outlook.off.reshape(-1, period).all(axis=1).repeat(period).reshape(schedule.shape)
+        is_on = outlook.periods_on(period).repeat(period, axis=1)
         is_plain = not (
             self.planner.tariff.levels.size or setting.rules.target or setting.rationing
         )
