@@ -47,8 +47,11 @@ class Files:
         return Network(cell, traffic.local, traffic.values, dated=traffic.has_dates)
 
     def counts(self, options: PreviewOptions) -> Counts:
-        is_average = self.traffic.report.is_average or (self.traffic.values % 1).any()
-        return options.counts or ("average" if is_average else "snapshot")
+        return options.counts or ("average" if self._holds_averages else "snapshot")
+
+    @cached_property
+    def _holds_averages(self) -> bool:
+        return self.traffic.report.is_average or bool((self.traffic.values % 1).any())
 
     def report(self, options: PreviewOptions) -> FilesRead:
         read = [self.traffic, self.prices, self.snr, self.cells, self.current]

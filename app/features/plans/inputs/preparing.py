@@ -42,8 +42,8 @@ class Inputs:
 
     @property
     def our_load(self) -> Floats:
-        shares = np.array([lease.terms.share for lease in self.leases])
-        return np.asarray(np.round(self.network.load * shares[self.network.cell], 9))
+        shares = np.array([lease.terms.share for lease in self.leases], dtype=np.float64)
+        return self.network.times(shares).load
 
     @property
     def arguments(self) -> dict[str, Any]:
