@@ -28,7 +28,7 @@ from solver.planning.results import (
     WeekOfDemand,
 )
 from solver.planning.tariff import DatedPrices, Tariff
-from solver.planning.tasks import Output, Spread, Task
+from solver.planning.tasks import Output, Spreader, Task
 from solver.planning.terms import MAX_BURSTINESS, Terms
 from solver.planning.week import (
     DAY_HOURS,
@@ -69,7 +69,7 @@ __all__ = [
     "Output",
     "SchemeScore",
     "Setting",
-    "Spread",
+    "Spreader",
     "Tariff",
     "Task",
     "Terms",

@@ -15,7 +15,7 @@ from solver.model.cell import Cell
 from solver.planning.network import Network
 from solver.planning.planner import Setting
 from solver.planning.pooling import Poolings
-from solver.planning.tasks import Batch, Pack, Sampling, Spread, Step
+from solver.planning.tasks import Batch, Pack, Sampling, Spreader, Step
 from solver.planning.terms import Rules, Terms, distinct
 from solver.planning.week import DAY_S
 from solver.valuation.by_count import SessionsByCount
@@ -42,7 +42,7 @@ class Batches:
     current: Integers | None
     start: int
     many_prices: bool
-    spread: Spread
+    spread: Spreader
     done: float = 0.0
 
     @property

@@ -24,7 +24,7 @@ from solver.planning.results import Backtest, NetworkPlan
 from solver.planning.risk import cost_p95
 from solver.planning.stretch import Stretch
 from solver.planning.tariff import Tariff
-from solver.planning.tasks import Spread, one_by_one
+from solver.planning.tasks import Spreader, one_by_one
 from solver.planning.terms import Rules, Terms
 from solver.planning.totals import against, total_of
 from solver.planning.week import DAY_S, HOUR_S
@@ -58,7 +58,7 @@ def plan_network(
     target_coverage: float | None = None,
     seed: int = 0,
     progress: Progress = ignore_progress,
-    spread: Spread | None = None,
+    spread: Spreader | None = None,
 ) -> NetworkPlan:
     """Plan what each cell reserves in each hour of the week, and test that on the last days.
 

@@ -116,10 +116,10 @@ class Batch:
 
 Task = Sampling | Batch
 # Runs tasks anywhere and returns their outputs in order, while progress moves through a range.
-Spread = Callable[[Sequence[Task], tuple[float, float]], list[list[Any]]]
+Spreader = Callable[[Sequence[Task], tuple[float, float]], list[list[Any]]]
 
 
-def one_by_one(progress: Progress) -> Spread:
+def one_by_one(progress: Progress) -> Spreader:
     """Runs tasks in this process."""
 
     def spread(tasks: Sequence[Task], span: tuple[float, float]) -> list[list[Any]]:

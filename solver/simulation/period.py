@@ -30,7 +30,7 @@ _USUAL_SCHEMES = 3
 _BLOCK_USERS = 30_000  # What is in memory at once.
 _LEG_WORK = 400_000  # What a crash can lose.
 
-Tally = dict[str, Any]  # One scheme's Moments and Histograms, by name.
+SchemeTallies = dict[str, Any]  # One scheme's Moments and Histograms, by name.
 _HISTOGRAMS = ("spend", "throughput_bps")
 
 
@@ -116,7 +116,7 @@ def simulate(
     run = _Run(scenario, schemes, sessions, seed, progress)
     blocks = range(math.ceil(sessions / run.block))
     leg = math.ceil(_LEG_WORK / (run.block * session_work(scenario, len(schemes))))
-    tallies: list[Tally] = []
+    tallies: list[SchemeTallies] = []
     for first in blocks[::leg]:
         stored = checkpoint(partial(run.leg, blocks[first : first + leg]))
         tallies = _merged(tallies, [_restored(tally) for tally in stored["schemes"]])
@@ -138,12 +138,12 @@ class _Run:
         return math.ceil(_BLOCK_USERS / (users + 1))
 
     def leg(self, blocks: range) -> dict[str, Any]:
-        tallies: list[Tally] = []
+        tallies: list[SchemeTallies] = []
         for block in blocks:
             tallies = _merged(tallies, self._play(block))
         return {"schemes": [{k: part.to_json() for k, part in each.items()} for each in tallies]}
 
-    def _play(self, block: int) -> list[Tally]:
+    def _play(self, block: int) -> list[SchemeTallies]:
         scenario, schemes = self.scenario, self.schemes
         rng = np.random.default_rng([self.seed, 1, block])
         before = block * self.block
@@ -180,7 +180,7 @@ class _Run:
         ]
 
 
-def _merged(tallies: list[Tally], more: list[Tally]) -> list[Tally]:
+def _merged(tallies: list[SchemeTallies], more: list[SchemeTallies]) -> list[SchemeTallies]:
     if not tallies:
         return more
     return [
@@ -189,14 +189,14 @@ def _merged(tallies: list[Tally], more: list[Tally]) -> list[Tally]:
     ]
 
 
-def _restored(stored: Tally) -> Tally:
+def _restored(stored: SchemeTallies) -> SchemeTallies:
     return {
         name: (Histogram if name in _HISTOGRAMS else Moments).from_json(part)
         for name, part in stored.items()
     }
 
 
-def _estimates(scheme: Scheme, tally: Tally) -> SchemeEstimates:
+def _estimates(scheme: Scheme, tally: SchemeTallies) -> SchemeEstimates:
     return SchemeEstimates(
         on_demand=_not_below_zero(tally["on_demand"].estimate()),
         cost=_not_below_zero(tally["cost"].estimate()),

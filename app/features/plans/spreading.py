@@ -10,10 +10,10 @@ from threadpoolctl import ThreadpoolController
 from app.features.plans.packing import pack, stored_classes, unpack
 from app.jobs.contract import JobContext, Json, LocalContext
 from solver.model import part_of
-from solver.planning import Setting, Spread, Task
+from solver.planning import Setting, Spreader, Task
 
 
-def spread_over(context: JobContext, start: float, end: float) -> Spread:
+def spread_over(context: JobContext, start: float, end: float) -> Spreader:
     """The `spread` of `plan_network`, whose work takes the job's progress from `start` to `end`."""
     # Cells go out with every step and settings with every batch, but are packed only once.
     packed: dict[int, tuple[object, str]] = {}
