@@ -10,11 +10,13 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import softmax
 
-from solver.model.arrays import Flags, Floats, Integers
+from solver.model.arrays import Flags, Floats, Integers, group_sums
 from solver.planning.history import Hours
 from solver.planning.pooling import LEAST_WEIGHT, TRIALS_PER_HOUR, Pooling, Poolings, recency
 from solver.planning.tables import Tables
 from solver.planning.week import DAY_HOURS, weekday_of
+
+Singles = NDArray[np.float32]
 
 # The values tried for each weight, with their chances before any evidence.
 _SAME_WEEKDAY = {1.0: 0.7, 4.0: 0.2, 30.0: 0.1}
@@ -49,16 +51,22 @@ class Evidence:
 
 @dataclass(frozen=True, eq=False)
 class _Kernel:
-    """Weights `by_hour[target, source]` and `by_day[source, candidate, target]`."""
+    """The weights of the candidates that treat hours alike.
 
-    by_hour: NDArray[np.float32]
-    by_day: NDArray[np.float32]
+    They are `by_hour[source, target]` and `by_day[validated day, candidate, source]`.
+    """
 
-    def pool(self, values: NDArray[np.float32]) -> NDArray[np.float32]:
-        """[..., hour, candidate, validated day], from `values[..., hour, day]`."""
-        days, *targets = self.by_day.shape
-        pooled = (self.by_hour @ values).reshape(-1, days) @ self.by_day.reshape(days, -1)
-        return np.asarray(pooled, np.float32).reshape(*values.shape[:-1], *targets)
+    by_hour: Singles
+    by_day: Singles
+
+    def across_hours(self, values: Singles) -> Singles:
+        """[day, row], from `values[day, ..., hour]`; a row is a place along the later axes."""
+        return np.reshape(values.reshape(-1, DAY_HOURS) @ self.by_hour, (len(values), -1))
+
+    def across_days(self, values: Singles) -> Singles:
+        """[validated day, candidate, row], from `values[day, row]`."""
+        *targets, days = self.by_day.shape
+        return np.reshape(self.by_day.reshape(-1, days) @ values, (*targets, values.shape[1]))
 
 
 def validate(hours: Hours, tables: Tables, *, is_demand: bool) -> Evidence:
@@ -68,26 +76,26 @@ def validate(hours: Hours, tables: Tables, *, is_demand: bool) -> Evidence:
     unmoved although it moves the expected bill. So there the mean's error counts a little too.
     """
     cells, in_service = hours.cells, hours.observed.any(axis=(0, 2))
-    evidence = Evidence.none(cells)
     if np.count_nonzero(in_service) < 2:
-        return evidence
+        return Evidence.none(cells)
     ideal = hours.mean_of(tables.best_in_each_state(slice(None))[0])[:, in_service]
-    trials, tried = _trial_reservations(ideal.reshape(cells, -1))
-    surplus = _surplus_by_hour(hours, tables.surplus_near(trials, hours.samples.span))
+    cost, trials = ideal * tables.reservation_price, _trial_reservations(ideal.reshape(cells, -1))
+    by_level = np.diff(tables.surplus_near(trials, hours.samples.span), axis=1)
+    gains = _gains_by_hour(hours, by_level)[:, in_service]
+    # Single precision halves the time. The unit keeps any currency within its range.
+    unit = np.maximum(cost.max(axis=(1, 2)), 1e-20 * np.abs(gains).max(axis=(1, 2, 3)))
+    unit[unit == 0] = 1
     kernels = _kernels(tuple(hours.day[in_service].tolist()))
-    for cell in np.flatnonzero(ideal.any(axis=(1, 2))):
-        its = surplus[cell, in_service, :, : tried[cell]].transpose(2, 1, 0)
-        cost = ideal[cell].T * tables.reservation_price
-        # Single precision halves the time. The unit keeps any currency within its range.
-        unit = max(cost.max(), 1e-20 * np.ptp(its)) or 1.0
-        regrets = _regrets(np.divide(its, unit, order="C"), kernels)
-        if is_demand:
-            seen = hours.observed[cell, in_service].T
-            regrets += _WEIGHT_OF_MEAN * _errors_of_mean(cost / unit, seen, kernels)
-        active = int(np.count_nonzero(ideal[cell, -_VALIDATION_DAYS:]))
-        evidence.active_hours[cell] = active
-        evidence.regrets[cell] = regrets + 1e-6 * max(active, 1)
-    return evidence
+    cell, step = np.nonzero(np.diff(trials))
+    steps = (gains[cell, :, :, step] / unit[cell, None, None]).swapaxes(0, 1)
+    by_step = _regrets(steps.astype(np.float32, order="C"), kernels)
+    regrets = group_sums(by_step, cell, cells)
+    if is_demand:
+        seen = hours.observed[:, in_service]
+        regrets += _WEIGHT_OF_MEAN * _errors_of_mean(cost / unit[:, None, None], seen, kernels)
+    active = np.count_nonzero(ideal[:, -_VALIDATION_DAYS:], axis=(1, 2))
+    regrets += 1e-6 * np.maximum(active, 1)[:, None]
+    return Evidence(regrets, active)
 
 
 def choose_poolings(evidence: Evidence) -> Poolings:
@@ -113,21 +121,19 @@ def choose_poolings(evidence: Evidence) -> Poolings:
     return Poolings(np.round(weights, 3).T)
 
 
-def _trial_reservations(ideal: Floats) -> tuple[Integers, Integers]:
-    """[cell, trial]: some that were best in an actual hour, and some between. And how many."""
+def _trial_reservations(ideal: Floats) -> Integers:
+    """[cell, trial], ascending: some that were best in an actual hour, and some between."""
     # A mean of whole numbers is often a half, which rounding error must not tip.
     wanted = np.sort(ideal.round(9), axis=1)
     idle = np.minimum((wanted <= 0).sum(axis=1, keepdims=True), ideal.shape[1] - 1)
     place = idle + (_TRIAL_SPACING * (ideal.shape[1] - idle - 1)).astype(np.intp)
     seen = np.take_along_axis(wanted, place, axis=1)
-    trials = np.sort(np.round(np.hstack([seen, seen[:, -2:-1] * _TRIAL_SPACING**1.5])), axis=1)
-    is_new = np.diff(trials, axis=1, prepend=-1) > 0
-    repeats_last = np.sort(np.where(is_new, trials, trials[:, -1:]), axis=1)
-    return repeats_last.astype(np.intp), is_new.sum(axis=1)
+    trials = np.round(np.hstack([seen, seen[:, -2:-1] * _TRIAL_SPACING**1.5]))
+    return np.sort(trials, axis=1).astype(np.intp)
 
 
-def _surplus_by_hour(hours: Hours, by_level: Floats) -> Floats:
-    """[cell, day, hour, trial], from [cell, trial, load level in the span]."""
+def _gains_by_hour(hours: Hours, by_level: Floats) -> Floats:
+    """[cell, day, hour, step], from [cell, step, load level in the span]."""
     samples = hours.samples
     in_span = replace(samples, level=samples.level - samples.span.start)
     cell = np.arange(hours.cells).repeat(hours.slot.size)
@@ -135,28 +141,50 @@ def _surplus_by_hour(hours: Hours, by_level: Floats) -> Floats:
     return in_span.weigh(table, cell).reshape(*hours.observed.shape, -1)
 
 
-def _regrets(surplus: Floats, kernels: Sequence[_Kernel]) -> Floats:
-    """Each candidate's, from one cell's `surplus[trial, hour, day]`."""
-    gains = np.diff(surplus, axis=0).astype(np.float32)
-    validated = surplus[..., -_VALIDATION_DAYS:]
-    regret = (validated.max(axis=0) - validated).astype(np.float32)
-    # Gains fall as the reservation grows, so the best is after the last that is positive.
-    chosen = np.concatenate(
-        [(each.pool(gains) > 0).view(np.uint8).sum(axis=0, dtype=np.uint8) for each in kernels],
-        axis=1,
-    )
-    hours = np.arange(regret[0].size).reshape(DAY_HOURS, 1, -1)
-    lost = regret.take(chosen * np.intp(hours.size) + hours)
-    return np.asarray(lost.sum(axis=0).sum(axis=1), np.float64)
+def _regrets(gains: Singles, kernels: Sequence[_Kernel]) -> Floats:
+    """[step, candidate], from the `gains[day, step, hour]` of going on to the next trial.
+
+    Gains fall as the reservation grows, so a step is taken just if its pooled gain is positive.
+    An hour's regret is the sum of the gains that are missed, and of the losses that are taken.
+    """
+    own = gains[-_VALIDATION_DAYS:].reshape(min(len(gains), _VALIDATION_DAYS), -1)
+    if_taken, if_not = np.maximum(-own, 0).sum(axis=0), np.maximum(own, 0).sum(axis=0)
+    regrets = []
+    for kernel in kernels:
+        by_day = kernel.across_hours(gains)
+        all_gain, some_gain = by_day.min(axis=0) > 0, by_day.max(axis=0) > 0
+        lost = np.tile(np.where(all_gain, if_taken, if_not), (kernel.by_day.shape[1], 1))
+        # Only where the days disagree can their weights matter.
+        disputed = np.flatnonzero(some_gain & ~all_gain)
+        stake = own.take(disputed, axis=1)
+        is_wrong = kernel.across_days(by_day.take(disputed, axis=1)) > 0
+        is_wrong ^= stake[:, None] > 0
+        wrong = is_wrong.astype(np.float32)
+        lost[:, disputed] = np.einsum("dcr,dr->cr", wrong, np.abs(stake))
+        regrets.append(lost.reshape(len(lost), -1, DAY_HOURS) @ np.ones(DAY_HOURS, np.float32))
+    return np.concatenate(regrets, dtype=np.float64).T
 
 
 def _errors_of_mean(values: Floats, seen: Flags, kernels: Sequence[_Kernel]) -> Floats:
-    """Each candidate's sum of them, from one cell's `values[hour, day]`."""
-    moments = np.array([values, seen], dtype=np.float32)
-    sums, weights = np.concatenate([each.pool(moments) for each in kernels], axis=2)
-    actual, counts = moments[:, :, None, -_VALIDATION_DAYS:]
-    errors = np.abs(sums / (weights + 1e-30) - actual) * counts
-    return np.asarray(errors.sum(axis=0).sum(axis=1), np.float64)
+    """[cell, candidate]: the sum of them, from `values[cell, day, hour]`."""
+    cells = len(values)
+    actual = values.swapaxes(0, 1).astype(np.float32, order="C")
+    # Most cells of a pack were seen in the same hours, and then they share their weights.
+    counts = (seen[:1] if (seen == seen[0]).all() else seen).swapaxes(0, 1).astype(np.float32)
+    errors = []
+    for kernel in kernels:
+        sums, weights = (
+            kernel.across_days(kernel.across_hours(each)).reshape(
+                *kernel.by_day.shape[:2], -1, DAY_HOURS
+            )
+            for each in (actual, counts)
+        )
+        sums /= weights + 1e-30
+        sums -= actual[-_VALIDATION_DAYS:, None]
+        np.abs(sums, out=sums)
+        sums *= counts[-_VALIDATION_DAYS:, None]
+        errors.append(sums.sum(axis=0).sum(axis=2))
+    return np.concatenate(errors, dtype=np.float64).T
 
 
 @lru_cache(maxsize=8)
@@ -172,6 +200,6 @@ def _kernels(days: tuple[int, ...]) -> list[_Kernel]:
         by_day = group.by_day(weekday[-_VALIDATION_DAYS:], weekday) * others
         # Denormal numbers would slow the products many times over.
         by_hour = group.by_hour[0] * (group.by_hour[0] >= LEAST_WEIGHT**2)
-        sources_first = by_day.transpose(2, 0, 1).astype(np.float32, order="C")
-        kernels.append(_Kernel(by_hour.astype(np.float32), sources_first))
+        days_first = by_day.swapaxes(0, 1).astype(np.float32, order="C")
+        kernels.append(_Kernel(by_hour.astype(np.float32), days_first))
     return kernels

@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+
+from solver.planning import cross_validation
+from solver.planning.tasks import one_by_one
+from tests.solver.planning.networks import daily, network, plan, terms
+
+DAYS = 16
+
+
+def validation_of(history, on, **options):
+    """The plan's task that validates its cells."""
+    tasks = []
+
+    def spread(some, span):
+        tasks.extend(some)
+        return one_by_one(lambda _: None)(some, span)
+
+    plan(history, on, spread=spread, **options)
+    return next(task for task in tasks if getattr(task, "step", None) == "validate")
+
+
+def weights_for(day, pooling):
+    """[target hour, source day, source hour], as the manual describes them."""
+    other_day, hour = np.arange(DAYS), np.arange(24)
+    same_type = (other_day % 7 >= 5) == (day % 7 >= 5)
+    by_day = np.where(same_type, 1, max(pooling.other_day_type, 1e-6))
+    by_day = np.where(other_day % 7 == day % 7, pooling.same_weekday, by_day)
+    by_day = by_day * 0.5 ** (np.abs(other_day - day) / 14) * (other_day != day)
+    apart = np.abs((hour[:, None] - hour + 12) % 24 - 12)
+    return by_day[:, None] * (max(pooling.next_hour, 1e-6) ** apart)[:, None]
+
+
+def regrets_by_search(surplus, cost, seen, is_demand):
+    """From `surplus[day, hour, trial]`, by trying every reservation in every hour."""
+    regrets = np.zeros(len(cross_validation._CANDIDATES))
+    for place, pooling in enumerate(cross_validation._CANDIDATES):
+        for day in range(DAYS - 14, DAYS):
+            weights = weights_for(day, pooling) * seen
+            chosen = np.tensordot(weights, surplus).argmax(axis=1)
+            regrets[place] += (surplus[day].max(axis=1) - surplus[day, range(24), chosen]).sum()
+            if is_demand:
+                mean = np.tensordot(weights, cost) / weights.sum(axis=(1, 2))
+                regrets[place] += 0.02 * np.abs(mean - cost[day]) @ seen[day]
+    return regrets / cost.max()
+
+
+@pytest.mark.parametrize(
+    ("on", "options", "peak"),
+    [
+        (terms(), {"scale": 5}, 12),
+        (terms(capacity=60), {"demand": True}, 30),
+        # In these two, several of the reservations tried have the same row in the tables.
+        (terms(max_on_demand=0), {"scale": 2}, 8),
+        (terms(), {"scale": 500}, 150),
+    ],
+)
+@pytest.mark.parametrize("gaps", [False, True])
+def test_regrets_are_those_of_planning_each_day_from_the_others(on, options, peak, gaps):
+    loads = np.array([daily(seed, DAYS, peak) for seed in range(2)])
+    loads[1, np.arange(24 * DAYS) // 24 % 7 >= 5] //= 3
+    if gaps:
+        loads[1, 5::17] = np.nan
+    task = validation_of(network(*loads), on, **options)
+    [pack], [evidence] = task.packs, task.run(lambda _: None)
+    planner = task.setting.planner(pack.terms, pack.radio)
+    tables, levels = planner.tables_for_validation, task.setting.levels.loads
+
+    for cell, load in enumerate(loads.reshape(2, DAYS, 24)):
+        seen = ~np.isnan(load)
+        level = np.searchsorted(levels, np.nan_to_num(load))
+        ideal = tables.best_in_each_state(slice(None))[0, level] * seen
+        [trials] = cross_validation._trial_reservations(ideal.reshape(1, -1))
+        surplus = tables.surplus_near(trials, slice(None)).T[level] * seen[..., None]
+        expected = regrets_by_search(surplus, ideal, seen, "demand" in options)
+        floor = 1e-6 * evidence.active_hours[cell]
+        assert evidence.regrets[cell] - floor == pytest.approx(expected, rel=1e-4)
