@@ -21,10 +21,9 @@ from solver.model.traffic import ConstantTraffic
 from solver.model.utility import PROPORTIONAL_FAIR, Utility
 from solver.planning.fitting import Fitting
 from solver.planning.history import MAX_DAYS
-from solver.planning.levels import most_in_a_session
 from solver.planning.network import Network
 from solver.planning.tariff import Tariff
-from solver.planning.terms import Rules, Target, Terms
+from solver.planning.terms import Rules, Target, Terms, distinct
 from solver.planning.week import DAY_HOURS, DAY_S, WEEK_HOURS
 
 LEAST_TARGET = 0.01
@@ -73,10 +72,12 @@ def terms_by_cell(
         raise InputError("terms", cause, "Give one for each cell, or one for all.")
     if not tariff.levels.size and any(each.on_demand_price is None for each in given):
         raise InputError("on_demand_price", "It is missing.", "Give it in the terms, or a tariff.")
+    # Equal terms become one object, which later steps then look into only once.
+    kinds, kind_of = distinct(given)
     if rules.utility is None:
         any_radio = Cell()
-        given = [replace(each, cell=any_radio) for each in given]
-    return given * (cells // len(given))
+        kinds = [replace(each, cell=any_radio) for each in kinds]
+    return [kinds[kind] for kind in kind_of.tolist()] * (cells // len(given))
 
 
 def checked_current(
@@ -116,15 +117,12 @@ def checked_holdout_days(days: int | None, network: Network) -> int:
     return days
 
 
-def check_loads(whole: Fitting, budget: float | None) -> None:
-    """A plan is well posed if a reservation for its busiest session is."""
-    rules, load = whole.rules, whole.stretch.loads
-    rules.check(
-        most_in_a_session(min(load[-1], MAX_SUBCHANNELS), whole.burstiness), whole.batches.radios
-    )
+def check_well_posed(whole: Fitting, budget: float | None) -> None:
+    """A plan is if a reservation on each of its terms is, and a budget has users to go to."""
+    rules = whole.rules
     if rules.utility is None:
         return
-    if budget is not None and not load.any():
+    if budget is not None and not whole.stretch.peak:
         cause = "The history has no users, so nothing would be spent."
         raise InputError("budget", cause, "Check the loads.")
     for terms in whole.batches.distinct_terms:

@@ -85,6 +85,8 @@ class Batches:
         starts_group = np.diff(group_of[[cells[0] for cells in members]], prepend=0) > 0
         work = np.array([cells.size for cells in members]) + _WORK_OF_TABLES * starts_group
         count = math.ceil(work.sum() * work_of_cell / CELLS_PER_BATCH)
+        if count > 1:
+            count -= count % 2  # Cores come in pairs, and an odd batch would leave one idle.
         batch_of = (work.cumsum() - work / 2) * count // work.sum()
         bounds = np.flatnonzero(np.diff(batch_of, prepend=-1, append=count))
         return [packs[first:end] for first, end in pairwise(bounds)]

@@ -12,7 +12,6 @@ from solver.model.errors import InputError, SmallBudgetError
 from solver.planning.batching import Batches
 from solver.planning.cross_validation import Evidence, choose_poolings
 from solver.planning.guess import guess_scale
-from solver.planning.levels import Levels
 from solver.planning.planner import Rationing, Sampled, Setting
 from solver.planning.pooling import Poolings
 from solver.planning.risk import TRAFFIC_CHANGES
@@ -47,22 +46,10 @@ class Fitting:
     _settings: dict[float, Setting] = field(default_factory=dict, init=False)
     _poolings: dict[float, Poolings] = field(default_factory=dict, init=False)
 
-    @property
-    def burstiness(self) -> float | None:
-        """As in `Levels`."""
-        if not self.stretch.averages:
-            return 0
-        return self.rules.burstiness if self.rules.utility is None else None
-
-    @cached_property
-    def levels(self) -> Levels:
-        capacities = np.array([terms.limits.most_in_total for terms in self.batches.distinct_terms])
-        return Levels.spanning(self.stretch.loads, self.burstiness, capacities)
-
     @cached_property
     def samples(self) -> list[SessionsByCount]:
         """One for each radio."""
-        return self.batches.sample(self.rules, self.levels.counts, 1.0)
+        return self.batches.sample(self.rules, self.stretch.levels.counts, 1.0)
 
     def fit(self, scale: float | None, budget: float | None, until: float) -> Fitted:
         """`scale` is the utility's, or the price of unserved demand. Progress goes to `until`."""
@@ -137,7 +124,7 @@ class Fitting:
         return Setting(
             rules=rules,
             tariff=replace(self.tariff, dated=self.tariff.dated.between(*overlap)),
-            levels=self.levels,
+            levels=stretch.levels,
             sampled=Sampled.of(self.samples),
             stressed=self._sample_for_stress() if math.isinf(stretch.until) else None,
             interval_s=stretch.interval_s,
@@ -148,7 +135,8 @@ class Fitting:
         )
 
     def _sample_for_stress(self) -> Sampled | None:
-        changed = [self.levels.times(factor).counts for factor in TRAFFIC_CHANGES.values()]
+        levels = self.stretch.levels
+        changed = [levels.times(factor).counts for factor in TRAFFIC_CHANGES.values()]
         counts = np.unique(np.concatenate(changed))
         try:
             self.rules.check(int(counts[-1]), self.batches.radios)

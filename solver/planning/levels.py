@@ -13,6 +13,7 @@ from solver.model.arrays import Floats, Integers
 # Whole numbers are tabulated one by one up to here, which is above any carrier's 275 blocks.
 _EXACT_UP_TO = 300
 _STEP_BEYOND = 1.01
+_SAMPLED_LOADS = 10_000
 # Spacing of the square roots of tabulated averages: a fifth of a Poisson standard deviation.
 _ROOT_STEP = 0.1
 # Within an hour, the PRB use of three LTE cells varied by 0.19 to 0.40 of its mean.
@@ -69,12 +70,16 @@ class Levels:
     @classmethod
     def spanning(cls, load: Floats, burstiness: float | None, capacities: Floats) -> Self:
         """The loads that occur if they are few, else a fine grid that has the `capacities`."""
-        distinct = np.unique(load)
-        if burstiness == 0:
-            distinct = np.union1d(np.floor(distinct), np.ceil(distinct))
-        if distinct.size <= _EXACT_UP_TO:
+        # A sample mostly shows that they are many, which spares sorting them all.
+        for some in load[:: load.size // _SAMPLED_LOADS + 1], load:
+            distinct = np.unique(some)
+            if burstiness == 0:
+                distinct = np.union1d(np.floor(distinct), np.ceil(distinct))
+            if distinct.size > _EXACT_UP_TO:
+                break
+        else:
             return cls(distinct, burstiness)
-        whole = ladder(math.ceil(distinct[-1])).astype(np.float64)
+        whole = ladder(math.ceil(load.max())).astype(np.float64)
         if burstiness == 0:
             return cls(whole, burstiness)
         exact = min(whole[-1], _EXACT_UP_TO)

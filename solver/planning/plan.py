@@ -148,11 +148,11 @@ def plan_network(
 
     many_prices = tariff.levels.size > _FEW_PRICE_LEVELS
     batches = Batches(network, by_cell, today, start, many_prices, spread or one_by_one(progress))
-    if (all_days := Stretch.of(network, batches.shares, math.inf, averages)) is None:
+    if (all_days := Stretch.of(batches, rules, math.inf, averages)) is None:
         cause = "Every cell is down in every hour that has a sample."
         raise InputError("availability", cause, "Check its column, or leave it out.")
     whole = Fitting(batches, rules, all_days, tariff)
-    arguments.check_loads(whole, budget)
+    arguments.check_well_posed(whole, budget)
     sessions_by_radio = whole.samples
     backtest = no_backtest = None
     try:
@@ -200,13 +200,13 @@ def _backtest(
 ) -> Backtest:
     batches = whole.batches
     network, start = batches.network, batches.start
-    known = Stretch.of(network, batches.shares, start, averages)
+    known = Stretch.of(batches, whole.rules, start, averages)
     later = np.bincount(network.cell[(network.second >= start) & ~np.isnan(network.load)])
     if known is None or not np.isin(known.cells, np.flatnonzero(later)).any():
         raise _NoBacktestError("no cell has samples both before and in the held-out days")
     if (prices := whole.tariff.without(start, start + days * DAY_S + HOUR_S)) is None:
         raise _NoBacktestError("all the prices are from the held-out days")
-    if budget is not None and scale is None and not known.loads.any():
+    if budget is not None and scale is None and not known.peak:
         raise _NoBacktestError("the earlier days have no users to spend the budget on")
 
     fitted = Fitting(batches, whole.rules, known, prices).fit(scale, budget, _EARLIER_FITTED)

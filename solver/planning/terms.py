@@ -125,22 +125,22 @@ def distinct(values: Sequence[T]) -> tuple[list[T], Integers]:
     """The values that differ in their contents, and each value's place among them."""
     numbers: dict[Hashable, int] = {}
     # Thousands of cells can share one list of SNRs, which is then looked into only once.
-    known: dict[int, int] = {}
+    known: dict[int, tuple[int]] = {}
 
-    def number_of(value: object) -> Hashable:
-        if not is_dataclass(value) and not isinstance(value, np.ndarray | list | tuple):
+    def label_of(value: object) -> Hashable:
+        if value is None or isinstance(value, float | int | str | np.generic):
             return value
         if id(value) not in known:
-            contents: Hashable
+            contents: Hashable = value
             if is_dataclass(value):
-                contents = type(value), *(number_of(getattr(value, f.name)) for f in fields(value))
+                contents = type(value), *[label_of(getattr(value, f.name)) for f in fields(value)]
             elif isinstance(value, np.ndarray):
                 contents = value.dtype, value.tobytes()
-            else:
-                contents = tuple(map(number_of, value))
-            known[id(value)] = numbers.setdefault(contents, len(numbers))
+            elif isinstance(value, list | tuple):
+                contents = tuple(map(label_of, value))
+            known[id(value)] = (numbers.setdefault(contents, len(numbers)),)
         return known[id(value)]
 
-    labels = np.array([number_of(value) for value in values])
-    _, first, place = np.unique(labels, return_index=True, return_inverse=True)
-    return [values[index] for index in first], place
+    places: dict[Hashable, int] = {}
+    place = np.array([places.setdefault(label_of(value), len(places)) for value in values])
+    return [values[first] for first in np.unique(place, return_index=True)[1]], place

@@ -41,7 +41,7 @@ def check_network(network: Network, terms: Terms | Sequence[Terms], **options: A
     starts_day = np.diff(network.second // DAY_S, prepend=0) != 0
     starts_day[network.bounds[:-1]] = True
     days = int(np.minimum(np.bincount(network.cell[starts_day]), MAX_DAYS).sum())
-    given = [terms] if isinstance(terms, Terms) else terms
+    given = [terms] if isinstance(terms, Terms) else distinct(terms)[0]
     other_tables = len(distinct([replace(each, share=1.0) for each in given])[0]) - 1
     price_levels = options["tariff"].chances.shape[-1] if options.get("tariff") else 1
     tries = BUDGET_WORK if options.get("budget") else 1
