@@ -1,12 +1,12 @@
 """What reading a file gives: arrays for the planner and a report for the user."""
 
-import gzip
 import io
 import json
 from dataclasses import dataclass
 from typing import Any, Self
 
 import numpy as np
+import zstandard
 from numpy.typing import NDArray
 from pydantic import Field
 
@@ -145,17 +145,17 @@ class TrafficHistory:
         # Some, such as the two clocks, are often one array: it is stored and loaded once.
         owners = {id(array): name for name, array in arrays.items()}
         owner_of = {name: owners[id(array)] for name, array in arrays.items()}
+        heading = json.dumps([parts, list(owners.values()), owner_of]).encode()
         output = io.BytesIO()
-        with gzip.GzipFile(fileobj=output, mode="wb", compresslevel=1, mtime=0) as stream:
-            stream.write(json.dumps([parts, list(owners.values()), owner_of]).encode() + b"\n")
-            for name in owners.values():
-                np.save(stream, arrays[name], allow_pickle=False)
+        with zstandard.ZstdCompressor(level=1).stream_writer(output, closefd=False) as stream:
+            for array in np.frombuffer(heading, np.uint8), *map(arrays.get, owners.values()):
+                np.lib.format.write_array(stream, array, allow_pickle=False)
         return output.getvalue()
 
     @classmethod
     def from_bytes(cls, data: bytes) -> Self:
-        with gzip.GzipFile(fileobj=io.BytesIO(data)) as stream:
-            parts, stored, owner_of = json.loads(stream.readline())
+        with zstandard.ZstdDecompressor().stream_reader(data) as stream:
+            parts, stored, owner_of = json.loads(np.lib.format.read_array(stream).tobytes())
             arrays = {name: np.lib.format.read_array(stream) for name in stored}
         parts |= {name: arrays[owner] for name, owner in owner_of.items()}
         if inner := [name for name in owner_of if name.startswith("availability.")]:

@@ -2,12 +2,12 @@
 
 import base64
 import json
-import zlib
 from dataclasses import fields, is_dataclass
 from functools import cache
 from typing import Any, get_args, get_type_hints
 
 import numpy as np
+import zstandard
 from numpy.typing import NDArray
 
 from app.jobs.contract import Json
@@ -43,11 +43,11 @@ def pack(value: object) -> str:
     arrays: list[bytes] = []
     tree = json.dumps(_as_tree(value, arrays), separators=(",", ":")).encode()
     whole = b"".join([len(tree).to_bytes(_SIZE_BYTES), tree, *arrays])
-    return base64.b64encode(zlib.compress(whole, 1)).decode()
+    return base64.b64encode(zstandard.compress(whole, level=1)).decode()
 
 
 def unpack(packed: str) -> Any:
-    whole = zlib.decompress(base64.b64decode(packed))
+    whole = zstandard.decompress(base64.b64decode(packed))
     position = _SIZE_BYTES + int.from_bytes(whole[:_SIZE_BYTES])
     classes = stored_classes()
 

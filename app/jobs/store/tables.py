@@ -11,7 +11,7 @@ from sqlalchemy.sql.functions import FunctionElement
 from app.jobs.schemas import UNFINISHED
 
 # Raised by each release that changes these tables, what checkpoints and parts hold, or their order.
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 metadata = sa.MetaData()
 

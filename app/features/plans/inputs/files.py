@@ -27,7 +27,7 @@ from app.schemas.errors import ProblemError
 from solver.planning import Network
 
 # The number changes with the contents. A job that has only an older one reads its upload again.
-HISTORY_AS_READ = "history-as-read-2"
+HISTORY_AS_READ = "history-as-read-3"
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,8 @@ class Files:
 
     @cached_property
     def _holds_averages(self) -> bool:
-        return self.traffic.report.is_average or bool((self.traffic.values % 1).any())
+        values = self.traffic.values
+        return self.traffic.report.is_average or bool((values != np.floor(values)).any())
 
     def report(self, options: PreviewOptions) -> FilesRead:
         read = [self.traffic, self.prices, self.snr, self.cells, self.current]
