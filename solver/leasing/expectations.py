@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solver.model.arrays import Floats, group_sums
+from solver.model.arrays import Floats
 from solver.model.limits import (
     ENDLESS,
     MAX_SUBCHANNELS,
@@ -71,7 +71,7 @@ def marginal_saving(
         top = held + limits.max_on_demand
         out_of_reach = np.where(top < limits.most_in_total, worth_of_next(top), 0.0)
         saving += out_of_reach - price.expected_minimum(out_of_reach)
-    return group_sums(saving * sessions.probability[:, None], sessions.group, sessions.groups)
+    return sessions.means(saving)
 
 
 def expect(
@@ -93,42 +93,42 @@ def expect(
     stops = np.unique(np.concatenate([[0, min(_FAR_TAIL, top.max())], held, top]))
     count = sessions.probability.size
     edges, knots = _block_edges(sessions, price, stops)
+    at_held, at_top = np.searchsorted(stops, held), np.searchsorted(stops, top)
 
-    sums = np.zeros((3, sessions.groups, stops.size))
-    value, buying, used, unserved = np.zeros((4, sessions.groups, held.size))
+    bought, cost, value, buying, wanted, used, unserved = np.zeros((7, sessions.groups, held.size))
+    far = np.zeros(sessions.groups)
     chunk = max(1, _CHUNK_ELEMENTS // (edges.size + knots.size))
     for start in range(0, count, chunk):
         part = sessions.take(slice(start, start + chunk))
         # Only the groups that occur are summed, which matters where they are hundreds.
         its = slice(int(part.group.min()), int(part.group.max()) + 1)
         part = replace(part, group=part.group - its.start, groups=its.stop - its.start)
-        weight = part.probability[:, None]
         # Counting gains from here, not from zero, avoids cancelling huge early ones.
         certain = part.worth.whole_demand(price.knots[-1:])
-        sums[:, its] += _sums_between(stops, part, price, edges, knots, certain)
-        certain_value = part.worth.value(np.clip(certain, held, top))
-        value[its] += group_sums(weight * certain_value, part.group, part.groups)
+        sums = _sums_between(stops, part, price, edges, knots, certain)
+        far[its] += sums[0][:, stops > _FAR_TAIL].sum(axis=1)
+        up_to_stop = np.cumsum(sums, axis=2, out=sums)
+        before = up_to_stop.take(at_held, axis=2)
+        purchases, paid, gained = np.maximum(up_to_stop.take(at_top, axis=2) - before, 0)
+        wanted[its] += before[0]
+        bought[its] += purchases
+        cost[its] += paid
+        value[its] += gained + part.means(part.worth.value(np.clip(certain, held, top)))
         chance = price.below(part.worth.gain(held))[0] * (top > held)
-        buying[its] += group_sums(weight * chance, part.group, part.groups)
-        used[its] += group_sums(
-            weight * np.minimum(part.worth.usable(), held), part.group, part.groups
-        )
+        buying[its] += part.means(chance)
+        used[its] += part.means(np.minimum(part.worth.usable(), held))
         # A given demand is worth the same throughout, so a session buys all it can or nothing.
-        short = chance * part.worth.unserved(top) + (1 - chance) * part.worth.unserved(held)
-        unserved[its] += group_sums(weight * short, part.group, part.groups)
+        if (short := part.worth.unserved(held)).any():
+            unserved[its] += part.means(chance * part.worth.unserved(top) + (1 - chance) * short)
         progress(min(1.0, (start + chunk) / count))
 
-    up_to_stop = np.cumsum(sums, axis=2) - sums
-    before, after = (up_to_stop[:, :, np.searchsorted(stops, stop)] for stop in (held, top))
-    far = sums[0][:, stops >= _FAR_TAIL].sum(axis=1)
-    bought, cost, gain = np.maximum(after - before, 0)
     if (
         bought.max(initial=0) > MAX_SUBCHANNELS * (1 + TIE)
         or far.max(initial=0) > _NEGLIGIBLE_PURCHASES
     ):
         raise beyond_any_carrier()
-    buying = np.minimum(buying, 1)
-    return Expectations(bought, cost, value + gain, buying, before[0], used, unserved)
+    np.minimum(buying, 1, out=buying)
+    return Expectations(bought, cost, value, buying, wanted, used, unserved)
 
 
 def _block_edges(sessions: Sessions, price: Price, stops: Floats) -> tuple[Floats, Floats]:
@@ -148,29 +148,32 @@ def _block_edges(sessions: Sessions, price: Price, stops: Floats) -> tuple[Float
 def _sums_between(
     stops: Floats, sessions: Sessions, price: Price, shared: Floats, knots: Floats, certain: Floats
 ) -> Floats:
-    """Chance, cost and gain of the purchases from each stop to the next: [3, group, stop]."""
+    """Chance, cost and gain of the purchases from the stop before to each stop: [3, group, stop]."""
     worth = sessions.worth
     own = np.minimum(np.hstack([certain, worth.whole_demand(knots)]), stops[-1])
     if knots.size:
         # Below these edges every session buys, and above them none: one block will do for each.
         is_in_doubt = (shared >= own.min()) & (shared <= own.max())
         shared = np.union1d(shared[is_in_doubt], stops)
-    edges = np.sort(np.hstack([np.broadcast_to(shared, (len(own), shared.size)), own]), axis=1)
-    first, length = edges[:, :-1], np.diff(edges, axis=1)
+    edges = shared
+    if (shared[np.searchsorted(shared, own)] != own).any():
+        edges = np.sort(np.hstack([np.broadcast_to(shared, (len(own), shared.size)), own]), axis=1)
+    first, length = edges[..., :-1], np.diff(edges)
     # These two nodes give the mean of any cubic over the whole numbers of a block.
     middle = first + np.maximum(length - 1, 0) / 2
     reach = np.sqrt(np.maximum(length * length - 1, 0) / 12)
+    nodes = (middle - reach, middle + reach) if reach.any() else (middle,)
 
-    terms = np.zeros((3, *first.shape))
-    for node in middle - reach, middle + reach:
+    terms = np.zeros((3, len(own), first.shape[-1]))
+    for node in nodes:
         gain = worth.gain(node)
         chance, cost = price.below(gain)
         terms[0] += chance
         terms[1] += cost
         terms[2] += chance * np.where(first >= certain, gain, 0)
-    terms *= length * (sessions.probability[:, None] / 2)
+    terms *= length * (sessions.probability[:, None] / len(nodes))
 
-    stop = np.searchsorted(stops, first, side="right") - 1
+    stop = np.minimum(np.searchsorted(stops, first, side="right"), stops.size - 1)
     slot = (sessions.group[:, None] * stops.size + stop).ravel()
     sums = [np.bincount(slot, term.ravel(), sessions.groups * stops.size) for term in terms]
     return np.array(sums, dtype=np.float64).reshape(3, sessions.groups, stops.size)

@@ -167,7 +167,6 @@ def _regrets(gains: Singles, kernels: Sequence[_Kernel]) -> Floats:
 
 def _errors_of_mean(values: Floats, seen: Flags, kernels: Sequence[_Kernel]) -> Floats:
     """[cell, candidate]: the sum of them, from `values[cell, day, hour]`."""
-    cells = len(values)
     actual = values.swapaxes(0, 1).astype(np.float32, order="C")
     # Most cells of a pack were seen in the same hours, and then they share their weights.
     counts = (seen[:1] if (seen == seen[0]).all() else seen).swapaxes(0, 1).astype(np.float32)

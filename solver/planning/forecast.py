@@ -5,7 +5,7 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from solver.model.arrays import Floats, Integers, group_sums
+from solver.model.arrays import Floats, Integers
 from solver.model.errors import UnboundedError
 from solver.model.limits import MAX_SUBCHANNELS, SupplyLimits
 from solver.planning.equal_service import OnDemandOnly
@@ -140,8 +140,7 @@ class Forecaster:
             return setting.levels.counts.astype(np.float64)
         sessions = self.planner.states.sessions.scaled(setting.scale)
         taken = sessions.worth.whole_demand(np.array([terms.reservation_price]))
-        taken = np.minimum(taken, terms.limits.most_in_total) * sessions.probability[:, None]
-        return group_sums(taken, sessions.group, sessions.groups)[:, 0]
+        return sessions.means(np.minimum(taken, terms.limits.most_in_total))[:, 0]
 
     @cached_property
     def _exceeded(self) -> Floats:

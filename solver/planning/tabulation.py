@@ -63,7 +63,7 @@ class States:
     def tabulate(self, scale: float, reservations: Integers) -> Tables:
         terms, sessions = self.terms, self.sessions.scaled(scale)
         shape = len(self.prices), self.chances.shape[1]
-        figures, starving = np.empty((reservations.size, *shape, len(FIGURES))), np.empty(shape)
+        figures, starving = np.zeros((reservations.size, *shape, len(FIGURES))), np.empty(shape)
         must_serve = sessions.worth.serves_at_any_price and terms.limits.max_on_demand is not None
         penalty = (terms.reservation_price or 1.0) / RAREST_SHORTFALL if must_serve else 0.0
         deciding = self.sessions.scaled(penalty) if must_serve else sessions
@@ -86,7 +86,8 @@ class States:
                 ON_DEMAND_COST: expected.on_demand_cost,
                 BENEFIT: benefit,
             }.items():
-                figures[:, column, :, figure] = by_count.T @ self.chances
+                if by_count.any():
+                    figures[:, column, :, figure] = by_count.T @ self.chances
         return Tables(
             reservations, terms.reservation_price, terms.held, figures, gain, starving, penalty
         )

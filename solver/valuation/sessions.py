@@ -1,9 +1,11 @@
 """Weighted sessions, over which expectations are taken."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
+from scipy.sparse import csc_array
 
 from solver.model.arrays import Floats, Integers
 from solver.valuation.worth import PowerWorth, Worth
@@ -19,6 +21,16 @@ class Sessions:
     probability: Floats
     group: Integers
     groups: int
+
+    def means(self, values: Floats) -> Floats:
+        """[group, column], from `values[session, column]`. An idle session counts as zero."""
+        return np.asarray(self._weights @ values)
+
+    @cached_property
+    def _weights(self) -> "csc_array[np.float64]":
+        sessions = self.group.size
+        entries = self.probability, self.group, np.arange(sessions + 1)
+        return csc_array(entries, shape=(self.groups, sessions))
 
     def scaled(self, scale: float) -> Self:
         return replace(self, worth=self.worth.scaled(scale))
