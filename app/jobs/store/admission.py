@@ -2,9 +2,11 @@
 
 import io
 import logging
+import os
 import uuid
 
 import sqlalchemy as sa
+import zstandard
 
 from app.jobs.lanes import SHORT
 from app.jobs.schemas import JobStatus
@@ -42,7 +44,7 @@ class Admission:
 
     def rehearse(self) -> None:
         """Raise what a submission would. The job is gone before its transaction commits."""
-        ballast = {"ballast": io.BytesIO(bytes(_REHEARSAL_BYTES))}
+        ballast = {"ballast": io.BytesIO(os.urandom(_REHEARSAL_BYTES))}
         nothing = Submission(
             owner="", kind="", lane=SHORT, request="", request_id="", files=ballast
         )
@@ -110,13 +112,15 @@ class Admission:
         if max_queue_depth is not None:
             _refuse_if_full(connection, new.lane, max_queue_depth)
         connection.execute(documents.insert(), {"job_id": job_id, "request": new.request})
+        insert = files.insert().values(is_compressed=True)
         for name, file in {**new.files, **new.derived}.items():
             row = {"job_id": job_id, "name": name, "is_derived": name in new.derived}
             size = file.seek(0, io.SEEK_END)
             file.seek(0)
             for position in range(size // CHUNK_BYTES + 1):
-                chunk = {"position": position, "chunk": file.read(CHUNK_BYTES)}
-                connection.execute(files.insert(), row | chunk)
+                # An export shrinks several times over, in less time than writing it would take.
+                chunk = zstandard.compress(file.read(CHUNK_BYTES), level=1)
+                connection.execute(insert, row | {"position": position, "chunk": chunk})
         self._queues.enqueue(connection, job_id, new.lane, turn)
         return job_id
 

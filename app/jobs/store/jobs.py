@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 import sqlalchemy as sa
+import zstandard
 
 from app.jobs.schemas import UNFINISHED, JobPage, JobQuery, JobStatus, JobSummary
 from app.jobs.store.database import Database
@@ -94,9 +95,11 @@ class JobStore:
         return rows[0].request if rows else None
 
     def chunk(self, job_id: str, name: str, position: int) -> bytes | None:
-        query = sa.select(files.c.chunk).filter_by(job_id=job_id, name=name, position=position)
-        rows = self._rows(query)
-        return rows[0].chunk if rows else None
+        query = sa.select(files).filter_by(job_id=job_id, name=name, position=position)
+        if not (rows := self._rows(query)):
+            return None
+        chunk: bytes = rows[0].chunk
+        return zstandard.decompress(chunk) if rows[0].is_compressed else chunk
 
     def advance(self, job_id: str, progress: float) -> None:
         """Progress never goes back, not even while a resumed job catches up."""

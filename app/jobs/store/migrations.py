@@ -37,8 +37,14 @@ def _to_format_2(connection: sa.Connection) -> None:
         connection.exec_driver_sql(statement)
 
 
+def _to_format_3(connection: sa.Connection) -> None:
+    connection.exec_driver_sql(
+        "ALTER TABLE sublease_files ADD COLUMN is_compressed BOOLEAN DEFAULT false NOT NULL"
+    )
+
+
 # By the format that each leads to. A format that changes only checkpoints needs none.
-MIGRATIONS: dict[int, Callable[[sa.Connection], None]] = {2: _to_format_2}
+MIGRATIONS: dict[int, Callable[[sa.Connection], None]] = {2: _to_format_2, 3: _to_format_3}
 
 
 def migrate(engine: sa.Engine) -> None:

@@ -67,6 +67,8 @@ files = sa.Table(
     sa.Column("position", sa.Integer, primary_key=True),
     sa.Column("chunk", sa.LargeBinary, nullable=False),
     sa.Column("is_derived", sa.Boolean, nullable=False, server_default=sa.text("false")),
+    # Whether the chunk is a Zstandard frame, as all are from format 3 on.
+    sa.Column("is_compressed", sa.Boolean, nullable=False, server_default=sa.text("false")),
 )
 
 # What a job that has succeeded keeps beside its result, for routes that build on it.

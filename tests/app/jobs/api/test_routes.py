@@ -209,7 +209,8 @@ def test_deleting_a_running_job_leaves_nothing_and_frees_its_slots(api, drills, 
 
 
 def test_an_ended_job_keeps_neither_uploads_nor_checkpoints_nor_their_space(api, drills):
-    form = {"files": {"upload": bytes(3_900_000)}, "data": {"options": '{"steps": 1, "parts": 1}'}}
+    upload = random.Random(0).randbytes(3_900_000)
+    form = {"files": {"upload": upload}, "data": {"options": '{"steps": 1, "parts": 1}'}}
     job_id = api.post("/v1/drills/upload?wait=60", **form).json()["id"]
     url = drills.settings["database_url"]
     until(lambda: tables_mentioning(url, job_id) == {"sublease_jobs", "sublease_documents"})

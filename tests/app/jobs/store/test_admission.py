@@ -115,7 +115,8 @@ def test_outdated_jobs_start_again_but_only_once_their_worker_lets_go(backend, n
 
 
 def test_the_next_format_keeps_uploads_and_drops_what_was_derived(database, monkeypatch):
-    add(database, upload=b"as sent", derived={"digest": io.BytesIO(b"as read")})
+    job_id = add(database, upload=b"as sent", derived={"digest": io.BytesIO(b"as read")})
     monkeypatch.setattr(admission, "FORMAT_VERSION", FORMAT_VERSION + 1)
     assert Admission(database).restart_outdated()
-    assert database.rows(sa.select(files.c.chunk)) == [(b"as sent",)]
+    assert database.rows(sa.select(files.c.name)) == [("upload",)]
+    assert JobStore(database).chunk(job_id, "upload", 0) == b"as sent"
