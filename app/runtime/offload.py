@@ -2,21 +2,20 @@
 
 import asyncio
 import logging
-import pickle
 import traceback
 from collections.abc import Awaitable, Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import ContextVar
 from enum import Enum, auto
 from multiprocessing.connection import Connection
-from types import SimpleNamespace
-from typing import Any, TypeVar, TypeVarTuple, cast
+from typing import TypeVar, TypeVarTuple, cast
 
 from starlette.requests import ClientDisconnect
 from starlette.types import Receive
 
 from app.runtime.logs import fields
 from app.runtime.processes import Child, ChildDiedError, Pool
+from app.runtime.streaming import from_pieces, in_pieces
 from app.schemas.errors import ProblemError
 from app.settings import Settings
 from solver import SolverError
@@ -132,12 +131,12 @@ class _Queue:
         return value
 
     def _outcome(self, call: _Call) -> tuple[object, Exception | None]:
-        pieces, finished = _pickled((call.function, call.args)), False
+        pieces, finished = in_pieces((call.function, call.args)), False
         call.child = child = self._pool.take()
         try:
             if call.is_abandoned:
                 raise ChildDiedError
-            child.begin(_perform, len(pieces))
+            child.begin(_perform)
             for piece in pieces:
                 child.send_bytes(piece)
             if not child.has_news(self._seconds):
@@ -180,22 +179,11 @@ async def _hang_up(receive: Receive) -> None:
         pass
 
 
-def _pickled(value: object) -> list[bytes]:
-    """In pieces, an upload being one as it is: copying it would hold the interpreter's lock."""
-    pieces: list[bytes] = []
-    pickle.dump(value, SimpleNamespace(write=pieces.append))
-    return pieces
-
-
-def _perform(connection: Connection, pieces: int) -> None:
+def _perform(connection: Connection) -> None:
     try:
-        function, args = _unpickled(connection, pieces)
+        function, args = from_pieces(connection.recv_bytes)
         connection.send((function(*args), None))
     except (ProblemError, SolverError) as error:
         connection.send((None, error))
     except Exception:
         connection.send((None, RuntimeError(traceback.format_exc())))
-
-
-def _unpickled(connection: Connection, pieces: int) -> Any:
-    return pickle.loads(b"".join([connection.recv_bytes() for _ in range(pieces)]))

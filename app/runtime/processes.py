@@ -47,7 +47,7 @@ class Child:
         with _as_death():
             self._connection.send(message)
 
-    def send_bytes(self, content: bytes) -> None:
+    def send_bytes(self, content: memoryview) -> None:
         with _as_death():
             self._connection.send_bytes(content)
 

@@ -148,7 +148,7 @@ def _block_edges(sessions: Sessions, price: Price, stops: Floats) -> tuple[Float
 def _sums_between(
     stops: Floats, sessions: Sessions, price: Price, shared: Floats, knots: Floats, certain: Floats
 ) -> Floats:
-    """Chance, cost and gain of the purchases from the stop before to each stop: [3, group, stop]."""
+    """[3, group, stop]: chance, cost and gain of the purchases since the stop before."""
     worth = sessions.worth
     own = np.minimum(np.hstack([certain, worth.whole_demand(knots)]), stops[-1])
     if knots.size:
