@@ -1,12 +1,12 @@
 """Scores a plan from the earlier days, and its rivals, on the days that were held out."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from solver.model.arrays import Integers
+from solver.model.arrays import Floats, Integers
 from solver.model.search import TIE
 from solver.planning.network import Network
 from solver.planning.next_period.deciding import replay
@@ -14,7 +14,7 @@ from solver.planning.next_period.learning import Learner
 from solver.planning.outages import chance_of_being_on
 from solver.planning.planner import Planner
 from solver.planning.pooling import Poolings
-from solver.planning.results import Backtest, CellBacktest, Means, SchemeScore
+from solver.planning.results import Backtest, CellBacktest, SchemeScore
 from solver.planning.week import DAY_HOURS, periods_with
 
 _SIMPLER = ("flat", "reservation_only", "on_demand_only", "current")
@@ -23,12 +23,17 @@ _CLEAR_LEAD = 0.03
 
 
 @dataclass(frozen=True, eq=False)
-class CellScore:
-    """Each scheme's means over the held-out `hours`, which count from 1970."""
+class HeldOut:
+    """How some `cells` did in the held-out `hours`, which count from 1970.
 
+    Each scheme's `means` are [cell, attribute of `Means`], over the cell's `own_hours` among them.
+    """
+
+    cells: Integers
     hours: Integers
+    own_hours: Integers
     schedule: Integers
-    means: dict[str, Means]
+    means: dict[str, Floats]
 
 
 def score_cells(
@@ -37,11 +42,11 @@ def score_cells(
     network: Network,
     poolings: Poolings,
     current: Integers | None,
-) -> list[CellScore | None]:
+) -> HeldOut | None:
     """`planner` knows only the earlier days, and `scorer` all. None where either is lacking."""
     known, held_out = network.split(planner.setting.until)
     if not known.cell.size or not held_out.cell.size:
-        return [None] * network.cells.size
+        return None
     earlier, later = planner.hours(known), scorer.hours(held_out)
     outlook = planner.outlook(earlier, poolings)
     schedule = planner.schedule(outlook)
@@ -63,22 +68,18 @@ def score_cells(
         "on_demand_only": np.full(counted.shape, tables.held),
         "hindsight": tables.best(actual).reshape(counted.shape),
     } | ({} if current is None else {"current": current[:, slot]})
-    means = {name: tables.outcomes(each, actual, counted) for name, each in reservations.items()}
-    means["reservation_only"] = scorer.tables_without_on_demand.outcomes(
-        planner.without_on_demand(outlook)[:, slot], actual.whatever_the_price(), counted
-    )
-    return [
-        CellScore(hours[its], week, {name: each[cell] for name, each in means.items()})
-        if its.any()
-        else None
-        for cell, (its, week) in enumerate(
-            zip(counted, schedule.reshape(-1, 7, DAY_HOURS), strict=True)
-        )
-    ]
+    means = {
+        name: tables.means(each, tables.by_row(each, actual), counted)
+        for name, each in reservations.items()
+    }
+    alone, reserved = scorer.tables_without_on_demand, planner.without_on_demand(outlook)[:, slot]
+    by_row = alone.by_row(reserved, actual.whatever_the_price())
+    means["reservation_only"] = alone.means(reserved, by_row, counted)
+    return HeldOut(network.cells, hours[due], counted.sum(axis=1), schedule, means)
 
 
 def summarise(
-    scores: Mapping[int, CellScore],
+    parts: Sequence[HeldOut],
     *,
     holdout_days: int,
     start: int,
@@ -86,16 +87,21 @@ def summarise(
     must_serve: bool,
 ) -> Backtest:
     """With `must_serve`, a scheme that serves less than the plan is no rival to it."""
-    hours = periods_with(np.concatenate([score.hours for score in scores.values()]), 1).size
+    hours = periods_with(np.concatenate([part.hours for part in parts]), 1).size
+    cells = np.concatenate([part.cells for part in parts])
+    own_hours = np.concatenate([part.own_hours for part in parts])
+    scored = np.argsort(cells)
+    scored = scored[own_hours[scored] > 0]
     # A cell adds nothing in the hours that it lacks.
-    parts = {
-        cell: {name: means.times(score.hours.size / hours) for name, means in score.means.items()}
-        for cell, score in scores.items()
+    share = own_hours[scored, None] / hours
+    means = {
+        name: share * np.concatenate([part.means[name] for part in parts])[scored]
+        for name in parts[0].means
     }
-    names = next(iter(parts.values()))
-    schemes = _scores(
-        {name: Means.total([part[name] for part in parts.values()]) for name in names}
+    [schemes] = _scores(
+        {name: np.array([[*map(math.fsum, each.T.tolist())]]) for name, each in means.items()}
     )
+    weeks = np.concatenate([part.schedule for part in parts]).reshape(-1, 7, DAY_HOURS)
     return Backtest(
         holdout_days=holdout_days,
         start=start,
@@ -104,32 +110,25 @@ def summarise(
         schemes=schemes,
         cells=[
             CellBacktest(
-                cell=cell,
-                hours=score.hours.size,
-                schedule=score.schedule,
-                schemes=_scores(parts[cell]),
+                cell=int(cells[at]), hours=int(own_hours[at]), schedule=weeks[at], schemes=its
             )
-            for cell, score in scores.items()
+            for at, its in zip(scored.tolist(), _scores(means), strict=True)
         ],
         beaten_by=_clear_winners(schemes, must_serve=must_serve),
     )
 
 
-def _scores(schemes: Mapping[str, Means]) -> dict[str, SchemeScore]:
-    def gain_of(name: str) -> float | None:
-        gain = schemes[name].surplus - schemes["on_demand_only"].surplus
-        return gain if math.isfinite(gain) else None
-
-    possible = gain_of("hindsight") or 0.0
-    can_gain = possible > TIE * schemes["hindsight"].cost
-    return {
-        name: SchemeScore(
-            **vars(means),
-            gain=(gain := gain_of(name)),
-            share_captured=min(gain / possible, 1) if can_gain and gain is not None else None,
-        )
-        for name, means in schemes.items()
-    }
+def _scores(means: Mapping[str, Floats]) -> list[dict[str, SchemeScore]]:
+    """One for each row of the schemes' `means`."""
+    tables = np.array([*means.values()])
+    *_, reservation_cost, on_demand_cost, surplus = np.moveaxis(tables, -1, 0)
+    on_demand_only, hindsight = map([*means].index, ("on_demand_only", "hindsight"))
+    finite = np.where(np.isfinite(surplus), surplus, np.nan)
+    gain = finite - finite[on_demand_only]
+    can_gain = gain[hindsight] > TIE * (reservation_cost + on_demand_cost)[hindsight]
+    share_captured = np.minimum(gain / np.where(can_gain, gain[hindsight], np.nan), 1)
+    by_scheme = map(SchemeScore.each, np.dstack([tables, gain, share_captured]))
+    return [dict(zip(means, its, strict=True)) for its in zip(*by_scheme, strict=True)]
 
 
 def _clear_winners(schemes: Mapping[str, SchemeScore], *, must_serve: bool) -> tuple[str, ...]:

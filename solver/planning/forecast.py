@@ -54,7 +54,7 @@ class Forecaster:
         week, tables = outlook.week, planner.tables
         schedule = planner.schedule(outlook)
         foreseen = tables.by_row(schedule, week)
-        expected = self._bills(tables.means(schedule, foreseen), week)
+        expected = self._bills(Means.each(tables.means(schedule, foreseen)), week)
         best, optimum, today, fits = schedule, None, None, None
         if planner.setting.rules.target:
             best = planner.optimum(outlook)

@@ -216,7 +216,7 @@ def _backtest(
         scoring = replace(scoring, rationing=fitted.setting.rationing)
     scores = batches.run("score", fitted.setting, fitted.poolings, _BACKTESTED, scoring)
     return summarise(
-        {cell: score for cell, score in enumerate(batches.by_cell(scores)) if score},
+        [*filter(None, scores)],
         holdout_days=days,
         start=start,
         scale=None if whole.rules.utility is None else found,

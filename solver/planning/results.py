@@ -3,7 +3,10 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from operator import attrgetter
 from typing import Literal, Self
+
+import numpy as np
 
 from solver.leasing.expectations import coverage, utilisation
 from solver.model.arrays import Flags, Floats, Integers
@@ -40,14 +43,16 @@ class Means:
     surplus: float
 
     @classmethod
+    def each(cls, table: Floats) -> list[Self]:
+        """From a row for each, with the attributes in their order. A NaN stands for None."""
+        names = [field.name for field in fields(cls)]
+        rows = np.where(np.isnan(table), None, table).tolist()
+        return [cls(**dict(zip(names, row, strict=True))) for row in rows]
+
+    @classmethod
     def total(cls, parts: Sequence[Self]) -> Self:
         names = (field.name for field in fields(cls))
-        return cls(**{name: math.fsum(getattr(part, name) for part in parts) for name in names})
-
-    def times(self, factor: float) -> Self:
-        if factor == 1:
-            return self
-        return type(self)(**{name: factor * figure for name, figure in vars(self).items()})
+        return cls(**{name: math.fsum(map(attrgetter(name), parts)) for name in names})
 
     def lead_over(self, surplus: float) -> float | None:
         """None if either surplus is minus infinity."""

@@ -62,6 +62,9 @@ class Tally:
     def weigh(self, table: Floats, index: Integers) -> Floats:
         _, prices, levels, figures = table.shape
         place = (index[self.row] * prices + self.price) * levels + self.level
+        if figures == 1:
+            sums = np.bincount(self.row, self.chance * table.take(place), self.rows)
+            return np.asarray(sums[:, None], np.float64)
         entries = table.reshape(-1, figures)
         weights = csr_array((self.chance, place, self._starts), shape=(self.rows, len(entries)))
         return np.asarray(weights @ entries)

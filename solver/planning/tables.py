@@ -115,30 +115,16 @@ class Tables:
             figures[(reserved == 0) & (starving > 0), BENEFIT] = -np.inf
         return figures.reshape(*shape, -1)
 
-    def outcomes(self, reserved: Integers, rows: Rows, counted: Flags | None = None) -> list[Means]:
-        return self.means(reserved, self.by_row(reserved, rows), counted)
+    def outcomes(self, reserved: Integers, rows: Rows) -> list[Means]:
+        return Means.each(self.means(reserved, self.by_row(reserved, rows)))
 
-    def means(
-        self, reserved: Integers, by_row: Floats, counted: Flags | None = None
-    ) -> list[Means]:
-        """Each cell's, over its rows; or over those `counted`, where the others are idle."""
+    def means(self, reserved: Integers, by_row: Floats, counted: Flags | None = None) -> Floats:
+        """[cell, attribute of `Means`], over its rows; or over those `counted`, the others idle."""
         if counted is None:
             counted = np.ones(reserved.shape, dtype=np.bool_)
         rows = np.maximum(counted.sum(axis=1), 1)
-        means = np.einsum("crf->cf", by_row) / rows[:, None]
+        used, on_demand, unserved, on_demand_cost, benefit = np.einsum("crf->fc", by_row) / rows
         mean_reserved = (reserved * counted).sum(axis=1) / rows
-        cost = (mean_reserved - self.held) * self.reservation_price
-        return [
-            Means(
-                reserved=mean,
-                used=figures[USED],
-                on_demand=figures[ON_DEMAND],
-                unserved=figures[UNSERVED],
-                reservation_cost=paid,
-                on_demand_cost=figures[ON_DEMAND_COST],
-                surplus=figures[BENEFIT] - paid,
-            )
-            for mean, paid, figures in zip(
-                mean_reserved.tolist(), cost.tolist(), means.tolist(), strict=True
-            )
-        ]
+        paid = (mean_reserved - self.held) * self.reservation_price
+        columns = mean_reserved, used, on_demand, unserved, paid, on_demand_cost, benefit - paid
+        return np.column_stack(columns)

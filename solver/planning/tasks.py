@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from solver.model.arrays import Floats, Integers
 from solver.model.cell import Cell
 from solver.model.progress import Progress, part_of
-from solver.planning.backtest import CellScore, score_cells
+from solver.planning.backtest import HeldOut, score_cells
 from solver.planning.cross_validation import Evidence, validate
 from solver.planning.forecast import Forecaster, Forecasts
 from solver.planning.network import Network
@@ -21,7 +21,7 @@ from solver.valuation.by_count import SessionsByCount
 
 # Stored with jobs, as are the names of the classes that tasks and their outputs are made of.
 Step = Literal["validate", "spend", "score", "forecast"]
-Output = SessionsByCount | Evidence | list[CellScore | None] | Forecasts | list[float]
+Output = SessionsByCount | Evidence | HeldOut | Forecasts | list[float] | None
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,7 +10,7 @@ from app.features.plans.forms import PlanForm
 from app.features.plans.inputs import check_plan
 from app.features.plans.job import PLAN
 from app.features.plans.next_period.answer import from_request, from_schedule
-from app.features.plans.next_period.memory import MEMORY_NAME
+from app.features.plans.next_period.memory import MEMORY_NAMES
 from app.features.plans.next_period.schemas import NextRequest, NextReservations
 from app.features.plans.options import PlanOptions, PreviewOptions
 from app.features.plans.outputs.report import CONTENT_POLICY, report_html
@@ -89,7 +89,7 @@ async def reserve_next_period(
 
     Nothing is stored, so send the last three days each time. A cell with no rows gets its schedule.
     """
-    kept = await results.kept(PLAN, job_id, MEMORY_NAME)
+    kept = await results.kept(PLAN, job_id, *MEMORY_NAMES)
     if kept is None:
         result = await results.text_of(PLAN, job_id)
         return await body.answer(from_schedule, result, work=Work.LARGE)

@@ -138,9 +138,9 @@ class ResultReader:
         assert job.result is not None
         return job.result
 
-    async def kept(self, kind: JobKind[Any, Any], job_id: str, name: str) -> bytes | None:
-        """What the job passed to `keep` under this name, if anything. Refuses as `text_of` does."""
-        job, content = await self.jobs.call(self.jobs.store.kept, self.caller, job_id, name)
+    async def kept(self, kind: JobKind[Any, Any], job_id: str, *names: str) -> bytes | None:
+        """What the job passed to `keep` under one of these names. Refuses as `text_of` does."""
+        job, content = await self.jobs.call(self.jobs.store.kept, self.caller, job_id, *names)
         _require_success(kind, job)
         return content
 

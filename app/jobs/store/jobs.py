@@ -28,9 +28,9 @@ class JobStore:
             raise _no_such_job()
         return StoredJob(self._summaries(rows)[0], rows[0].request, rows[0].result)
 
-    def kept(self, owner: str, job_id: str, name: str) -> tuple[JobSummary, bytes | None]:
-        """The job, and what it kept under this name, without reading its result."""
-        is_wanted = (attachments.c.job_id == jobs.c.id) & (attachments.c.name == name)
+    def kept(self, owner: str, job_id: str, *names: str) -> tuple[JobSummary, bytes | None]:
+        """The job, and what it kept under one of these names, without reading its result."""
+        is_wanted = (attachments.c.job_id == jobs.c.id) & attachments.c.name.in_(names)
         query = sa.select(jobs, attachments.c.content).outerjoin(attachments, is_wanted)
         if not (rows := self._rows(query.where(_is_theirs(owner, job_id)))):
             raise _no_such_job()

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+import zstandard
 
 from app.features.plans.inputs import Inputs
 from app.features.plans.inputs.demand import load_per_value
@@ -14,8 +15,10 @@ from app.schemas.base import Schema
 from solver.model import Floats
 from solver.planning import HOUR_S, Guides, NetworkPlan
 
-# The number is that of the format. A release that changes it must still read the older ones.
-MEMORY_NAME = "next-period-1"
+# The number is that of the format, and the older ones must still be read. The first is a
+# compressed .npz file, and the second a plain one in a Zstandard frame, which is far quicker.
+MEMORY_NAME = "next-period-2"
+MEMORY_NAMES = MEMORY_NAME, "next-period-1"
 
 
 class Facts(Schema):
@@ -59,13 +62,15 @@ class Memory:
         }
         facts = np.frombuffer(self.facts.model_dump_json().encode(), np.uint8)
         output = io.BytesIO()
-        np.savez_compressed(
+        np.savez(
             output, allow_pickle=False, facts=facts, load_per_value=self.load_per_value, **arrays
         )
-        return output.getvalue()
+        return zstandard.compress(output.getbuffer(), level=1)
 
     @classmethod
     def from_bytes(cls, content: bytes) -> Self:
+        if content.startswith(zstandard.FRAME_HEADER):
+            content = zstandard.decompress(content)
         with np.load(io.BytesIO(content), allow_pickle=False) as archive:
             arrays = dict(archive)
         facts = Facts.model_validate_json(arrays.pop("facts").tobytes())

@@ -43,8 +43,8 @@ def test_values_come_back_as_they_were():
 
 
 def test_the_labels_that_jobs_store_stay():
-    labels = """Batch Bill CellPlan CellScore Curves DatedPrices DemandWorth Evidence Forecasts
-        Guides Levels Means Pack Pooling Poolings PowerWorth Rationing Rules Sampled
+    labels = """Batch Bill CellPlan Curves DatedPrices DemandWorth Evidence Forecasts
+        Guides HeldOut Levels Means Pack Pooling Poolings PowerWorth Rationing Rules Sampled
         Sampling Sessions SessionsByCount Setting Surprises TabulatedWorth Target Tariff Terms
         WeekOfDemand"""
     assert set(labels.split()) <= set(stored_classes())
