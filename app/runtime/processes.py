@@ -17,6 +17,7 @@ from app.runtime.logs import configure_logging
 
 # A child that worked for longer is replaced, which returns its memory. A fork takes milliseconds.
 REUSE_WITHIN_SECONDS = 2.0
+_LARGEST_KEPT_BYTES = 31 * 2**20
 
 
 class ChildDiedError(Exception):
@@ -135,6 +136,9 @@ def _serve(link: socket.socket, niceness: int, log_level: str) -> None:
         threadpool_limits(1)
     else:
         os.nice(niceness)
+    # Once it has freed a block this large, glibc keeps freed memory for the next arrays and stops
+    # asking the system for each afresh: see M_MMAP_THRESHOLD in mallopt(3).
+    bytes(_LARGEST_KEPT_BYTES)
     try:
         while True:
             task, args = connection.recv()

@@ -2,18 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import fields
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any
 
-import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from app.features.plans.packing import pack, stored_classes, unpack
 from app.jobs.contract import JobContext, Json, LocalContext
 from solver.model import part_of
 from solver.planning import Setting, Spreader, Task
-
-_LARGEST_KEPT_BYTES = 31 * 2**20
 
 
 def spread_over(context: JobContext, start: float, end: float) -> Spreader:
@@ -51,7 +48,7 @@ def run_task(item: Json, context: JobContext) -> Json:
     contents = {name: _unpack_shared(each) for name, each in item["shared"].items()}
     contents |= {name: unpack(each) for name, each in item["own"].items()}
     # The matrices are small, and BLAS threads would only fight over them.
-    with _prepared_process().limit(limits=1):
+    with _threads().limit(limits=1):
         return pack(stored_classes()[item["task"]](**contents).run(context.progress))
 
 
@@ -59,11 +56,4 @@ PARTS = {"plan_task": run_task}
 
 # A setting keeps its tables, for the next batch of the same plan.
 _unpack_shared = lru_cache(maxsize=2)(unpack)
-
-
-@cache
-def _prepared_process() -> ThreadpoolController:
-    # Once it has freed a block this large, glibc keeps freed memory for the next arrays and stops
-    # asking the system for each afresh: see M_MMAP_THRESHOLD in mallopt(3).
-    np.empty(_LARGEST_KEPT_BYTES, np.uint8)
-    return ThreadpoolController()
+_threads = lru_cache(maxsize=1)(ThreadpoolController)
