@@ -6,16 +6,17 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import chain, islice, pairwise
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from solver.model.arrays import Floats, Integers
 from solver.model.cell import Cell
 from solver.planning.network import Network
+from solver.planning.orders import Order, Orders
 from solver.planning.planner import Setting
 from solver.planning.pooling import Poolings
-from solver.planning.tasks import Batch, Pack, Sampling, Spreader, Step
+from solver.planning.tasks import Batch, Pack, Sampling, Step
 from solver.planning.terms import Rules, Terms, distinct
 from solver.planning.week import DAY_S
 from solver.valuation.by_count import SessionsByCount
@@ -32,7 +33,7 @@ _RADIOS_PER_TASK = 4
 
 @dataclass
 class Batches:
-    """Takes all cells through one step after another, with progress that only ever rises.
+    """Takes all cells through the steps of a plan.
 
     The days from the second `start` on are held out. `current` is [cell, hour of the week].
     """
@@ -42,8 +43,7 @@ class Batches:
     current: Integers | None
     start: int
     many_prices: bool
-    spread: Spreader
-    done: float = 0.0
+    orders: Orders
 
     @property
     def radios(self) -> list[Cell]:
@@ -82,7 +82,9 @@ class Batches:
             packs.append(
                 Pack.of(terms, radio, _rows_of(self.network, cells).times(self.shares), today)
             )
-        starts_group = np.diff(group_of[[cells[0] for cells in members]], prepend=0) > 0
+        starts_group = (
+            np.diff(group_of[[cells[0] for cells in members]], prepend=group_of[members[0][0]]) != 0
+        )
         work = np.array([cells.size for cells in members]) + _WORK_OF_TABLES * starts_group
         count = math.ceil(work.sum() * work_of_cell / CELLS_PER_BATCH)
         if count > 1:
@@ -104,37 +106,27 @@ class Batches:
         values = list(chain(*by_pack))
         return [values[place] for place in self.places]
 
-    def run(
+    def order(
         self,
         step: Step,
         setting: Setting,
-        poolings: Poolings | None,
-        until: float,
+        poolings: Poolings | None = None,
         scoring: Setting | None = None,
-    ) -> list[Any]:
-        """The step's output for each pack."""
+    ) -> Order:
+        """The step, with an output for each pack."""
         ends = np.cumsum([pack.cells.size for pack in self.packs])
         by_pack = map(Poolings, np.split(poolings.weights, ends) if poolings else [])
-        tasks = [
+        return self.orders.place(
             Batch(step, setting, scoring, packs, list(islice(by_pack, len(packs))))
             for packs in self._batches
-        ]
-        return self._spread(tasks, until)
+        )
 
     def sample(self, rules: Rules, counts: Integers, effort: float) -> list[SessionsByCount]:
         """Sampling can take longer than a batch does, so it is done once for all of them."""
-        tasks = [
+        return self.orders.run_at_once(
             Sampling(rules, self.radios[first : first + _RADIOS_PER_TASK], counts, effort)
             for first in range(0, len(self.radios), _RADIOS_PER_TASK)
-        ]
-        return self._spread(tasks, self.done)
-
-    def share_of_way_to(self, until: float, share: float) -> float:
-        return self.done + share * (until - self.done)
-
-    def _spread(self, tasks: Sequence[Batch | Sampling], until: float) -> list[Any]:
-        start, self.done = self.done, until
-        return list(chain(*self.spread(tasks, (start, until))))
+        )
 
 
 def _packs(network: Network, group_of: Integers, start: int, size: int) -> list[Integers]:
@@ -147,8 +139,10 @@ def _packs(network: Network, group_of: Integers, start: int, size: int) -> list[
         days = frozenset([kind_of_day[0], *kind_of_day[1:][changes].tolist()])
         alike[group_of[cell], days].append(cell)
     peak = np.fmax.reduceat(network.load, network.bounds[:-1])
+    # Busy groups take longer. If they go first, the cores finish at more nearly the same time.
+    busyness = np.bincount(group_of, np.nan_to_num(peak)) / np.bincount(group_of)
     packs: list[Integers] = []
-    for _, cells in sorted(alike.items(), key=lambda item: item[0][0]):
+    for _, cells in sorted(alike.items(), key=lambda item: (-busyness[item[0][0]], item[0][0])):
         by_peak = np.array(cells)[np.argsort(peak[cells], kind="stable")]
         parts = np.array_split(by_peak, math.ceil(len(cells) / size))
         # Busy cells take longer, so each batch gets some from either end.

@@ -12,6 +12,7 @@ from solver.model.errors import InputError, SmallBudgetError
 from solver.planning.batching import Batches
 from solver.planning.cross_validation import Evidence, choose_poolings
 from solver.planning.guess import guess_scale
+from solver.planning.orders import Order
 from solver.planning.planner import Rationing, Sampled, Setting
 from solver.planning.pooling import Poolings
 from solver.planning.risk import TRAFFIC_CHANGES
@@ -44,6 +45,7 @@ class Fitting:
     stretch: Stretch
     tariff: Tariff
     _settings: dict[float, Setting] = field(default_factory=dict, init=False)
+    _validations: dict[float, Order] = field(default_factory=dict, init=False)
     _poolings: dict[float, Poolings] = field(default_factory=dict, init=False)
 
     @cached_property
@@ -53,6 +55,7 @@ class Fitting:
 
     def fit(self, scale: float | None, budget: float | None, until: float) -> Fitted:
         """`scale` is the utility's, or the price of unserved demand. Progress goes to `until`."""
+        orders = self.batches.orders
         if budget is None:
             assert scale is not None
             return Fitted(self.setting(scale), self._poolings_at(scale, until))
@@ -60,12 +63,11 @@ class Fitting:
         def poolings_for(setting: Setting) -> Poolings:
             # A demand is pooled as it would be with no budget.
             pooled_at = setting.scale if scale is None else scale
-            return self._poolings_at(pooled_at, self.batches.share_of_way_to(until, 0.3))
+            return self._poolings_at(pooled_at, orders.share_of_way_to(until, 0.3))
 
         def spend(setting: Setting) -> float:
-            poolings = poolings_for(setting)
-            reached = self.batches.share_of_way_to(until, 0.2)
-            return math.fsum(chain(*self.batches.run("spend", setting, poolings, reached)))
+            order = self.batches.order("spend", setting, poolings_for(setting))
+            return math.fsum(chain(*orders.collect(order, orders.share_of_way_to(until, 0.2))))
 
         guess, elasticity = self._guess(budget)
         found = fit_budget(
@@ -104,9 +106,15 @@ class Fitting:
             self._settings = {scale: replace(self._unscaled, scale=scale)}
         return self._settings[scale]
 
+    def order_validation(self, scale: float) -> Order:
+        """Of the poolings at this scale, unless that has been ordered already."""
+        if scale not in self._validations:
+            self._validations[scale] = self.batches.order("validate", self.setting(scale))
+        return self._validations[scale]
+
     def _poolings_at(self, scale: float, until: float) -> Poolings:
         if scale not in self._poolings:
-            parts = self.batches.run("validate", self.setting(scale), None, until)
+            parts = self.batches.orders.collect(self.order_validation(scale), until)
             regrets = np.concatenate([part.regrets for part in parts])
             hours = np.concatenate([part.active_hours for part in parts])
             self._poolings[scale] = choose_poolings(Evidence(regrets, hours))

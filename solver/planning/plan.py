@@ -1,7 +1,7 @@
 """A weekly reservation schedule for every cell of a network, from its history."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +18,7 @@ from solver.planning.forecast import Forecasts
 from solver.planning.guides import Guides
 from solver.planning.levels import DEFAULT_BURSTINESS
 from solver.planning.network import Network
+from solver.planning.orders import Orders
 from solver.planning.outages import Availability, with_outages
 from solver.planning.rates import throughput_of
 from solver.planning.results import Backtest, NetworkPlan
@@ -29,8 +30,8 @@ from solver.planning.terms import Rules, Terms
 from solver.planning.totals import against, total_of
 from solver.planning.week import DAY_S, HOUR_S
 
-# Progress once the backtest's plan is fitted and scored, and once the whole is fitted and forecast.
-_EARLIER_FITTED, _BACKTESTED, _FITTED, _FORECAST = 0.25, 0.45, 0.7, 0.98
+# Progress once the backtest's plan is fitted, and once the whole is fitted and forecast.
+_EARLIER_FITTED, _FITTED, _FORECAST = 0.35, 0.65, 0.98
 _FEW_PRICE_LEVELS = 4
 
 
@@ -147,17 +148,20 @@ def plan_network(
     start = network.end - days * DAY_S
 
     many_prices = tariff.levels.size > _FEW_PRICE_LEVELS
-    batches = Batches(network, by_cell, today, start, many_prices, spread or one_by_one(progress))
+    orders = Orders(spread or one_by_one(progress))
+    batches = Batches(network, by_cell, today, start, many_prices, orders)
     if (all_days := Stretch.of(batches, rules, math.inf, averages)) is None:
         cause = "Every cell is down in every hour that has a sample."
         raise InputError("availability", cause, "Check its column, or leave it out.")
     whole = Fitting(batches, rules, all_days, tariff)
     arguments.check_well_posed(whole, budget)
     sessions_by_radio = whole.samples
+    if scale is not None:
+        whole.order_validation(scale)  # It then runs beside the backtest's.
     backtest = no_backtest = None
     try:
         if days:
-            backtest = _backtest(whole, scale, budget, averages, days)
+            backtest = _begin_backtest(whole, scale, budget, averages, days)
         elif holdout_days is None:
             raise _NoBacktestError("that takes samples from three dates or more")
     except _NoBacktestError as reason:
@@ -189,15 +193,16 @@ def plan_network(
         rates=throughput_of(
             sessions, [pack.radio for pack in batches.packs], sessions_by_radio, found
         ),
-        backtest=backtest,
+        backtest=backtest() if backtest else None,
         no_backtest=no_backtest,
         guides=Guides.joined([each.guides for each in forecasts], batches.places),
     )
 
 
-def _backtest(
+def _begin_backtest(
     whole: Fitting, scale: float | None, budget: float | None, averages: bool | None, days: int
-) -> Backtest:
+) -> Callable[[], Backtest]:
+    """Fits the earlier days. Their scoring runs beside the next step of the whole."""
     batches = whole.batches
     network, start = batches.network, batches.start
     known = Stretch.of(batches, whole.rules, start, averages)
@@ -214,9 +219,9 @@ def _backtest(
     scoring = whole.setting(found)
     if fitted.setting.rationing:
         scoring = replace(scoring, rationing=fitted.setting.rationing)
-    scores = batches.run("score", fitted.setting, fitted.poolings, _BACKTESTED, scoring)
-    return summarise(
-        [*filter(None, scores)],
+    scores = batches.order("score", fitted.setting, fitted.poolings, scoring)
+    return lambda: summarise(
+        [*filter(None, batches.orders.collect(scores, _FORECAST))],
         holdout_days=days,
         start=start,
         scale=None if whole.rules.utility is None else found,
@@ -225,4 +230,5 @@ def _backtest(
 
 
 def _forecasts(whole: Fitting, fitted: Fitted, until: float) -> list[Forecasts]:
-    return whole.batches.run("forecast", fitted.setting, fitted.poolings, until)
+    order = whole.batches.order("forecast", fitted.setting, fitted.poolings)
+    return whole.batches.orders.collect(order, until)

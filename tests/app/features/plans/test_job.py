@@ -253,7 +253,7 @@ class JournalledContext(LocalContext):
 
 
 def test_batches_and_crashes_change_nothing(monkeypatch):
-    files = {"history": history({name: daily_counts(ord(name), 4) for name in "abcde"})}
+    files = {"history": history({name: daily_counts(ord(name), 4) for name in "abcdefg"})}
     monkeypatch.setattr(batching, "CELLS_PER_PACK", 1)
     fractions = []
     undisturbed = PLAN.run(request(), LocalContext(files, fractions.append))
@@ -263,8 +263,8 @@ def test_batches_and_crashes_change_nothing(monkeypatch):
     crashed = JournalledContext(files, steps_left=8)
     with pytest.raises(CrashError):
         PLAN.run(request(), crashed)
-    # Three samples of sessions, and four steps of three batches.
-    resumed = JournalledContext(files, journal=crashed.journal, steps_left=15 - 8)
+    # Three samples of sessions, and four steps of four batches.
+    resumed = JournalledContext(files, journal=crashed.journal, steps_left=19 - 8)
     assert PLAN.run(request(), resumed) == undisturbed
     assert resumed.steps_left == 0
 
