@@ -25,7 +25,7 @@ T = TypeVar("T")
 
 CELLS_PER_BATCH = 250
 # Enough to share the cost of each call into NumPy, and few enough to stay in the cache.
-CELLS_PER_PACK = 16
+CELLS_PER_PACK = 32
 # In the work of one cell: a group's tables, and a cell with many price levels.
 _WORK_OF_TABLES, _WORK_WITH_A_TARIFF = 20, 8
 _RADIOS_PER_TASK = 4

@@ -19,7 +19,7 @@ from solver.planning.pooling import Poolings
 from solver.planning.rates import typical_sessions
 from solver.planning.results import Bill, CellPlan, Means, WeekOfDemand
 from solver.planning.risk import HIGHER_PRICES, TRAFFIC_CHANGES, Surprises
-from solver.planning.rows import Mixtures
+from solver.planning.rows import Mixtures, count_above
 from solver.planning.sizing import fits_of
 from solver.planning.tables import ON_DEMAND_COST, Tables
 from solver.planning.week import DAY_HOURS, WEEK_HOURS
@@ -123,13 +123,12 @@ class Forecaster:
 
     def _demand(self, week: Mixtures) -> Floats:
         """[mean or busy, cell, weekday, hour], as in `WeekOfDemand`."""
-        load, wanted = week.whatever_the_price().flat, self._wanted
-        mean = load @ (wanted @ self.planner.states.chances[:, week.span])
-        exceeded = self._exceeded[:, week.span]
+        load, wanted = week.whatever_the_price(), self._wanted
+        mean = load.flat @ (wanted @ self.planner.states.chances[:, week.span])
         # Counts that no level of these cells often passes cannot be passed by a mix of them.
-        within_reach = exceeded[: np.count_nonzero(exceeded[:, -1] > 1 - _BUSY)]
-        busy = wanted[(within_reach @ load.T > 1 - _BUSY).sum(axis=0)]
-        busy[load.sum(axis=1) <= 1 - _BUSY] = 0
+        within_reach = np.count_nonzero(self._exceeded[:, week.span.stop - 1] > 1 - _BUSY)
+        busy = wanted[count_above(load, self._exceeded[:within_reach, None], 1 - _BUSY)]
+        busy[load.flat.sum(axis=1) <= 1 - _BUSY] = 0
         return np.round([mean, busy], 2).reshape(2, -1, 7, DAY_HOURS)
 
     @cached_property

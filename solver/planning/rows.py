@@ -7,12 +7,16 @@ figure], with one reservation's `index` for each row.
 
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from solver.model.arrays import Floats, Integers
+
+# One product with this many evenly spaced entries costs less than the halvings that it saves.
+_MILESTONES = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,10 +35,20 @@ class Mixtures:
         return self.chances.reshape(self.rows, -1)
 
     def weigh(self, table: Floats, index: Integers) -> Floats:
-        states = table[index, :, self.span].reshape(index.size, -1, table.shape[-1])
+        flat = self.flat
         if table.shape[-1] == 1:
-            return np.asarray(np.vecdot(self.flat, states[..., 0])[:, None])
-        return np.asarray((self.flat[:, None] @ states)[:, 0])
+            return np.asarray(
+                np.vecdot(flat, table[index, :, self.span].reshape(flat.shape))[:, None]
+            )
+        # Copying several figures for each row is slow, so rows with one reservation go together.
+        order = index.argsort()
+        ends = np.flatnonzero(np.diff(index[order], append=-1)) + 1
+        states = table[index[order[ends - 1]], :, self.span].reshape(ends.size, flat.shape[1], -1)
+        in_order, weighed = np.empty((2, index.size, table.shape[-1]))
+        for its, (start, end) in zip(states, pairwise([0, *ends.tolist()]), strict=True):
+            np.dot(flat.take(order[start:end], axis=0), its, out=in_order[start:end])
+        weighed[order] = in_order
+        return np.asarray(weighed)
 
     def whatever_the_price(self) -> Self:
         if self.chances.shape[1] == 1:
@@ -91,3 +105,20 @@ class Tally:
 
 
 Rows = Mixtures | Tally
+
+
+def count_above(rows: Rows, table: Floats, hurdle: float) -> Integers:
+    """For each row, how many of the entries of `table` beat the hurdle, by halving a stride.
+
+    `table` is [entry, price level, load level], and falls from each entry to the next.
+    """
+    entries = len(table)
+    stride, count = 1 << entries.bit_length(), np.zeros(rows.rows, np.intp)
+    if isinstance(rows, Mixtures):
+        stride, flat = 1 << (entries // _MILESTONES).bit_length(), rows.flat
+        last_of_each_stride = table[stride - 1 :: stride, :, rows.span].reshape(-1, flat.shape[1])
+        count = stride * (last_of_each_stride @ flat.T > hurdle).sum(axis=0)
+    while stride := stride // 2:
+        trial = np.minimum(count + stride, entries)
+        count = np.where(rows.weigh(table[..., None], trial - 1)[:, 0] > hurdle, trial, count)
+    return count

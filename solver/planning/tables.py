@@ -13,13 +13,11 @@ from solver.model.arrays import Flags, Floats, Integers
 from solver.model.search import TIE
 from solver.planning.levels import brackets
 from solver.planning.results import Means
-from solver.planning.rows import Mixtures, Rows
+from solver.planning.rows import Rows, count_above
 
 # The places of a table's figures. BENEFIT is the session's worth less its on-demand cost.
 USED, ON_DEMAND, UNSERVED, ON_DEMAND_COST, BENEFIT = FIGURES = range(5)
 _IS_MONEY = np.isin(FIGURES, [ON_DEMAND_COST, BENEFIT])
-# One product with this many evenly spaced gains costs less than the halvings that it saves.
-_MILESTONES = 32
 
 
 @dataclass(frozen=True)
@@ -76,23 +74,14 @@ class Tables:
         return np.maximum(self.reservations[self._best_index[:, span]], self.held)
 
     def best(self, rows: Rows) -> Integers:
-        """The least reservation of greatest surplus for each row, by halving a stride.
+        """The least reservation of greatest surplus for each row.
 
         Gains fall as the reservation grows, so this finds the first that does not pay. No mix of
         states wants more than its greediest state.
         """
         last = int(self._best_index[:, rows.span].max())
-        stride, index = 1 << last.bit_length(), np.zeros(rows.rows, np.intp)
-        if isinstance(rows, Mixtures):
-            stride, flat = 1 << (last // _MILESTONES).bit_length(), rows.flat
-            last_of_each_stride = self.gain[stride - 1 : last : stride, :, rows.span]
-            pays = last_of_each_stride.reshape(-1, flat.shape[1]) @ flat.T > self.hurdle
-            index = stride * pays.sum(axis=0)
-        while stride := stride // 2:
-            trial = np.minimum(index + (stride - 1), last)
-            pays = rows.weigh(self.gain[..., None], trial)[:, 0] > self.hurdle
-            index = np.where(pays, trial + 1, index)
-        return np.asarray(np.maximum(self.reservations[np.minimum(index, last)], self.held))
+        index = count_above(rows, self.gain[:last], self.hurdle)
+        return np.asarray(np.maximum(self.reservations[index], self.held))
 
     def surplus_near(self, reserved: Integers, span: slice) -> Floats:
         """[..., load level], at the next reservations that are tabulated and starve nobody."""
