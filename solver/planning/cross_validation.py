@@ -81,15 +81,14 @@ def validate(hours: Hours, tables: Tables, *, is_demand: bool) -> Evidence:
     ideal = hours.mean_of(tables.best_in_each_state(slice(None))[0])[:, in_service]
     cost, trials = ideal * tables.reservation_price, _trial_reservations(ideal.reshape(cells, -1))
     by_level = np.diff(tables.surplus_near(trials, hours.samples.span), axis=1)
-    gains = _gains_by_hour(hours, by_level)[:, in_service]
     # Single precision halves the time. The unit keeps any currency within its range.
-    unit = np.maximum(cost.max(axis=(1, 2)), 1e-20 * np.abs(gains).max(axis=(1, 2, 3)))
+    unit = np.maximum(cost.max(axis=(1, 2)), 1e-20 * np.abs(by_level).max(axis=(1, 2)))
     unit[unit == 0] = 1
     kernels = _kernels(tuple(hours.day[in_service].tolist()))
     cell, step = np.nonzero(np.diff(trials))
-    steps = (gains[cell, :, :, step] / unit[cell, None, None]).swapaxes(0, 1)
-    by_step = _regrets(steps.astype(np.float32, order="C"), kernels)
-    regrets = group_sums(by_step, cell, cells)
+    gains = _gains_by_hour(hours, by_level / unit[:, None, None]).astype(np.float32)
+    days_first = gains[cell, :, :, step].swapaxes(0, 1).compress(in_service, axis=0)
+    regrets = group_sums(_regrets(days_first, kernels), cell, cells)
     if is_demand:
         seen = hours.observed[:, in_service]
         regrets += _WEIGHT_OF_MEAN * _errors_of_mean(cost / unit[:, None, None], seen, kernels)

@@ -87,8 +87,10 @@ def best_for(load: Floats, curve: Floats, peak: Floats) -> Floats:
 def between_knots(values: Floats, knot: Floats) -> Floats:
     """Interpolates `values[cell, knot]` at fractional knots `[cell, ...]`."""
     cells, knots = values.shape
-    below = np.minimum(knot.astype(np.intp), knots - 2)
-    beyond = knot - below
+    whole = np.floor(knot)
+    below = whole.astype(np.intp)
     below += (np.arange(cells) * knots).reshape(-1, *[1] * (knot.ndim - 1))
-    rise = np.diff(values, append=0)
-    return np.asarray(values.take(below) + beyond * rise.take(below))
+    between = np.subtract(knot, whole, out=whole)
+    between *= np.diff(values, append=values[:, -1:]).take(below)
+    between += values.take(below)
+    return np.asarray(between)

@@ -146,7 +146,8 @@ def tally_hours(network: Network, levels: Floats, tariff: Tariff, interval_s: fl
         network, row = network.where(~is_down), row[~is_down]
     in_row = np.bincount(row, minlength=down.size)
     sides, weight = brackets(levels, network.load)
-    level, chance = sides.T.ravel(), (weight / in_row[row]).T.ravel()
+    weight /= in_row[row]
+    level, chance = (np.stack([*each], axis=1).ravel() for each in (sides, weight))
     span = slice(int(level.min()), int(level.max()) + 1) if row.size else slice(0, 1)
     samples = Tally(down.size, span, row.repeat(2), np.zeros_like(level), level, chance)
     return Hours(days, in_row.reshape(shape) > 0, down, samples, network.second, tariff, interval_s)

@@ -27,10 +27,9 @@ def brackets(levels: Floats | Integers, values: Floats | Integers) -> tuple[Inte
     >>> [side.ravel().tolist() for side in brackets(np.array([0, 2, 6]), np.array([3]))]
     [[1, 2], [0.75, 0.25]]
     """
-    lower = np.maximum(np.searchsorted(levels, values, side="right") - 1, 0)
+    lower = np.searchsorted(levels[1:], values, side="right")
     upper = np.minimum(lower + 1, levels.size - 1)
-    width = np.where(upper > lower, levels[upper] - levels[lower], np.inf)
-    weight = np.maximum(values - levels[lower], 0) / width
+    weight = np.maximum(values - levels[lower], 0) / np.diff(levels, append=np.inf)[lower]
     return np.array([lower, upper]), np.array([1 - weight, weight])
 
 

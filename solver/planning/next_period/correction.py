@@ -55,9 +55,8 @@ class Timeline:
         surprise = (self.best - self.usual) * self.seen
         lead = np.maximum(hour - self.decided, 0)
 
-        excess, weight = _fading_sums(np.array([surprise, size * self.seen]), _LEVEL_KEPT)[
-            ..., self.decided
-        ]
+        both = np.array([surprise, size * self.seen])
+        excess, weight = _fading_sums(both, _LEVEL_KEPT, self.decided)
         # The weight of one ordinary hour is on the table's side, and outlasts old evidence.
         level = (self.table + 1) * excess / (weight + size / _LEVEL_KEPT**lead)
 
@@ -75,19 +74,24 @@ class Timeline:
 
     def regrets(self, signals: Floats, loss: Floats) -> Floats:
         """[cell, candidate, hour]: the money lost against each hour's best."""
-        reserved = np.maximum(self.table[:, None] + CANDIDATES @ signals, 0)
-        best = self.best[:, None]
-        size = reserved + (best + 1)
-        knot = ((reserved - best) / size + 1) * ((MISSES.size - 1) / 2)
-        return np.asarray(between_knots(loss, knot) * size)
+        reserved = CANDIDATES @ signals
+        reserved += self.table[:, None]
+        np.maximum(reserved, 0, out=reserved)
+        size = reserved + (self.best[:, None] + 1)
+        # Where the miss, (reserved - best) / size, lies among MISSES. In place, as these are large.
+        knot = np.add(reserved, 0.5, out=reserved)
+        knot *= MISSES.size - 1
+        knot /= size
+        size *= between_knots(loss, knot)
+        return np.asarray(size)
 
     def evidence(self, regrets: Floats, counts: Flags, before: Integers) -> tuple[Floats, Floats]:
         """The regrets and the number of the busy hours that count, faded to each of `before`."""
         was_ahead = np.arange(self.decided.size) >= self.decided
         counts = counts & was_ahead & self.seen & (self.best + self.table > 0)
         return (
-            _fading_sums(regrets * counts[:, None], _REGRET_KEPT)[..., before],
-            _fading_sums(counts.astype(np.float64), _REGRET_KEPT)[..., before],
+            _fading_sums(regrets * counts[:, None], _REGRET_KEPT, before),
+            _fading_sums(counts.astype(np.float64), _REGRET_KEPT, before),
         )
 
     def _by_period(self, signals: Floats) -> Floats:
@@ -116,10 +120,13 @@ def weights_from(regrets: Floats, trials: Floats) -> Floats:
     return np.asarray(CANDIDATES.T @ chance / chance.sum(axis=1, keepdims=True))
 
 
-def _fading_sums(values: Floats, kept: float) -> Floats:
-    """Along the last axis, the sum of all earlier values, each faded; and one more, of them all."""
-    growth = kept ** -np.arange(values.shape[-1], dtype=np.float64)
-    sums = np.zeros((*values.shape[:-1], values.shape[-1] + 1))
-    np.cumsum(values * growth, axis=-1, out=sums[..., 1:])
-    sums[..., 1:] /= growth
-    return sums
+def _fading_sums(values: Floats, kept: float, before: Integers) -> Floats:
+    """For each hour of `before`, the sum of all earlier values along the last axis, each faded."""
+    first, last = before.min(), before.max()
+    growth = kept ** -np.arange(last, dtype=np.float64)
+    sums = np.empty((*values.shape[:-1], last - first + 1))
+    sums[..., 0] = values[..., :first] @ growth[:first]
+    np.multiply(values[..., first:last], growth[first:], out=sums[..., 1:])
+    chosen = np.cumsum(sums, axis=-1, out=sums).take(before - first, axis=-1)
+    chosen *= kept ** (before - 1.0)
+    return np.asarray(chosen)
