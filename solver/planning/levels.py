@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy.special import betainc, gammaincc, gammainccinv, gammaln, xlogy
+from scipy.special import betainc, betaln, gammaincc, gammainccinv, gammaln, xlog1py, xlogy
 
 from solver.model.arrays import Floats, Integers
 
@@ -19,6 +19,7 @@ _ROOT_STEP = 0.1
 # Within an hour, the PRB use of three LTE cells varied by 0.19 to 0.40 of its mean.
 DEFAULT_BURSTINESS = 0.3
 _RAREST_BURST = 1e-9
+_STEADIEST = 1e12  # Bursts are then within a millionth of the capacity; past it, logarithms cancel.
 
 
 def brackets(levels: Floats | Integers, values: Floats | Integers) -> tuple[Integers, Floats]:
@@ -131,9 +132,11 @@ def _burst_chances(counts: Integers, means: Floats, burstiness: float, ceiling: 
     else:
         full, room = mean / ceiling, np.maximum(1 - count / ceiling, 0)
         # A nearly full cell has no room to vary as much: at most as if any use were as likely.
-        steadiness = np.maximum((1 - full) / (full * burstiness**2) - 1, 2)
+        steadiness = np.clip((1 - full) / (full * burstiness**2) - 1, 2, _STEADIEST)
         busy, free = steadiness * full, steadiness * (1 - full)
-        excess[:, varies] = mean * betainc(free, busy + 1, room) - count * betainc(free, busy, room)
+        # What I(free, busy + 1) adds to I(free, busy): far quicker than another incomplete beta.
+        step = np.exp(xlogy(free, room) + xlog1py(busy, -room) - betaln(free, busy)) / busy
+        excess[:, varies] = (mean - count) * betainc(free, busy, room) + mean * step
     beyond = -np.diff(excess, axis=0) / np.diff(counts)[:, None]
     beyond[beyond < _RAREST_BURST**2] = 0
     return np.asarray(np.maximum(-np.diff(beyond, axis=0, prepend=1, append=0), 0))

@@ -1,8 +1,10 @@
 """Plans for a demand in sub-channels, against a replay of every purchase."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
-from scipy import stats
+from scipy import integrate, stats
 
 from solver import ConstantPrice, EmpiricalPrice
 from solver.planning import BUDGET_TOLERANCE
@@ -74,6 +76,26 @@ def test_bursts_stay_inside_the_carrier_and_keep_their_mean():
     assert counts @ chances == pytest.approx(loads)
     assert not chances[counts > 100].any()
     assert np.sqrt(counts**2 @ chances - loads**2)[2:4] == pytest.approx(0.3 * loads[2:4], rel=5e-3)
+
+
+@pytest.mark.parametrize("burstiness", [1, 0.3, 0.01])
+def test_bursts_under_a_ceiling_follow_the_beta_distribution(burstiness):
+    loads = np.array([0.3, 20.5, 60, 97.2])
+    levels = Levels(loads, burstiness, ceiling=100)
+    counts, chances = levels.counts, levels.chances_of(levels.counts)
+    for load, its in zip(loads, chances.T, strict=True):
+        steadiness = max((100 / load - 1) / burstiness**2 - 1, 2)
+        bursts = stats.beta(steadiness * load / 100, steadiness * (1 - load / 100), scale=100)
+        for reserved in 0, int(load), int(load) + 1:
+            short, _ = integrate.quad(bursts.sf, reserved, 100, points=bursts.isf([0.5, 1e-12]))
+            assert np.maximum(counts - reserved, 0) @ its == pytest.approx(short, abs=1e-7)
+
+
+@pytest.mark.parametrize("burstiness", [1e-6, 1e-9, 1e-100])
+def test_bursts_that_are_all_but_none_leave_the_load_as_it_is(burstiness):
+    levels = Levels(np.array([3, 20.5, 60, 100]), burstiness, ceiling=100)
+    steady = replace(levels, burstiness=0).chances_of(levels.counts)
+    assert levels.chances_of(levels.counts) == pytest.approx(steady, abs=1e-4)
 
 
 @pytest.mark.parametrize("price", [ConstantPrice(1.5), PRICE])
