@@ -17,7 +17,8 @@ def run_plan(options: PlanOptions, context: JobContext) -> PlanResult:
 
 
 def plan_from(inputs: Inputs, context: JobContext) -> PlanResult:
-    checked_work(inputs)
+    if not inputs.files.passed_submission:
+        checked_work(inputs)
     context.progress(_READ)
     with blaming_options(inputs.options):
         plan = plan_network(**inputs.arguments, spread=spread_over(context, _READ, _PLANNED))

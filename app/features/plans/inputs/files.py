@@ -38,6 +38,8 @@ class Files:
     cells: CellTermsFile | None
     current: CurrentReservations | None
     is_example: bool
+    passed_submission: bool
+    """Whether the history comes as it was read, and checked with the rest, on submission."""
 
     @cached_property
     def network(self) -> Network:
@@ -95,6 +97,7 @@ def read_files(options: PreviewOptions, file: FileSource) -> Files:
         None if cells is None else read_cell_terms(cells, _for_cells(options), traffic.cells),
         None if current is None else read_current(current, options, traffic.cells),
         is_example,
+        bool(already_read),
     )
 
 
