@@ -1,4 +1,4 @@
-"""How long a plan takes over HTTP, beside its floor: `python -m benchmarks.plans [--large]`.
+"""A plan's time over HTTP, beside its floor: `python -m benchmarks.plans [--large] [--runs N]`.
 
 Each plan has four weeks of hourly rows and the default backtest. It goes to a server of its own
 that has made one small plan, and is timed from the upload to the downloaded result. Memory is the
@@ -13,7 +13,9 @@ import threading
 import time
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
+from statistics import median
 
 import numpy as np
 import psutil
@@ -103,33 +105,56 @@ def measure(path, options):
     return Run(seconds, sum(cpu_seconds.values()) - before, peak[0] / 1e6, scale)
 
 
-def show(name, run, floor, floor_seconds):
-    times = f"{run.seconds:.1f} s | {floor}, {floor_seconds:.2f} s"
-    use = f"{run.cpu_seconds:.1f} s | {run.megabytes:,.0f} MB"
-    print(f"| {name} | {times} | {run.seconds / floor_seconds:.1f} | {use} |", flush=True)
+def compare(name, work, floor, seconds_of_floor, runs):
+    """Each run is followed by its floor, since a shared machine's speed drifts."""
+    done, floors = [], []
+    for _ in range(runs):
+        done.append(work())
+        floors.append(seconds_of_floor(done[-1]))
+    ratios = [run.seconds / seconds for run, seconds in zip(done, floors, strict=True)]
+    columns = (
+        name,
+        f"{median(run.seconds for run in done):.1f} s",
+        f"{floor}, {median(floors):.2f} s",
+        f"{median(ratios):.1f} ({min(ratios):.1f} to {max(ratios):.1f})",
+        f"{median(run.cpu_seconds for run in done):.1f} s",
+        f"{max(run.megabytes for run in done):,.0f} MB",
+    )
+    print(f"| {' | '.join(columns)} |", flush=True)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--large", action="store_true", help="also plan 10,000 cells")
-    is_large = parser.parse_args().large
+    parser.add_argument("--runs", type=int, default=3, help="of each row")
+    arguments = parser.parse_args()
+    row = partial(compare, runs=arguments.runs)
     print("| Plan | Time | Floor | Ratio | CPU time | Memory |\n|---|---|---|---|---|---|")
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "history.csv"
-        history, options = prb_export(1000)
-        path.write_bytes(history)
-        show("1,000 cells, PRBs", measure(path, options), "csv module", reading_seconds(path))
+        prbs, users, large = (Path(folder) / f"{name}.csv" for name in ("prbs", "users", "large"))
+        history, prb_options = prb_export(1000)
+        prbs.write_bytes(history)
+        users.write_bytes(Traffic(cells=1000).csv())
 
-        path.write_bytes(Traffic(cells=1000).csv())
-        users = measure(path, PAPER_OPTIONS)
-        show("1,000 cells, users", users, "csv module", reading_seconds(path))
+        def beside_reading(name, path, options):
+            row(name, lambda: measure(path, options), "csv module", lambda _: reading_seconds(path))
 
-        budgeted = measure(path, PAPER_OPTIONS | {"utility": {}, "budget": 40_000})
-        given = measure(path, PAPER_OPTIONS | {"utility": {"scale": budgeted.scale}})
-        show("The same with a budget", budgeted, "its scale given", given.seconds)
-        if is_large:
-            path.write_bytes(Traffic(cells=10_000).csv())
-            show("10,000 cells, users", measure(path, PAPER_OPTIONS), "1,000 cells", users.seconds)
+        beside_reading("1,000 cells, PRBs", prbs, prb_options)
+        beside_reading("1,000 cells, users", users, PAPER_OPTIONS)
+        row(
+            "The same with a budget",
+            lambda: measure(users, PAPER_OPTIONS | {"utility": {}, "budget": 40_000}),
+            "its scale given",
+            lambda run: measure(users, PAPER_OPTIONS | {"utility": {"scale": run.scale}}).seconds,
+        )
+        if arguments.large:
+            large.write_bytes(Traffic(cells=10_000).csv())
+            row(
+                "10,000 cells, users",
+                lambda: measure(large, PAPER_OPTIONS),
+                "1,000 cells",
+                lambda _: measure(users, PAPER_OPTIONS).seconds,
+            )
 
 
 if __name__ == "__main__":

@@ -87,7 +87,8 @@ def test_bursts_under_a_ceiling_follow_the_beta_distribution(burstiness):
         steadiness = max((100 / load - 1) / burstiness**2 - 1, 2)
         bursts = stats.beta(steadiness * load / 100, steadiness * (1 - load / 100), scale=100)
         for reserved in 0, int(load), int(load) + 1:
-            short, _ = integrate.quad(bursts.sf, reserved, 100, points=bursts.isf([0.5, 1e-12]))
+            kink = [load] if load > reserved else None
+            short, _ = integrate.quad(bursts.sf, reserved, bursts.isf(1e-12), points=kink)
             assert np.maximum(counts - reserved, 0) @ its == pytest.approx(short, abs=1e-7)
 
 
