@@ -1,5 +1,6 @@
 """Child processes for heavy work: they can be killed at any moment, and die with their parent."""
 
+import gc
 import os
 import socket
 import sys
@@ -18,6 +19,7 @@ from app.runtime.logs import configure_logging
 # A child that worked for longer is replaced, which returns its memory. A fork takes milliseconds.
 REUSE_WITHIN_SECONDS = 2.0
 _LARGEST_KEPT_BYTES = 31 * 2**20
+_OBJECTS_PER_COLLECTION = 50_000
 
 
 class ChildDiedError(Exception):
@@ -139,6 +141,8 @@ def _serve(link: socket.socket, niceness: int, log_level: str) -> None:
     # Once it has freed a block this large, glibc keeps freed memory for the next arrays and stops
     # asking the system for each afresh: see M_MMAP_THRESHOLD in mallopt(3).
     bytes(_LARGEST_KEPT_BYTES)
+    # Large requests and results are many small objects, none of which is garbage yet.
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
     try:
         while True:
             task, args = connection.recv()
