@@ -2,8 +2,10 @@
 
 import base64
 import json
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import fields, is_dataclass
 from functools import cache
+from operator import attrgetter, itemgetter
 from typing import Any, get_args, get_type_hints
 
 import numpy as np
@@ -15,6 +17,7 @@ from solver.planning import Output, Task
 
 _SIZE_BYTES = 8
 _WORTH_NARROWING = 1000
+_WORTH_COLUMNS = 8
 
 
 @cache
@@ -59,14 +62,32 @@ def unpack(packed: str) -> Any:
             array = np.frombuffer(whole, stored_as, size, position).reshape(shape)
             position += array.nbytes
             return array.astype(dtype)
+        if label == "columns":
+            name, *columns = contents
+            return [_made(classes[name], row) for row in zip(*columns, strict=True)]
         if label in _CONTAINERS:
             return _CONTAINERS[label](contents)
-        return classes[label](**dict(zip(_stored_fields(classes[label]), contents, strict=True)))
+        return _made(classes[label], contents)
 
     return json.loads(whole[_SIZE_BYTES:position], object_hook=revive)
 
 
-_CONTAINERS: dict[str, type] = {"tuple": tuple, "dict": dict}
+def _made(kind: type, contents: Iterable[Any]) -> Any:
+    return kind(**dict(zip(_stored_fields(kind), contents, strict=True)))
+
+
+def _dicts(contents: list[Any]) -> list[dict[Any, Any]]:
+    keys, *columns = contents
+    return [dict(zip(keys, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+_CONTAINERS: dict[str, Callable[[Any], Any]] = {
+    "tuple": tuple,
+    "dict": dict,
+    "dicts": _dicts,
+    "floats": np.ndarray.tolist,
+    "rows": list,
+}
 
 
 @cache
@@ -95,9 +116,29 @@ def _as_tree(value: Any, arrays: list[bytes]) -> Json:
     if isinstance(value, dict):
         return {"dict": [[key, _as_tree(item, arrays)] for key, item in value.items()]}
     if isinstance(value, list | tuple):
-        items = [_as_tree(item, arrays) for item in value]
+        items = _by_column(value, arrays) or [_as_tree(item, arrays) for item in value]
         return items if isinstance(value, list) else {"tuple": items}
     kind: type = type(value)
     return {
         kind.__name__: [_as_tree(getattr(value, name), arrays) for name in _stored_fields(kind)]
     }
+
+
+def _by_column(items: Sequence[Any], arrays: list[bytes]) -> Json:
+    """Many like items, such as cells' plans, as a few arrays. None if they are few or unlike."""
+    if len(items) < _WORTH_COLUMNS or len({*map(type, items)}) > 1:
+        return None
+    first, kind = items[0], type(items[0])
+
+    def column(read: Callable[[Any], object]) -> Json:
+        return _as_tree([*map(read, items)], arrays)
+
+    if kind is float:
+        return {"floats": _as_tree(np.array(items), arrays)}
+    if kind is np.ndarray and first.ndim and len({(one.shape, one.dtype) for one in items}) == 1:
+        return {"rows": _as_tree(np.array(items), arrays)}
+    if kind is dict and first and len({*map(tuple, items)}) == 1:
+        return {"dicts": [_as_tree([*first], arrays), *map(column, map(itemgetter, first))]}
+    if names := _stored_fields(kind):
+        return {"columns": [kind.__name__, *map(column, map(attrgetter, names))]}
+    return None

@@ -1,6 +1,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 import solver
 from app.features.plans.packing import pack, stored_classes, unpack
@@ -40,6 +41,27 @@ def test_values_come_back_as_they_were():
     for last in 3, 70_000, 2**40, -1, 0.5, -0.0, np.nan, np.inf:
         array = np.append(np.arange(2000), last)
         assert unpack(pack(array)).tobytes() == array.tobytes()
+
+
+@pytest.mark.parametrize(
+    "item",
+    [
+        lambda i: [i / 3, -0.0, np.nan, -np.inf][i % 4],
+        lambda i: [1.5, None, 2, True][i % 4],
+        lambda i: np.full((2, 3), i, np.uint8),
+        lambda i: np.full(2, i, [int, float][i % 2]),
+        lambda i: np.array(i),
+        np.arange,
+        lambda i: {"a": i / 3, 7: (i, "b")},
+        lambda i: dict.fromkeys(["ab", "ba"][i % 2], i),
+        lambda _: {},
+        lambda _: solver.Log1p(),
+        lambda i: terms(i + 1, on_demand_price=solver.ConstantPrice(i + 0.5) if i % 2 else None),
+    ],
+)
+def test_long_lists_come_back_as_they_were(item):
+    values = [*map(item, range(12))]
+    assert repr(unpack(pack([values, tuple(values)]))) == repr([values, tuple(values)])
 
 
 def test_the_labels_that_jobs_store_stay():
