@@ -12,6 +12,7 @@ MAX_DEPTH = 32
 MAX_VALUES = 2_000_000
 MAX_NAMES = 500_000
 
+_NO_PUNCTUATION = bytes(set(range(256)) - set(b'"[]{},:'))
 _SURROGATE_ESCAPE = re.compile(r"\\u[dD][89a-fA-F]")
 _SURROGATE = re.compile("[\ud800-\udfff]")
 
@@ -36,7 +37,9 @@ def checked_text(body: bytes) -> str:
 
 
 def _check_structure(text: str) -> None:
-    codes = np.frombuffer(text.replace("\\\\", "").replace('\\"', "").encode(), np.uint8)
+    if "\\" in text:
+        text = text.replace("\\\\", "").replace('\\"', "")
+    codes = np.frombuffer(text.encode().translate(None, _NO_PUNCTUATION), np.uint8)
     marks = codes[~np.logical_xor.accumulate(codes == ord('"'))]
     opens = (marks == ord("[")) | (marks == ord("{"))
     values = np.count_nonzero(opens) + np.count_nonzero(marks == ord(","))
