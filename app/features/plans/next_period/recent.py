@@ -1,16 +1,19 @@
 """Sorts a request's rows into those that can be used and those that cannot."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from itertools import count
+from typing import TypeVar
 
 import numpy as np
 
-from app.features.plans.next_period.clock import Clock
 from app.features.plans.next_period.memory import Memory
 from app.features.plans.next_period.schemas import NextRequest, RowCounts
+from solver.model import Integers
 from solver.planning import HOUR_S, RECENT_HOURS, Network
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -22,51 +25,46 @@ class Recent:
 
 
 def sort_rows(request: NextRequest, memory: Memory) -> Recent:
-    names, clock = memory.facts.cells, memory.facts.clock
+    names, clock, rows = memory.facts.cells, memory.facts.clock, request.recent
+    given, cell_of = _coded([row.cell for row in rows])
+    sent_names = [names[0] if each is None and len(names) == 1 else str(each) for each in given]
     numbers = {name: number for number, name in enumerate(names)}
-    times = _Times(clock, request.at)
-    left_out: Counter[str] = Counter()
-    unknown: dict[str, None] = {}
-    values: dict[tuple[int, int, timedelta | None], float] = {}
-    for row in request.recent:
-        name = names[0] if row.cell is None and len(names) == 1 else str(row.cell)
-        # The offset tells apart the two hours that share a time when the clocks go back.
-        second, unusable, offset = times.placed(row.time)
-        if name not in numbers:
-            unusable, unknown[name] = "unknown_cell", None
-        if unusable or row.value is None:
-            left_out[unusable or "without_value"] += 1
-        else:
-            values[numbers[name], second, offset] = row.value
+    cell = np.array([numbers.get(name, -1) for name in sent_names], np.intp)[cell_of]
 
-    cells, seconds = np.array([key[:2] for key in values], np.intp).reshape(-1, 2).T
+    # The offset tells apart the two hours that share a time when the clocks go back.
+    times, time_of = _coded([(row.time, row.time.tzinfo) for row in rows])
+    seconds = [clock.second(time) for time, _ in times]
+    moments = [(second, time.utcoffset()) for second, (time, _) in zip(seconds, times, strict=True)]
+    at, at_second = request.at, clock.second(request.at)
+    is_later = np.array([bool(time.tzinfo and at.tzinfo and time >= at) for time, _ in times], bool)
+    second = np.array(seconds, np.intp)[time_of]
+    value = np.array([row.value for row in rows], np.float64)
+
+    kept, left_out = np.ones(len(rows), np.bool_), {}
+    for reason, applies in {
+        "unknown_cell": cell < 0,
+        "not_before_at": (second >= at_second) | is_later[time_of],
+        "too_old": second < at_second - RECENT_HOURS * HOUR_S,
+        "without_value": np.isnan(value),
+    }.items():
+        left_out[reason] = int(np.count_nonzero(kept & applies))
+        kept &= ~applies
+    last_first = np.flatnonzero(kept)[::-1]
+    sample = cell * len(times) + _coded(moments)[1][time_of]
+    used = last_first[np.unique(sample[last_first], return_index=True)[1]]
     with np.errstate(over="ignore"):
-        load = np.fromiter(values.values(), np.float64) * memory.load_per_value[cells]
-    repeated = len(request.recent) - left_out.total() - len(values)
-    counts = RowCounts(used=len(values), repeated=repeated, **left_out)
-    return Recent(Network(cells, seconds, load), counts, list(unknown), list(times.doubts))
+        load = value[used] * memory.load_per_value[cell[used]]
+    doubts = map(clock.doubt, [at, *(time for time, _ in times)])
+    return Recent(
+        Network(cell[used], second[used], load),
+        RowCounts(used=used.size, repeated=last_first.size - used.size, **left_out),
+        [*dict.fromkeys(name for name in sent_names if name not in numbers)],
+        [*dict.fromkeys(filter(None, doubts))],
+    )
 
 
-class _Times:
-    """Thousands of rows share a few times, each of which is placed once."""
-
-    def __init__(self, clock: Clock, at: datetime) -> None:
-        self._clock, self._at, self._at_second = clock, at, clock.second(at)
-        self._known: dict[tuple[datetime, timedelta | None], tuple[int, str | None]] = {}
-        self.doubts = dict.fromkeys(filter(None, [clock.doubt(at)]))
-
-    def placed(self, time: datetime) -> tuple[int, str | None, timedelta | None]:
-        """The second on the plan's clock, why it cannot be used, and the offset."""
-        offset = time.utcoffset()
-        if (time, offset) not in self._known:
-            self._known[time, offset] = self._place(time)
-        return *self._known[time, offset], offset
-
-    def _place(self, time: datetime) -> tuple[int, str | None]:
-        if doubt := self._clock.doubt(time):
-            self.doubts[doubt] = None
-        second = self._clock.second(time)
-        is_later_instant = time.tzinfo and self._at.tzinfo and time >= self._at
-        if second >= self._at_second or is_later_instant:
-            return second, "not_before_at"
-        return second, "too_old" if second < self._at_second - RECENT_HOURS * HOUR_S else None
+def _coded(values: list[T]) -> tuple[list[T], Integers]:
+    """Those that differ, and each one's place among them. Thousands of rows share a few."""
+    places: defaultdict[T, int] = defaultdict(count().__next__)
+    codes = np.fromiter(map(places.__getitem__, values), np.intp, len(values))
+    return [*places], codes

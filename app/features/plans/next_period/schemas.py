@@ -1,9 +1,9 @@
 """The request and result of POST /v1/plans/{id}/next."""
 
 from datetime import datetime
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import AfterValidator, Field, StrictInt
+from pydantic import Field, StrictInt, model_validator
 
 from app.schemas.base import Number, Result, Schema
 from solver import InputError
@@ -12,20 +12,15 @@ MAX_RECENT_ROWS = 160_000
 _YEARS = range(1970, 3000)
 
 
-def _in_our_time(moment: datetime) -> datetime:
-    if moment.year not in _YEARS:
-        raise InputError("", f"The year is {moment.year}.", "Send a time such as 2026-01-31T09:00.")
-    return moment
-
-
-Moment = Annotated[datetime, AfterValidator(_in_our_time)]
+def _odd_year(field: str, time: datetime) -> InputError:
+    return InputError(field, f"The year is {time.year}.", "Send a time such as 2026-01-31T09:00.")
 
 
 class RecentRow(Schema):
     cell: Annotated[str, Field(max_length=1000)] | StrictInt | None = Field(
         default=None, description="The cell's name in the plan. A plan of one cell needs none."
     )
-    time: Moment = Field(description="When the row's interval began.")
+    time: datetime = Field(description="When the row's interval began.")
     value: Number | None = Field(
         description="As the history's column would have it: the same measure and unit and, for a "
         "volume, the same length of interval. Null if it is not known."
@@ -33,7 +28,7 @@ class RecentRow(Schema):
 
 
 class NextRequest(Schema):
-    at: Moment = Field(
+    at: datetime = Field(
         description="The start of the period to reserve, or any time in it. Times without an "
         "offset are on the plan's clock."
     )
@@ -43,6 +38,16 @@ class NextRequest(Schema):
         description="The latest rows, in any order; three days of them are plenty. Those at or "
         "after `at` are never used.",
     )
+
+    @model_validator(mode="after")
+    def _in_our_time(self) -> Self:
+        """One pass takes a fraction of the time of a validator on each row."""
+        if self.at.year not in _YEARS:
+            raise _odd_year("at", self.at)
+        for place, row in enumerate(self.recent):
+            if row.time.year not in _YEARS:
+                raise _odd_year(f"recent[{place}].time", row.time)
+        return self
 
 
 class NextCell(Schema):

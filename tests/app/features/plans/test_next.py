@@ -73,6 +73,9 @@ def test_over_http_it_corrects_the_table_and_stores_nothing(client):
     assert client.get(f"/v1/jobs/{job['id']}").json() == job
     assert client.get("/v1/jobs").json()["total"] == jobs
     assert fault_of(client.post(path, json={"at": "soon"}), 422)["field"] == "at"
+    far_off = {"at": "2025-10-26T12:00", "recent": rows(range(2), 9)}
+    far_off["recent"][1]["time"] = "9999-12-31T23:00Z"
+    assert fault_of(client.post(path, json=far_off), 422)["field"] == "recent[1].time"
     assert fault_of(client.post(path, json={"at": "0001-01-01T00:00Z"}), 422)["field"] == "at"
     fault_of(client.post("/v1/plans/none/next", json={"at": "2025-10-26T12:00"}), 404)
 
