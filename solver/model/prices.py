@@ -42,7 +42,7 @@ class Price(ABC):
     def quantile(self, level: Floats) -> Floats:
         """The price that this share of sessions falls below."""
 
-    @property
+    @cached_property
     def expected(self) -> float:
         return float(self.below(np.full(1, np.inf))[1][0])
 

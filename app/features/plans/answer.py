@@ -203,6 +203,5 @@ def _unserved(means: planning.Means, options: PlanOptions) -> float | None:
 
 
 def _by_month(money: float | None, options: PlanOptions) -> float | None:
-    if money is None or options.per_month is None:
-        return None
-    return money * options.per_month
+    per_month = options.per_month
+    return None if money is None or per_month is None else money * per_month

@@ -1,7 +1,7 @@
 """Warnings about what the history shows, and what it lacks."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
@@ -73,12 +73,12 @@ def _about_hours(inputs: Inputs, plan: NetworkPlan) -> Iterator[str]:
         )
 
 
-def _by_hours(cells: Iterable[tuple[str, Iterable[int]]]) -> str:
+def _by_hours(cells: Iterable[tuple[str, Sequence[int]]]) -> str:
     """Such as "a, b (00:00-06:00); c (02:00-05:00)"."""
     groups = defaultdict(list)
     for name, hours in cells:
-        if text := hours_of_day(hours):
-            groups[text].append(name)
+        if hours:
+            groups[hours_of_day(hours)].append(name)
     largest_first = sorted(groups.items(), key=lambda group: -len(group[1]))
     shown = [f"{listed(names, NAMES_TO_CHECK)} ({hours})" for hours, names in largest_first[:5]]
     others = sum(len(names) for _, names in largest_first[5:])
@@ -112,5 +112,7 @@ def _about_days(inputs: Inputs, plan: NetworkPlan) -> Iterator[str]:
 def _ends_early(last_seen: int, off: Flags, end: int) -> bool:
     """Whether the cell should have been on for two days since. A weekend without rows is not."""
     silent = np.arange(max(last_seen, end - 28 * DAY_S) // HOUR_S + 1, end // HOUR_S)
+    if silent.size < 2 * DAY_HOURS:
+        return False
     on = ~off[weekday_of(silent // DAY_HOURS), silent % DAY_HOURS]
     return bool(on.sum() >= 2 * DAY_HOURS)

@@ -1,7 +1,5 @@
 """A plan beside its inputs, which know the names of its cells and the units of its money."""
 
-import numpy as np
-
 from app.features.plans.inputs import Inputs
 from app.features.plans.wording import significant
 from solver.planning import CellPlan, NetworkPlan
@@ -13,7 +11,7 @@ def named(inputs: Inputs, plan: NetworkPlan) -> list[tuple[str, CellPlan]]:
 
 def off_hours(cell: CellPlan) -> list[int]:
     """Hours of the day in which it is regularly off, on some weekday or on all."""
-    return [int(hour) for hour in np.flatnonzero(cell.off.any(axis=0))]
+    return sorted({*cell.off.nonzero()[1].tolist()})
 
 
 def cells_where_current_is(verdict: str, inputs: Inputs, plan: NetworkPlan) -> list[str]:
