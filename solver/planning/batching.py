@@ -28,6 +28,7 @@ CELLS_PER_BATCH = 250
 CELLS_PER_PACK = 32
 # In the work of one cell: a group's tables, and a cell with many price levels.
 _WORK_OF_TABLES, _WORK_WITH_A_TARIFF = 20, 8
+_LARGE_GROUP = 0.5  # In batches.
 _RADIOS_PER_TASK = 4
 
 
@@ -82,15 +83,10 @@ class Batches:
             packs.append(
                 Pack.of(terms, radio, _rows_of(self.network, cells).times(self.shares), today)
             )
-        starts_group = (
-            np.diff(group_of[[cells[0] for cells in members]], prepend=group_of[members[0][0]]) != 0
-        )
+        group = group_of[[cells[0] for cells in members]]
+        starts_group = np.diff(group, prepend=group[0]) != 0
         work = np.array([cells.size for cells in members]) + _WORK_OF_TABLES * starts_group
-        count = math.ceil(work.sum() * work_of_cell / CELLS_PER_BATCH)
-        if count > 1:
-            count -= count % 2  # Cores come in pairs, and an odd batch would leave one idle.
-        batch_of = (work.cumsum() - work / 2) * count // work.sum()
-        bounds = np.flatnonzero(np.diff(batch_of, prepend=-1, append=count))
+        bounds = _bounds(work * work_of_cell / CELLS_PER_BATCH, group)
         return [packs[first:end] for first, end in pairwise(bounds)]
 
     @cached_property
@@ -149,6 +145,20 @@ def _packs(network: Network, group_of: Integers, start: int, size: int) -> list[
         in_turns = chain(*zip(parts, reversed(parts), strict=True))
         packs += map(np.sort, islice(in_turns, len(parts)))
     return packs
+
+
+def _bounds(work: Floats, group: Integers) -> Integers:
+    """Where batches begin, and the last ends, from each pack's `work` in batches and its group.
+
+    Every batch makes the tables of all its groups, so a large group has batches to itself.
+    """
+    is_large = np.bincount(group, work)[group] >= _LARGE_GROUP
+    runs = np.flatnonzero(np.diff(np.where(is_large, group, -1))) + 1
+    starts = []
+    for its in np.split(work, runs):
+        batch = (its.cumsum() - its / 2) * max(round(its.sum()), 1) // its.sum()
+        starts.append(np.diff(batch, prepend=-1))
+    return np.append(np.flatnonzero(np.concatenate(starts)), work.size)
 
 
 def _rows_of(network: Network, cells: Integers) -> Network:
