@@ -80,11 +80,14 @@ def expect(
     limits: SupplyLimits,
     reserved: ArrayLike,
     progress: Progress = ignore_progress,
+    *,
+    lean: bool = False,
 ) -> Expectations:
     """The means of the optimal purchases of equation (3), for each of the `reserved`.
 
     Each is a sum over the sub-channels from the reservation to the most that it allows. These
     ends are the `stops`: one pass sums between neighbouring stops, and serves every reservation.
+    `lean` leaves `chance_of_buying` and `wanted` at zero, which spares large tables much work.
     """
     if limits.unlimited and price.knots[0] == 0 and (sessions.worth.usable() == ENDLESS).any():
         raise unbounded("on_demand_price", "the price can be zero")
@@ -105,21 +108,24 @@ def expect(
         part = replace(part, group=part.group - its.start, groups=its.stop - its.start)
         # Counting gains from here, not from zero, avoids cancelling huge early ones.
         certain = part.worth.whole_demand(price.knots[-1:])
-        sums = _sums_between(stops, part, price, edges, knots, certain)
-        far[its] += sums[0][:, stops > _FAR_TAIL].sum(axis=1)
-        up_to_stop = np.cumsum(sums, axis=2, out=sums)
-        before = up_to_stop.take(at_held, axis=2)
-        purchases, paid, gained = np.maximum(up_to_stop.take(at_top, axis=2) - before, 0)
-        wanted[its] += before[0]
-        bought[its] += purchases
-        cost[its] += paid
-        value[its] += gained + part.means(part.worth.value(np.clip(certain, held, top)))
-        chance = price.below(part.worth.gain(held))[0] * (top > held)
-        buying[its] += part.means(chance)
+        value[its] += part.means(part.worth.value(np.clip(certain, held, top)))
         used[its] += part.means(np.minimum(part.worth.usable(), held))
-        # A given demand is worth the same throughout, so a session buys all it can or nothing.
-        if (short := part.worth.unserved(held)).any():
+        if (top > held).any() or not lean:
+            sums = _sums_between(stops, part, price, edges, knots, certain)
+            far[its] += sums[0][:, stops > _FAR_TAIL].sum(axis=1)
+            up_to_stop = np.cumsum(sums, axis=2, out=sums)
+            before = up_to_stop.take(at_held, axis=2)
+            purchases, paid, gained = np.maximum(up_to_stop.take(at_top, axis=2) - before, 0)
+            bought[its] += purchases
+            cost[its] += paid
+            value[its] += gained
+        if (short := part.worth.unserved(held)).any() or not lean:
+            chance = price.below(part.worth.gain(held))[0] * (top > held)
+            # A given demand is worth the same throughout, so a session buys all it can or nothing.
             unserved[its] += part.means(chance * part.worth.unserved(top) + (1 - chance) * short)
+        if not lean:
+            buying[its] = np.minimum(buying[its] + part.means(chance), 1)
+            wanted[its] += before[0]
         progress(min(1.0, (start + chunk) / count))
 
     if (
@@ -127,7 +133,6 @@ def expect(
         or far.max(initial=0) > _NEGLIGIBLE_PURCHASES
     ):
         raise beyond_any_carrier()
-    np.minimum(buying, 1, out=buying)
     return Expectations(bought, cost, value, buying, wanted, used, unserved)
 
 

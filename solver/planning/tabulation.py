@@ -72,7 +72,7 @@ class States:
         for column, price in enumerate(self.prices):
             saving = marginal_saving(deciding, price, terms.limits, midway, whole=True)
             gain[:-1, column] = np.minimum(saving, _PRICELESS).T @ self.chances
-            expected = expect(sessions, price, terms.limits, reservations)
+            expected = expect(sessions, price, terms.limits, reservations, lean=True)
             starved = np.isneginf(expected.value)
             benefit = np.where(starved, 0, expected.value) - expected.on_demand_cost
             if must_serve:
