@@ -18,6 +18,7 @@ from solver.planning import Output, Task
 _SIZE_BYTES = 8
 _WORTH_NARROWING = 1000
 _WORTH_COLUMNS = 8
+_DIVISORS = 1, 100, 10_000
 
 
 @cache
@@ -58,10 +59,10 @@ def unpack(packed: str) -> Any:
         nonlocal position
         [(label, contents)] = node.items()
         if label == "array":
-            dtype, stored_as, shape, size = contents
+            dtype, stored_as, shape, size, divisor = contents
             array = np.frombuffer(whole, stored_as, size, position).reshape(shape)
             position += array.nbytes
-            return array.astype(dtype)
+            return array.astype(dtype) if divisor == 1 else array / divisor
         if label == "columns":
             name, *columns = contents
             return [_made(classes[name], row) for row in zip(*columns, strict=True)]
@@ -95,22 +96,28 @@ def _stored_fields(kind: type) -> tuple[str, ...]:
     return tuple(field.name for field in fields(kind) if field.init) if is_dataclass(kind) else ()
 
 
-def _narrowest(array: NDArray[Any]) -> NDArray[Any]:
-    """Whole numbers in fewer bytes, as most are small and compressing is slow."""
+def _narrowest(array: NDArray[Any]) -> tuple[NDArray[Any], int]:
+    """In fewer bytes where that loses nothing, as exports have few decimals; and its divisor."""
     if array.size < _WORTH_NARROWING or array.itemsize < 8 or np.signbit(array).any():
-        return array
-    with np.errstate(invalid="ignore"):
-        narrow = array.astype(np.uint16 if array.max() < 2**16 else np.uint32)
-    return narrow if np.array_equal(narrow, array) else array
+        return array, 1
+    top = float(array.max())
+    for divisor in _DIVISORS if array.dtype.kind == "f" else _DIVISORS[:1]:
+        if top * divisor < 2**32 - 1:
+            narrow = np.rint(array * divisor).astype(
+                np.uint16 if top * divisor < 2**16 - 1 else np.uint32
+            )
+            if np.array_equal(narrow / divisor, array):
+                return narrow, divisor
+    return array, 1
 
 
 def _as_tree(value: Any, arrays: list[bytes]) -> Json:
     if value is None or isinstance(value, float | int | str):
         return value
     if isinstance(value, np.ndarray):
-        stored = _narrowest(value)
+        stored, divisor = _narrowest(value)
         arrays.append(stored.tobytes())
-        return {"array": [value.dtype.str, stored.dtype.str, value.shape, value.size]}
+        return {"array": [value.dtype.str, stored.dtype.str, value.shape, value.size, divisor]}
     if isinstance(value, np.generic):
         return value.item()
     if isinstance(value, dict):

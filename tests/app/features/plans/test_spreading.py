@@ -38,7 +38,7 @@ def test_values_come_back_as_they_were():
     *plain, array = unpack(pack([cell, {"array": (-np.inf, None)}, np.eye(2, dtype=bool)]))
     assert plain == [cell, {"array": (-np.inf, None)}]
     assert (array.dtype, array.tolist()) == (bool, [[True, False], [False, True]])
-    for last in 3, 70_000, 2**40, -1, 0.5, -0.0, np.nan, np.inf:
+    for last in 3, 70_000, 2**40, -1, 0.5, 0.07, 1.2345, 1 / 3, 2**32 - 0.5, -0.0, np.nan, np.inf:
         array = np.append(np.arange(2000), last)
         assert unpack(pack(array)).tobytes() == array.tobytes()
 
