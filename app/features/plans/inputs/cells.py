@@ -48,6 +48,7 @@ def leases_of(options: PlanOptions, files: Files) -> list[Lease]:
     own = {name: _own_terms(name, options, files) for name in files.traffic.cells}
     _check_prices_are_given(shared, own, has_price_file=files.prices is not None)
     leases = []
+    known: dict[tuple[object, ...], Terms] = {}
     for name, cell, exported in zip(
         own, cells_of(options, files), exported_prbs(options, files), strict=True
     ):
@@ -61,7 +62,9 @@ def leases_of(options: PlanOptions, files: Files) -> list[Lease]:
                 f"The cell {name!r} holds {its['held']:,} PRBs, and its capacity is {capacity:,}.",
                 "Correct one of them.",
             )
-        terms = Terms(
+        # Cells on equal terms share one object, which the solver looks into only once.
+        key = id(cell), capacity, *(its | {"on_demand_price": id(its["on_demand_price"])}).values()
+        terms = known[key] = known.get(key) or Terms(
             reservation_price=its["reservation_price"],
             on_demand_price=its["on_demand_price"],
             limits=SupplyLimits(capacity=capacity, max_on_demand=its["max_on_demand"]),
