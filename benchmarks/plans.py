@@ -33,6 +33,7 @@ class Run:
     seconds: float
     cpu_seconds: float
     megabytes: float
+    stolen_seconds: float
     scale: float | None
 
 
@@ -46,6 +47,11 @@ def reading_seconds(path):
                 pass
         passes.append(time.process_time() - start)
     return min(passes)
+
+
+def stolen_seconds():
+    """CPU time that a virtual machine's host gave to others. It slows a plan, and not its floor."""
+    return getattr(psutil.cpu_times(), "steal", 0.0)
 
 
 def prb_export(cells):
@@ -93,16 +99,16 @@ def measure(path, options):
             threading.Thread(target=watch),
         )
         watcher.start()
-        start = time.perf_counter()
+        start, stolen_before = time.perf_counter(), stolen_seconds()
         try:
             answer = plan(server, history, options)
-            seconds = time.perf_counter() - start
+            seconds, stolen = time.perf_counter() - start, stolen_seconds() - stolen_before
         finally:
             done.set()
             watcher.join()
         look()
     scale = json.loads(answer)["result"]["scale"]
-    return Run(seconds, sum(cpu_seconds.values()) - before, peak[0] / 1e6, scale)
+    return Run(seconds, sum(cpu_seconds.values()) - before, peak[0] / 1e6, stolen, scale)
 
 
 def compare(name, work, floor, seconds_of_floor, runs):
@@ -119,6 +125,7 @@ def compare(name, work, floor, seconds_of_floor, runs):
         f"{median(ratios):.1f} ({min(ratios):.1f} to {max(ratios):.1f})",
         f"{median(run.cpu_seconds for run in done):.1f} s",
         f"{max(run.megabytes for run in done):,.0f} MB",
+        f"{median(run.stolen_seconds for run in done):.1f} s",
     )
     print(f"| {' | '.join(columns)} |", flush=True)
 
@@ -129,7 +136,7 @@ def main():
     parser.add_argument("--runs", type=int, default=3, help="of each row")
     arguments = parser.parse_args()
     row = partial(compare, runs=arguments.runs)
-    print("| Plan | Time | Floor | Ratio | CPU time | Memory |\n|---|---|---|---|---|---|")
+    print("| Plan | Time | Floor | Ratio | CPU time | Memory | Stolen |\n" + "|---" * 7 + "|")
     with tempfile.TemporaryDirectory() as folder:
         prbs, users, large = (Path(folder) / f"{name}.csv" for name in ("prbs", "users", "large"))
         history, prb_options = prb_export(1000)
