@@ -19,7 +19,8 @@ from solver.planning.risk import TRAFFIC_CHANGES
 from solver.planning.stretch import Stretch
 from solver.planning.tariff import Tariff
 from solver.planning.terms import Rules
-from solver.valuation.by_count import SessionsByCount
+from solver.valuation.by_count import SessionsByCount, exact_sample
+from solver.valuation.sampling import theta_is_count
 
 BUDGET_TOLERANCE = 1e-3
 _STRESS_EFFORT = 0.25
@@ -51,7 +52,16 @@ class Fitting:
     @cached_property
     def samples(self) -> list[SessionsByCount]:
         """One for each radio."""
-        return self.batches.sample(self.rules, self.stretch.levels.counts, 1.0)
+        utility, radios, counts = (
+            self.rules.utility,
+            self.batches.radios,
+            self.stretch.levels.counts,
+        )
+        # The backtest only decides by its earlier days; the whole's sessions score its decisions.
+        only_decides = math.isfinite(self.stretch.until)
+        if only_decides and utility and all(theta_is_count(utility, cell) for cell in radios):
+            return [exact_sample(counts)] * len(radios)
+        return self.batches.sample(self.rules, counts, 1.0)
 
     def fit(self, scale: float | None, budget: float | None, until: float) -> Fitted:
         """`scale` is the utility's, or the price of unserved demand. Progress goes to `until`."""

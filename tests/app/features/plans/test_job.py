@@ -263,8 +263,8 @@ def test_batches_and_crashes_change_nothing(monkeypatch):
     crashed = JournalledContext(files, steps_left=8)
     with pytest.raises(CrashError):
         PLAN.run(request(), crashed)
-    # Three samples of sessions, and four steps of four batches.
-    resumed = JournalledContext(files, journal=crashed.journal, steps_left=19 - 8)
+    # Two samples of sessions, and four steps of four batches.
+    resumed = JournalledContext(files, journal=crashed.journal, steps_left=18 - 8)
     assert PLAN.run(request(), resumed) == undisturbed
     assert resumed.steps_left == 0
 
