@@ -148,7 +148,10 @@ class TrafficHistory:
         heading = json.dumps([parts, list(owners.values()), owner_of]).encode()
         output = io.BytesIO()
         with zstandard.ZstdCompressor(level=1).stream_writer(output, closefd=False) as stream:
-            for array in np.frombuffer(heading, np.uint8), *map(arrays.get, owners.values()):
+            for array in (
+                np.frombuffer(heading, np.uint8),
+                *(arrays[name] for name in owners.values()),
+            ):
                 np.lib.format.write_array(stream, array, allow_pickle=False)
         return output.getvalue()
 

@@ -46,8 +46,9 @@ class Means:
     def each(cls, table: Floats) -> list[Self]:
         """From a row for each, with the attributes in their order. A NaN stands for None."""
         names = [field.name for field in fields(cls)]
-        rows = np.where(np.isnan(table), None, table).tolist()
-        return [cls(**dict(zip(names, row, strict=True))) for row in rows]
+        rows = table.astype(object)
+        rows[np.isnan(table)] = None
+        return [cls(**dict(zip(names, row, strict=True))) for row in rows.tolist()]
 
     @classmethod
     def total(cls, parts: Sequence[Self]) -> Self:

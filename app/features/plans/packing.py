@@ -135,7 +135,8 @@ def _by_column(items: Sequence[Any], arrays: list[bytes]) -> Json:
     """Many like items, such as cells' plans, as a few arrays. None if they are few or unlike."""
     if len(items) < _WORTH_COLUMNS or len({*map(type, items)}) > 1:
         return None
-    first, kind = items[0], type(items[0])
+    first = items[0]
+    kind: type = type(first)
 
     def column(read: Callable[[Any], object]) -> Json:
         return _as_tree([*map(read, items)], arrays)
