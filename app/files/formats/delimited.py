@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import accumulate, chain, islice
 
 from app.files import limits
@@ -20,6 +21,7 @@ _SEPARATORS = ("\t", ";", "|", ",", " ")
 _ONE_COLUMN = "\x1f"
 _SNIFFED_LINES = 400
 _WORTH_ARROW = 50_000
+_KEPT_CHARACTERS = 25_000_000  # Over all the files that are read as one.
 _BLOCK_CHARACTERS = 4 * limits.LINE_CHARACTERS
 
 
@@ -31,7 +33,7 @@ def delimited_grid(text: Text, separator: str | None, decimal_mark: str | None) 
             break
     chosen = separator or _sniff(lines[:_SNIFFED_LINES], decimal_mark)
     return Grid(
-        blocks=lambda: split_rows(text.chunks, chosen, text.log),
+        blocks=partial(split_rows, text.chunks, chosen, text.log, {}),
         format={"\t": "tsv", " ": "text"}.get(chosen, "csv"),
         encoding=text.encoding,
         separator=None if chosen == _ONE_COLUMN else chosen,
@@ -49,15 +51,19 @@ def converted_grid(
 ) -> Grid:
     """The grid of a format that is kept as CSV once it has been parsed."""
     text = Text(Content(lambda: io.BytesIO(payload), None, len(payload)), "utf-8", log)
-    return Grid(
-        lambda: split_rows(text.chunks, ",", log), kind, sheet=sheet, title=title, names=names
-    )
+    blocks = partial(split_rows, text.chunks, ",", log, {})
+    return Grid(blocks, kind, sheet=sheet, title=title, names=names)
 
 
-def split_rows(chunks: Callable[[], Iterator[str]], separator: str, log: Log) -> Iterator[Block]:
+def split_rows(
+    chunks: Callable[[], Iterator[str]], separator: str, log: Log, kept: dict[int, Sequence[Row]]
+) -> Iterator[Block]:
+    """`kept` spares later passes the parsing of the first regular chunks, by the lines before."""
     remaining, lines = chunks(), 0
     for chunk in remaining:
-        if rows := _regular_rows(chunk, separator):
+        if rows := kept.get(lines) or _regular_rows(chunk, separator):
+            if lines not in kept and log.total("kept", len(chunk)) <= _KEPT_CHARACTERS:
+                kept[lines] = rows
             yield range(lines + 1, lines + 1 + len(rows)), rows
             lines += len(rows)
         else:

@@ -21,7 +21,7 @@ BLOCK_ROWS = 500
 @dataclass(frozen=True)
 class Grid:
     blocks: Callable[[], Iterator[Block]]
-    """Starts a new pass. Nothing is kept between passes, so memory stays bounded."""
+    """Starts a new pass. Little is kept between passes, so memory stays bounded."""
     format: str
     encoding: str | None = None
     separator: str | None = None

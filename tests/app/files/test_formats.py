@@ -238,7 +238,10 @@ def test_rows_are_split_as_the_csv_module_splits_them(seed, as_if_large):
             expected += [(first, unindented(row))] * any(row)
             first = reader.line_num + 1
         chunks = ["".join(text[at : at + 2]) for at in range(0, len(text), 2)]
-        blocks = delimited.split_rows(chunks.__iter__, ",", Log("history"))
-        assert [
-            (n, unindented(row)) for block in blocks for n, row in zip(*block, strict=True)
-        ] == expected
+        log, kept = Log("history"), {}
+        log.total("kept", delimited._KEPT_CHARACTERS - rng.randrange(40))
+        for _ in "first pass", "second pass":
+            blocks = delimited.split_rows(chunks.__iter__, ",", log, kept)
+            assert [
+                (n, unindented(row)) for block in blocks for n, row in zip(*block, strict=True)
+            ] == expected
