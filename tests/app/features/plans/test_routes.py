@@ -7,6 +7,7 @@ import pytest
 from app.features.plans.options import PAPER_OPTIONS
 from benchmarks.cellular import Traffic
 from tests.app.features.plans.histories import HOURLY_TERMS, history, plan, steady, table
+from tests.support.kinds import MANY_CELLS
 from tests.support.paths import ROOT
 
 OPTIONS = json.dumps(PAPER_OPTIONS)
@@ -33,7 +34,7 @@ def test_try_it_out_with_no_file_chosen(client, path):
 
 
 def test_a_plan_over_several_batches_equals_the_local_one_and_downloads(client):
-    export = Traffic(cells=251, days=2, snapshots=True, typical_peak=2).csv()
+    export = Traffic(cells=MANY_CELLS, days=2, snapshots=True, typical_peak=2).csv()
     job = post(client, history=export).json()
     assert job["result"] == plan(export).model_dump(mode="json")
 
