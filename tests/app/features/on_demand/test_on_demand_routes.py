@@ -84,15 +84,15 @@ def test_batch_past_its_limits_is_refused(client):
 
 
 @pytest.mark.parametrize("path", ["/v1/on-demand", "/v1/on-demand/batch"])
-def test_the_direct_and_the_general_handler_agree(client, path):
+def test_a_charset_in_the_media_type_changes_nothing(client, path):
     session = rows("on_demand")[2]["request"] | {"reserved": 10.0, "include_policy": True}
     body = {"sessions": [session, {}]} if "batch" in path else session
-    direct = client.post(path, json=body)
-    general = client.post(
+    plain = client.post(path, json=body)
+    with_charset = client.post(
         path, json=body, headers={"Content-Type": "application/json; charset=utf-8"}
     )
-    assert direct.status_code == 200
-    assert direct.json() == general.json()
+    assert plain.status_code == 200
+    assert plain.json() == with_charset.json()
 
 
 def test_a_demand_is_served_alone_and_in_a_batch(client):
