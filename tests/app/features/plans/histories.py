@@ -34,6 +34,10 @@ def history(cells, minutes=60, column="users"):
     return table(("time", "cell", column), rows)
 
 
+# The paper's traffic: 0 to 16 users, each once in every hour of a day.
+EVERY_COUNT = history({"a": list(range(17)) * 24}, minutes=60 / 17 + 1e-6)
+
+
 def price_history(prices, minutes=60, start=MONDAY):
     rows = [(start + timedelta(minutes=minutes * step), p) for step, p in enumerate(prices)]
     return table(("time", "price"), rows)

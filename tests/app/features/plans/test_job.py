@@ -13,6 +13,7 @@ from app.jobs.lanes import SHORT_SECONDS
 from app.schemas.errors import ProblemError
 from solver.planning import batching
 from tests.app.features.plans.histories import (
+    EVERY_COUNT,
     daily_counts,
     history,
     plan,
@@ -22,7 +23,6 @@ from tests.app.features.plans.histories import (
 )
 
 PAPER = {"on_demand_price": solver.UniformPrice(0.8, 1.8), "reservation_price": 1, "scale": 5}
-EVERY_COUNT = history({"a": list(range(17)) * 24}, minutes=60 / 17 + 1e-6)
 
 
 def schedule(*files, **options):

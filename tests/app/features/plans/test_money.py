@@ -6,6 +6,7 @@ import pytest
 from app.features.plans.outputs.spreadsheets import schedule_csv
 from app.schemas.errors import ProblemError
 from tests.app.features.plans.histories import (
+    EVERY_COUNT,
     PRBS,
     daily_counts,
     demand_plan,
@@ -42,9 +43,8 @@ def test_with_no_known_time_there_is_no_month():
 
 
 def test_the_saving_of_users_is_at_equal_service():
-    every_count = history({"a": list(range(17)) * 24}, minutes=60 / 17 + 1e-6)
     # The paper's scenario gains 3.168 on a spend of 40, and its utility is logarithmic.
-    saving = plan(every_count, price_per="month").monthly.saving
+    saving = plan(EVERY_COUNT, price_per="month").monthly.saving
     assert saving == pytest.approx(40 * np.expm1(3.168 / 40), rel=0.02)
 
 

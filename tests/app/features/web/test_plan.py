@@ -35,11 +35,6 @@ def plan(visit):
     return visit("plan", afresh=True)
 
 
-def export(heading, cells):
-    """Each cell's hourly values, under a heading of its own."""
-    return history(cells).replace(b",users\n", f",{heading}\n".encode(), 1)
-
-
 def expect_read(page, cells):
     expect(page.locator("strong:not([inert] *)").get_by_text(cells, exact=True)).to_be_visible()
 
@@ -131,7 +126,7 @@ def test_a_real_network_from_its_recommended_column(plan, api, console):
 
 def test_several_files_are_one_history_and_an_open_unit_is_asked(plan, api, console):
     console.allow_failed_request(422)
-    files = [export("DL volume", {cell: [900] * 48}) for cell in ("north", "south")]
+    files = [history({cell: [900] * 48}, column="DL volume") for cell in ("north", "south")]
     upload(plan, "Traffic export", *files)
     enter(plan, {"Plan from": "volume"})
     answer(plan, "MB")
