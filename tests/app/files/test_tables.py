@@ -1,8 +1,6 @@
 """Formats, and finding the table among titles, totals and other tables."""
 
-import io
 import json
-import zipfile
 
 import openpyxl
 import pytest
@@ -18,6 +16,7 @@ from tests.app.files.exports import (
     traffic,
     warns,
     workbook,
+    zipped,
 )
 
 HEADER = ["time", "cell", "users"]
@@ -96,10 +95,11 @@ def test_an_open_quotation_mark_is_named():
 
 
 def test_like_tables_without_a_cell_column_need_a_choice():
-    text = "".join(f"Cell {c}\n" + lines("time,users", "{t},{u}", samples(c)) for c in "AB")
+    rows = {c: [(t, "all", u) for t, cell, u in samples() if cell == c] for c in "AB"}
+    text = "".join(f"Cell {c}\n" + lines("time,users", "{t},{u}", rows[c]) for c in "AB")
     fault = refusal(traffic, text).fault
     assert (fault.field, fault.candidates) == ("options.table", ["1", "2"])
-    assert_holds(traffic(text, table=2), samples(["all"]))
+    assert_holds(traffic(text, table=2), rows["B"])
 
 
 def test_the_sheet_with_the_samples_is_found():
@@ -159,10 +159,7 @@ def test_json_layouts(document):
 
 
 def test_a_zip_with_one_file():
-    output = io.BytesIO()
-    with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
-        archive.writestr("export.csv", plain())
-    assert_holds(traffic(output.getvalue()))
+    assert_holds(traffic(zipped({"export.csv": plain()})))
 
 
 @pytest.mark.parametrize("head", ["{:02}:00", "{}", "H{:02}"])
