@@ -108,6 +108,8 @@ def test_resuming_from_stored_legs_gives_the_same_result():
         sgd=SgdOptions(),
         checkpoint=lambda compute: json.loads(replay.pop(0)) if replay else compute(),
     )
+    assert len(stored) > 5
+    assert not replay
     assert resumed == first
     assert fractions == sorted(fractions)
     assert fractions[-1] == pytest.approx(1)

@@ -126,6 +126,7 @@ def test_a_resumed_run_repeats_nothing_and_ends_the_same():
     assert reported == sorted(reported)
     assert reported[-1] == 1
     assert simulate(scenario, schemes, sessions=1100, checkpoint=resume) == whole
+    assert len(stored) == 1
     assert simulate(scenario, schemes, sessions=1100, seed=1) != whole
 
 
