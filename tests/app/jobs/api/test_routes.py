@@ -189,6 +189,7 @@ def test_an_upload_reaches_the_job_whole(api, size):
 
 def test_deleting_a_running_job_leaves_nothing_and_frees_its_slots(api, drills, trail):
     options = {"label": "confidential", "steps": 1, "parts": 2, **trail.holding_at("part-1")}
+    # Too short to be compressed, so its text can be found in the database.
     form = {"files": {"upload": b"confidential"}, "data": {"options": json.dumps(options)}}
     job_id = api.post("/v1/drills/upload", **form).json()["id"]
     pid = trail.reached("part-1")
@@ -228,8 +229,10 @@ def test_what_a_job_keeps_outlives_a_crash_and_goes_with_the_job(api, drills, tr
     ended(api, job_id)
     assert api.get(path).json() == "souvenir"
     fault_of(api.get(path, headers=OTHER_KEY), 404)
+    url = drills.settings["database_url"]
+    assert "sublease_attachments" in tables_mentioning(url, "souvenir")
     api.delete(f"/v1/jobs/{job_id}")
-    assert tables_mentioning(drills.settings["database_url"], "souvenir") == set()
+    assert tables_mentioning(url, "souvenir") == set()
     assert api.get(f"/v1/drills/{ended(api, submit(api))['id']}/label").json() is None
 
 
