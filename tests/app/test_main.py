@@ -1,18 +1,17 @@
 """The service as people start it: under uvicorn, and in a folder of their own files."""
 
-import io
 import json
 import subprocess
 import sys
 from contextlib import suppress
 from pathlib import Path
 
-import openpyxl
 import psutil
 import pytest
 
 from app.features.plans.example import example_history
 from app.features.reservations.examples import PAPER_SCENARIO
+from tests.app.files.exports import workbook
 from tests.support.jobs import fault_of
 from tests.support.processes import Server, environment, is_alive, until
 
@@ -55,11 +54,8 @@ def check_every_kind_of_process(client):
     job = client.post("/v1/reservations?wait=60", json=PAPER_SCENARIO).json()
     assert job["status"] == "succeeded"
     assert client.post("/v1/dra/policy", json=SESSION).status_code == 200
-    book, saved = openpyxl.Workbook(), io.BytesIO()
-    for line in example_history().decode().splitlines():
-        book.active.append(line.split(","))
-    book.save(saved)
-    preview = client.post("/v1/plans/preview", files={"history": saved.getvalue()})
+    book = workbook(Data=[line.split(",") for line in example_history().decode().splitlines()])
+    preview = client.post("/v1/plans/preview", files={"history": book})
     assert preview.json()["cell_count"] == 3
 
 

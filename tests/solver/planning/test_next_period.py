@@ -3,13 +3,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from solver import AlphaFair, SupplyLimits, UniformPrice
+from solver import AlphaFair, SupplyLimits
 from solver.planning import Availability, Network, Tariff, Terms, plan_network, reserve_next
 from solver.planning.next_period.deciding import replay
+from tests.solver.planning.networks import MONDAY_S, PAPER_PRICE
 
-MONDAY = 20_150 * 24  # 3 March 2025, in hours.
+MONDAY = MONDAY_S // 3600
 END = MONDAY + 14 * 24
-TERMS = Terms(reservation_price=1, on_demand_price=UniformPrice(0.8, 1.8))
+TERMS = Terms(reservation_price=1, on_demand_price=PAPER_PRICE)
 USERS, DEMAND = {"scale": 5}, {"demand": True}
 
 
