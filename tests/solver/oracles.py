@@ -80,13 +80,13 @@ def best_rates(slots, slope, floor, demand=np.inf, zooms=4):
     return rates
 
 
-def cqi_bps(cqi, table, overhead, layers=1, bandwidth=BANDWIDTH):
+def cqi_bps(cqi, table, overhead, layers=1):
     """From the efficiencies as TS 38.214 prints them, to four decimals."""
     low = [0.1523, 0.2344, 0.3770, 0.6016, 0.8770, 1.1758]
     shared = [1.4766, 1.9141, 2.4063, 2.7305, 3.3223, 3.9023, 4.5234, 5.1152, 5.5547]
     printed = {"64qam": low + shared, "256qam": [*low[::2], *shared, 6.2266, 6.9141, 7.4063]}
     efficiency = np.interp(cqi, range(16), [0, *printed[table]])
-    return layers * efficiency * bandwidth * 14 / 15 * (1 - overhead)
+    return layers * efficiency * BANDWIDTH * 14 / 15 * (1 - overhead)
 
 
 def alpha_fair(rate, alpha):

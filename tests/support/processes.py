@@ -16,12 +16,12 @@ from tests.support.paths import ROOT
 PATIENCE_SECONDS = 120
 
 
-def until(condition, seconds=PATIENCE_SECONDS):
+def until(condition):
     """The condition's first true value. The deadline only guards against a hang."""
-    deadline = time.monotonic() + seconds
+    deadline = time.monotonic() + PATIENCE_SECONDS
     while not (value := condition()):
         if time.monotonic() > deadline:
-            raise AssertionError(f"Still false after {seconds} s: {condition}")
+            raise AssertionError(f"Still false after {PATIENCE_SECONDS} s: {condition}")
         time.sleep(0.05)
     return value
 
