@@ -22,6 +22,12 @@ def ended(client, job_id):
     return until(poll)
 
 
+def succeeded(client, path, request):
+    job = ended(client, submit(client, path, **request))
+    assert job["status"] == "succeeded", job["error"]
+    return job
+
+
 def fault_of(response, status):
     """The first fault of a problem document with this status."""
     assert response.status_code == status, response.text

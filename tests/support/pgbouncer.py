@@ -2,13 +2,12 @@
 
 import os
 import shutil
-import socket
 import subprocess
 from contextlib import contextmanager
 
 import pytest
 
-from tests.support.processes import free_port, until
+from tests.support.processes import free_port, is_listening, until
 
 
 @contextmanager
@@ -35,14 +34,13 @@ def pgbouncer(postgres, folder):
     ]
     configuration.write_text("\n".join(lines))
 
-    def is_listening():
+    def is_up():
         assert process.poll() is None
-        with socket.socket() as probe:
-            return probe.connect_ex(("127.0.0.1", port)) == 0
+        return is_listening(port)
 
     with subprocess.Popen([program, "-q", configuration]) as process:
         try:
-            until(is_listening)
+            until(is_up)
             yield f"127.0.0.1:{port}"
         finally:
             process.kill()

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.reference import rows
-from tests.support.jobs import ended, fault_of, submit
+from tests.support.jobs import fault_of, succeeded
 
 NR = {"radio": {"technology": "nr"}}
 PURCHASES = [row for row in rows("radio") if row["route"] == "/v1/on-demand"]
@@ -19,9 +19,7 @@ def answer(client, path, request):
 
 
 def result(client, path, request):
-    job = ended(client, submit(client, path, **request))
-    assert job["status"] == "succeeded", job["error"]
-    return job["result"]
+    return succeeded(client, path, request)["result"]
 
 
 def throughputs(policy):

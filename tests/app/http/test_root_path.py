@@ -3,9 +3,7 @@
 import os
 import re
 import shutil
-import socket
 import subprocess
-from contextlib import suppress
 
 import httpx
 import pytest
@@ -15,7 +13,7 @@ from app.settings import Settings
 from tests.support.in_process import service_client
 from tests.support.jobs import fault_of
 from tests.support.paths import ROOT
-from tests.support.processes import Server, free_port, until
+from tests.support.processes import Server, free_port, is_listening, until
 
 PREFIX = "/tools/sublease"
 UPSTREAM = "http://127.0.0.1:8000"
@@ -57,12 +55,6 @@ def test_a_path_works_with_the_prefix_and_without(tmp_path):
 @pytest.mark.parametrize(("given", "prefix"), [("a/b/", "/a/b"), ("/a", "/a"), ("/", "")])
 def test_a_prefix_may_be_written_with_or_without_its_slashes(given, prefix):
     assert Settings(root_path=given).root_path == prefix
-
-
-def is_listening(port):
-    with suppress(ConnectionError), socket.create_connection(("127.0.0.1", port)):
-        return True
-    return False
 
 
 @pytest.mark.drill

@@ -2,16 +2,14 @@ import pytest
 
 from app.features.reservations.examples import PAPER_SCENARIO, PRB_DEMAND
 from tests.reference import rows
-from tests.support.jobs import ended, fault_of, submit
+from tests.support.jobs import ended, fault_of, submit, succeeded
 
 USERS = {name: term for name, term in PRB_DEMAND.items() if name != "demand"}
 USERS |= {"traffic": {"kind": "uniform", "low": 1, "high": 3}, "sampling_effort": 0.1}
 
 
 def result_of(client, request, path="/v1/reservations"):
-    job = ended(client, submit(client, path, **request))
-    assert job["status"] == "succeeded", job["error"]
-    return job["result"]
+    return succeeded(client, path, request)["result"]
 
 
 @pytest.mark.parametrize("row", rows("demand"))

@@ -2,13 +2,11 @@ import pytest
 
 from app.features.reservations.examples import EXAMPLES, PAPER_SCENARIO
 from tests.reference import rows
-from tests.support.jobs import ended, fault_of, submit
+from tests.support.jobs import ended, fault_of, submit, succeeded
 
 
 def reserve(client, request):
-    job = ended(client, submit(client, "/v1/reservations", **request))
-    assert job["status"] == "succeeded", job["error"]
-    return job["result"]
+    return succeeded(client, "/v1/reservations", request)["result"]
 
 
 @pytest.mark.parametrize("row", rows("reservation"))

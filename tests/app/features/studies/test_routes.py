@@ -4,7 +4,7 @@ import io
 import pytest
 
 from app.features.reservations.examples import PAPER_SCENARIO
-from tests.support.jobs import ended, fault_of, submit
+from tests.support.jobs import ended, fault_of, submit, succeeded
 
 SMALL = PAPER_SCENARIO | {"traffic": {"kind": "uniform", "low": 1, "high": 3}}
 BUDGET = {"utility": {}, "budget": 15}
@@ -25,44 +25,38 @@ BUSY_BUDGETS = {
 }
 
 
-def finished(client, path, request):
-    job = ended(client, submit(client, path, **request))
-    assert job["status"] == "succeeded", job["error"]
-    return job
-
-
 def test_a_bare_reservation_request_is_a_simulation_and_a_sweep(client):
-    job = finished(client, "/v1/simulations", SMALL)
+    job = succeeded(client, "/v1/simulations", SMALL)
     assert job["request"]["sessions"] == job["result"]["sessions"] == 5000
     schemes = job["result"]["schemes"]
     assert [row["scheme"] for row in schemes] == ["two_stage", "reservation_only", "on_demand_only"]
     assert all(row["surplus_difference"]["confidence_interval"][1] < 0 for row in schemes[1:])
     assert job["result"]["warnings"] == []
 
-    job = finished(client, "/v1/sweeps", SMALL)
+    job = succeeded(client, "/v1/sweeps", SMALL)
     assert [point["price_cv"] for point in job["result"]["points"]] == job["request"]["values"]
 
 
 def test_a_budget_is_spent_and_what_is_held_is_free(client):
     request = SMALL | BUDGET | {"held": 2, "evaluate": [50], "slots": 50, "slot_sessions": 2}
-    result = finished(client, "/v1/simulations", request)["result"]
+    result = succeeded(client, "/v1/simulations", request)["result"]
     ours, _, on_demand_only, named = result["schemes"]
     assert ours["cost"]["mean"] == pytest.approx(15, rel=0.05)
     assert on_demand_only["reserved"] == 2
     assert (named["scheme"], named["cost"]["mean"]) == ("evaluated", 48)
     assert len(result["slot_sessions"]) == 2
-    assert finished(client, "/v1/simulations", request)["result"] == result
+    assert succeeded(client, "/v1/simulations", request)["result"] == result
 
 
 def test_minus_infinity_and_idle_traffic_are_null_with_a_warning(client):
     request = SMALL | {"max_on_demand": 0, "sessions": 20}
-    result = finished(client, "/v1/simulations", request)["result"]
+    result = succeeded(client, "/v1/simulations", request)["result"]
     assert result["schemes"][2]["surplus"] is None
     assert "on_demand_only" in result["warnings"][0]
     assert "fewer than 100 sessions" in result["warnings"][1]
 
     idle = SMALL | {"traffic": {"kind": "constant", "value": 0}, "slots": 10}
-    result = finished(client, "/v1/simulations", idle)["result"]
+    result = succeeded(client, "/v1/simulations", idle)["result"]
     assert result["schemes"][0]["throughput_percentiles_bps"] is None
     assert "no users" in result["warnings"][0]
 
@@ -80,9 +74,9 @@ def test_minus_infinity_and_idle_traffic_are_null_with_a_warning(client):
 )
 def test_a_point_is_the_reservation_with_that_value(client, base, parameter, value, change):
     request = SMALL | base | {"seed": 3, "sampling_effort": 0.1}
-    sweep = finished(client, "/v1/sweeps", request | {"parameter": parameter, "values": [value]})
+    sweep = succeeded(client, "/v1/sweeps", request | {"parameter": parameter, "values": [value]})
     (point,) = sweep["result"]["points"]
-    alone = finished(client, "/v1/reservations", request | change)["result"]
+    alone = succeeded(client, "/v1/reservations", request | change)["result"]
     assert (point["reserved"], point["scale"]) == (alone["reserved"], alone["scale"])
     assert point["total"] == alone["reserved"] + alone["expected"]["on_demand"]
     for name in "on_demand", "cost", "cost_per_subchannel", "surplus":
@@ -93,7 +87,7 @@ def test_a_point_is_the_reservation_with_that_value(client, base, parameter, val
 
 def test_the_csv_holds_the_points_and_missed_values_are_reported(client):
     vary = {"parameter": "traffic_mean", "values": [1, 1.7], "evaluate": [4], "max_on_demand": 0}
-    job = finished(client, "/v1/sweeps", SMALL | vary | {"price_per": "day"})
+    job = succeeded(client, "/v1/sweeps", SMALL | vary | {"price_per": "day"})
     assert "1.7 became 1.5" in job["result"]["warnings"][0]
     response = client.get(f"/v1/sweeps/{job['id']}/points.csv")
     assert response.headers["content-type"].startswith("text/csv")
