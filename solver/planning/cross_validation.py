@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from scipy.special import softmax
 
 from solver.model.arrays import Flags, Floats, Integers, group_sums
+from solver.model.search import TIE
 from solver.planning.history import Hours
 from solver.planning.pooling import LEAST_WEIGHT, TRIALS_PER_HOUR, Pooling, Poolings, recency
 from solver.planning.tables import Tables
@@ -81,6 +82,8 @@ def validate(hours: Hours, tables: Tables, *, is_demand: bool) -> Evidence:
     ideal = hours.mean_of(tables.best_in_each_state(slice(None))[0])[:, in_service]
     cost, trials = ideal * tables.reservation_price, _trial_reservations(ideal.reshape(cells, -1))
     by_level = np.diff(tables.surplus_near(trials, hours.samples.span), axis=1)
+    # As in a schedule, a tie is not reserved.
+    by_level -= TIE * tables.reservation_price * np.diff(trials)[..., None]
     # Single precision halves the time. The unit keeps any currency within its range.
     unit = np.maximum(cost.max(axis=(1, 2)), 1e-20 * np.abs(by_level).max(axis=(1, 2)))
     unit[unit == 0] = 1

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from solver import ConstantPrice
 from solver.planning import cross_validation
 from solver.planning.tasks import one_by_one
 from tests.solver.planning.networks import daily, network, plan, terms
@@ -75,3 +76,17 @@ def test_regrets_are_those_of_planning_each_day_from_the_others(on, options, pea
         expected = regrets_by_search(surplus, ideal, seen, "demand" in options)
         floor = 1e-6 * evidence.active_hours[cell]
         assert evidence.regrets[cell] - floor == pytest.approx(expected, rel=1e-4)
+
+
+@pytest.mark.parametrize("price", [0.3, 0.7, 1.1, 13.0])
+def test_a_tie_is_not_reserved(price):
+    """On demand costs double, so a PRB that is wanted in half of the sessions just breaks even."""
+    loads = np.tile([10, 40], 24 * 3)
+    loads[-48:] = 22
+    on = terms(reservation_price=price, on_demand_price=ConstantPrice(2 * price))
+    task = validation_of(network(loads, per_hour=2), on, demand=True)
+    [evidence] = task.run(lambda _: None)
+    # The last day is planned with 10, and buys 12 too many. The others lose nothing by any choice.
+    missed = 24 * 12
+    assert 25 * evidence.regrets[0].min() >= missed
+    assert 25 * evidence.regrets[0].max() <= missed + 0.02 * 3 * 24 * 3 + 0.01
