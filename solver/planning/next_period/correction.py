@@ -28,6 +28,7 @@ _LOG_PRIOR = np.log(np.where(CANDIDATES.any(axis=1), 1, 4))
 _LEVEL_KEPT, _SURPRISE_KEPT, _REGRET_KEPT = 2 ** (-1 / 8), 0.7, 2 ** (-1 / 168)
 # Errors persist, so an hour counts for less than an independent trial.
 _TRIALS_PER_HOUR = 0.6
+_LEAST_REGRET = 1e-7  # In an hour; a miss of one sub-channel loses far more.
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +115,8 @@ def weights_from(regrets: Floats, trials: Floats) -> Floats:
 
     The likelihood is that of errors of unknown size, with regret in place of squared error.
     """
-    regrets = regrets + (1e-6 * regrets.max(axis=1, keepdims=True) + 1e-300)
+    rounding_error = _LEAST_REGRET * (trials[:, None] + 1)
+    regrets = regrets + (1e-6 * regrets.max(axis=1, keepdims=True) + rounding_error)
     fit = np.log(regrets / regrets.min(axis=1, keepdims=True))
     chance = np.exp(_LOG_PRIOR[:, None] - _TRIALS_PER_HOUR / 2 * trials[:, None] * fit)
     return np.asarray(CANDIDATES.T @ chance / chance.sum(axis=1, keepdims=True))

@@ -5,6 +5,7 @@ import pytest
 
 from solver import AlphaFair, SupplyLimits
 from solver.planning import Availability, Network, Tariff, Terms, plan_network, reserve_next
+from solver.planning.next_period.correction import CANDIDATES, weights_from
 from solver.planning.next_period.deciding import replay
 from tests.solver.planning.networks import MONDAY_S, PAPER_PRICE
 
@@ -187,3 +188,9 @@ def test_a_target_keeps_its_headroom():
         for target in ({}, {"target_coverage": 0.99})
     )
     assert at_level(covered, 2).reserved[0] > 1.3 * at_level(plain, 2).reserved[0]
+
+
+def test_regrets_that_are_only_rounding_error_favour_no_correction():
+    noise = 1e-14 * np.random.default_rng(0).random((1, len(CANDIDATES), 1))
+    trials = np.full((1, 1), 100.0)
+    assert weights_from(noise, trials) == pytest.approx(weights_from(0 * noise, trials), abs=1e-6)
