@@ -47,7 +47,8 @@ class Network:
         cell, second = checked_rows("network", self.cell, self.second, np.shape(self.load))
         load = self.load
         # A large history is not copied, unless that is needed to find its fault.
-        if not (isinstance(load, np.ndarray) and load.dtype == np.float64 and (load >= 0).all()):
+        is_array = isinstance(load, np.ndarray) and load.dtype == np.float64
+        if not (is_array and ((load >= 0) & (load <= _LARGEST)).all()):
             load = checked_array("network.load", load, 0, _LARGEST)
         network = replace(self, cell=cell, second=second, load=load).in_order()
         if not load.size or network.cells[-1] >= network.cells.size:

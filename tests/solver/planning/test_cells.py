@@ -126,6 +126,7 @@ def test_rows_may_come_in_any_order_and_as_dates():
         ("network.cell", {"network": Network([1], [0], [1])}),
         ("network.second", {"network": Network([0], [0.5], [1])}),
         ("network.load[0]", {"network": Network([0], [0], [np.nan])}),
+        ("network.load[0]", {"network": Network([0], [0], np.array([1e300]))}),
         ("network.load", {"network": Network([0], [0], [1e6])}),
         ("terms", {"terms": [terms()] * 2}),
         ("on_demand_price", {"terms": terms(on_demand_price=None)}),
