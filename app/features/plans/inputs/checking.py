@@ -12,7 +12,7 @@ from solver.planning import BUDGET_WORK, check_network, most_in_a_session
 
 MAX_WORK = 3_000_000
 # Rough CPU seconds, by which the queue lets small plans go ahead.
-_TO_START_S, _PER_CELL_S, _PER_WORK_S, _PER_ROW_S = 0.3, 6e-3, 2e-4, 1e-6
+_TO_START_S, _PER_CELL_S, _PER_WORK_S, _PER_ROW_S = 0.3, 2e-3, 2e-4, 1e-6
 
 
 @dataclass(frozen=True)
