@@ -119,13 +119,14 @@ def expect(
             bought[its] += purchases
             cost[its] += paid
             value[its] += gained
+            if not lean:
+                wanted[its] += before[0]
         if (short := part.worth.unserved(held)).any() or not lean:
             chance = price.below(part.worth.gain(held))[0] * (top > held)
             # A given demand is worth the same throughout, so a session buys all it can or nothing.
             unserved[its] += part.means(chance * part.worth.unserved(top) + (1 - chance) * short)
-        if not lean:
-            buying[its] = np.minimum(buying[its] + part.means(chance), 1)
-            wanted[its] += before[0]
+            if not lean:
+                buying[its] = np.minimum(buying[its] + part.means(chance), 1)
         progress(min(1.0, (start + chunk) / count))
 
     if (

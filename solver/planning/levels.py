@@ -70,14 +70,14 @@ class Levels:
     @classmethod
     def spanning(cls, load: Floats, burstiness: float | None, capacities: Floats) -> Self:
         """The loads that occur if they are few, else a fine grid that has the `capacities`."""
+
+        def needed_for(some: Floats) -> Floats:
+            loads = np.unique(some)
+            return np.union1d(np.floor(loads), np.ceil(loads)) if burstiness == 0 else loads
+
         # A sample mostly shows that they are many, which spares sorting them all.
-        for some in load[:: load.size // _SAMPLED_LOADS + 1], load:
-            distinct = np.unique(some)
-            if burstiness == 0:
-                distinct = np.union1d(np.floor(distinct), np.ceil(distinct))
-            if distinct.size > _EXACT_UP_TO:
-                break
-        else:
+        may_be_few = needed_for(load[:: load.size // _SAMPLED_LOADS + 1]).size <= _EXACT_UP_TO
+        if may_be_few and (distinct := needed_for(load)).size <= _EXACT_UP_TO:
             return cls(distinct, burstiness)
         whole = ladder(math.ceil(load.max())).astype(np.float64)
         if burstiness == 0:

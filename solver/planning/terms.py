@@ -138,6 +138,7 @@ def distinct(values: Sequence[T]) -> tuple[list[T], Integers]:
                 contents = value.dtype, value.tobytes()
             elif isinstance(value, list | tuple):
                 contents = tuple(map(label_of, value))
+            # In a tuple, so that it never equals a plain number.
             known[id(value)] = (numbers.setdefault(contents, len(numbers)),)
         return known[id(value)]
 

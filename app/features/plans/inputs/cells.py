@@ -63,16 +63,19 @@ def leases_of(options: PlanOptions, files: Files) -> list[Lease]:
                 "Correct one of them.",
             )
         # Cells on equal terms share one object, which the solver looks into only once.
-        key = id(cell), capacity, *(its | {"on_demand_price": id(its["on_demand_price"])}).values()
-        terms = known[key] = known.get(key) or Terms(
-            reservation_price=its["reservation_price"],
-            on_demand_price=its["on_demand_price"],
-            limits=SupplyLimits(capacity=capacity, max_on_demand=its["max_on_demand"]),
-            held=its["held"],
-            share=its["user_scale"],
-            cell=cell,
-        )
-        leases.append(Lease(name, terms, exported))
+        # Radios and prices can hold long samples, so there only the same object counts as equal.
+        its_price = its.pop("on_demand_price")
+        key = id(cell), id(its_price), capacity, *its.items()
+        if key not in known:
+            known[key] = Terms(
+                reservation_price=its["reservation_price"],
+                on_demand_price=its_price,
+                limits=SupplyLimits(capacity=capacity, max_on_demand=its["max_on_demand"]),
+                held=its["held"],
+                share=its["user_scale"],
+                cell=cell,
+            )
+        leases.append(Lease(name, known[key], exported))
     return leases
 
 
