@@ -98,7 +98,8 @@ def expect(
     edges, knots = _block_edges(sessions, price, stops)
     at_held, at_top = np.searchsorted(stops, held), np.searchsorted(stops, top)
 
-    bought, cost, value, buying, wanted, used, unserved = np.zeros((7, sessions.groups, held.size))
+    shape = sessions.groups, held.size
+    bought, cost, value, buying, wanted, used, unserved = (np.zeros(shape) for _ in range(7))
     far = np.zeros(sessions.groups)
     chunk = max(1, _CHUNK_ELEMENTS // (edges.size + knots.size))
     for start in range(0, count, chunk):

@@ -58,24 +58,25 @@ class States:
             raise beyond_any_carrier("capacity")
         top = int(min(max(with_spare, least_top, terms.held), most, MAX_SUBCHANNELS))
         states = len(self.prices) * max(self.sessions.probability.size, self.chances.shape[1])
-        return ladder(top, _ENTRIES // states)
+        rough, affordable = ladder(top), _ENTRIES // states
+        if rough.size > top or affordable <= least_top:
+            return ladder(top, affordable)
+        # The rarest sessions want far more than any load level does, and there steps will do.
+        can_pay = self._gain(scale, rough).max(axis=(1, 2)) > _SPARE * least_price
+        enough = int(rough[min(int(can_pay.sum()) + 1, rough.size - 1)])
+        return ladder(top, min(max(enough, least_top, terms.held), affordable))
 
     def tabulate(self, scale: float, reservations: Integers) -> Tables:
         terms, sessions = self.terms, self.sessions.scaled(scale)
         shape = len(self.prices), self.chances.shape[1]
         figures, starving = np.zeros((reservations.size, *shape, len(FIGURES))), np.empty(shape)
-        must_serve = sessions.worth.serves_at_any_price and terms.limits.max_on_demand is not None
-        penalty = (terms.reservation_price or 1.0) / RAREST_SHORTFALL if must_serve else 0.0
-        deciding = self.sessions.scaled(penalty) if must_serve else sessions
-        # Differences of the benefit would lose the gain where a large scale drowns the costs.
-        gain, midway = np.zeros(figures.shape[:-1]), (reservations[:-1] + reservations[1:] - 1) / 2
+        gain, penalty = self._gain(scale, reservations), self._penalty(scale)
         for column, price in enumerate(self.prices):
-            saving = marginal_saving(deciding, price, terms.limits, midway, whole=True)
-            gain[:-1, column] = np.minimum(saving, _PRICELESS).T @ self.chances
             expected = expect(sessions, price, terms.limits, reservations, lean=True)
             starved = np.isneginf(expected.value)
-            benefit = np.where(starved, 0, expected.value) - expected.on_demand_cost
-            if must_serve:
+            benefit = np.where(starved, 0, expected.value)
+            benefit -= expected.on_demand_cost
+            if penalty:
                 # So that schemes compare at equal service, a shortfall counts as if it were bought.
                 benefit -= price.expected * (expected.unserved - expected.unserved[:, -1:])
             starving[column] = starved[:, 0] @ self.chances
@@ -91,3 +92,19 @@ class States:
         return Tables(
             reservations, terms.reservation_price, terms.held, figures, gain, starving, penalty
         )
+
+    def _gain(self, scale: float, reservations: Integers) -> Floats:
+        """As in `Tables`. The benefit's differences would lose it where a scale drowns costs."""
+        deciding = self.sessions.scaled(self._penalty(scale) or scale)
+        midway = (reservations[:-1] + reservations[1:] - 1) / 2
+        gain = np.zeros((reservations.size, len(self.prices), self.chances.shape[1]))
+        for column, price in enumerate(self.prices):
+            saving = marginal_saving(deciding, price, self.terms.limits, midway, whole=True)
+            gain[:-1, column] = np.minimum(saving, _PRICELESS).T @ self.chances
+        return gain
+
+    def _penalty(self, scale: float) -> float:
+        """`unserved_penalty`, as in `Tables`."""
+        terms, worth = self.terms, self.sessions.scaled(scale).worth
+        must_serve = worth.serves_at_any_price and terms.limits.max_on_demand is not None
+        return (terms.reservation_price or 1.0) / RAREST_SHORTFALL if must_serve else 0.0

@@ -143,3 +143,19 @@ def test_refusals_name_the_argument_before_any_work(field, changes):
     with pytest.raises(solver.InputError) as refusal:
         check_network(**{"network": network([5] * 48), "terms": terms(), "demand": True} | changes)
     assert refusal.value.field == field
+
+
+@pytest.mark.parametrize("limits", [{}, {"max_on_demand": 0}, {"max_on_demand": 40}])
+@pytest.mark.parametrize("mean", [71.5, 150.5])
+def test_a_reservation_of_many_hundreds_is_still_exact(mean, limits):
+    on = terms(**limits)
+    scenario = solver.Scenario(
+        traffic=solver.PoissonTraffic(mean),
+        on_demand_price=on.on_demand_price,
+        reservation_price=1,
+        scale=5,
+        limits=on.limits,
+    )
+    [cell] = plan(network([mean] * 24), on, scale=5).cells
+    assert (cell.schedule == solver.best_reservation(scenario)).all()
+    assert cell.schedule.min() > 300
