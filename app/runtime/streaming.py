@@ -1,4 +1,4 @@
-"""Sends a value that may hold a large upload to another process, with no copy on either side."""
+"""Sends a value that may hold a large upload to another process, which then holds it just once."""
 
 import io
 import pickle

@@ -59,7 +59,8 @@ class States:
         top = int(min(max(with_spare, least_top, terms.held), most, MAX_SUBCHANNELS))
         states = len(self.prices) * max(self.sessions.probability.size, self.chances.shape[1])
         rough, affordable = ladder(top), _ENTRIES // states
-        if rough.size > top or affordable <= least_top:
+        has_every_number = rough.size == top + 1
+        if has_every_number or affordable <= least_top:
             return ladder(top, affordable)
         # The rarest sessions want far more than any load level does, and there steps will do.
         can_pay = self._gain(scale, rough).max(axis=(1, 2)) > _SPARE * least_price
