@@ -1,6 +1,6 @@
 """What a question is made of: the cell, utility, traffic, prices and limits."""
 
-from solver.model.arrays import Flags, Floats, Integers
+from solver.model.arrays import Flags, Floats, Integers, coded
 from solver.model.cell import edge_snr_from_link_budget, needs_real_radio
 from solver.model.errors import SmallBudgetError
 from solver.model.limits import (
@@ -46,6 +46,7 @@ __all__ = [
     "Users",
     "Utility",
     "check_scale",
+    "coded",
     "edge_snr_from_link_budget",
     "is_served",
     "needs_real_radio",

@@ -1,11 +1,17 @@
 """Array types, and the checks that turn a caller's numbers into them."""
 
+import itertools
 import math
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from solver.model.errors import InputError
+
+T = TypeVar("T", bound=Hashable)
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.intp]
@@ -88,3 +94,10 @@ def group_sums(values: Floats, group: Integers, groups: int) -> Floats:
     slot = group[:, None] * columns + np.arange(columns)
     sums = np.bincount(slot.ravel(), values.ravel(), groups * columns)
     return np.asarray(sums, dtype=np.float64).reshape(groups, columns)
+
+
+def coded(values: Sequence[T]) -> tuple[list[T], Integers]:
+    """The values that differ, in the order in which they first come, and each one's place there."""
+    places: defaultdict[T, int] = defaultdict(itertools.count().__next__)
+    codes = np.fromiter(map(places.__getitem__, values), np.intp, len(values))
+    return [*places], codes

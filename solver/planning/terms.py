@@ -6,7 +6,7 @@ from typing import Literal, TypeVar
 
 import numpy as np
 
-from solver.model.arrays import Integers, check_range
+from solver.model.arrays import Integers, check_range, coded
 from solver.model.cell import Cell
 from solver.model.errors import InputError
 from solver.model.limits import MAX_SESSION_USERS, NO_LIMITS, SupplyLimits, check_price
@@ -142,6 +142,5 @@ def distinct(values: Sequence[T]) -> tuple[list[T], Integers]:
             known[id(value)] = (numbers.setdefault(contents, len(numbers)),)
         return known[id(value)]
 
-    places: dict[Hashable, int] = {}
-    place = np.array([places.setdefault(label_of(value), len(places)) for value in values])
+    _, place = coded([*map(label_of, values)])
     return [values[first] for first in np.unique(place, return_index=True)[1]], place

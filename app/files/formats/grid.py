@@ -8,6 +8,8 @@ from operator import itemgetter
 import numpy as np
 from numpy.typing import NDArray
 
+from solver.model import coded
+
 Row = list[str]
 Block = tuple[Sequence[int], Sequence[Row]]
 """Rows, none of them empty, with the rising numbers by which the user finds them."""
@@ -42,8 +44,7 @@ class Fields:
         return self._texts
 
     def coded(self) -> Coded:
-        codes = {text: code for code, text in enumerate(dict.fromkeys(self._texts))}
-        return list(codes), np.fromiter(map(codes.__getitem__, self._texts), np.intp)
+        return coded(self._texts)
 
     def lines(self) -> str:
         return "\n".join(self.texts())

@@ -1,19 +1,14 @@
 """Sorts a request's rows into those that can be used and those that cannot."""
 
-from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import count
-from typing import TypeVar
 
 import numpy as np
 
 from app.features.plans.next_period.memory import Memory
 from app.features.plans.next_period.schemas import NextRequest, RowCounts
-from solver.model import Integers
+from solver.model import coded
 from solver.planning import HOUR_S, RECENT_HOURS, Network
-
-T = TypeVar("T")
 
 
 @dataclass(frozen=True)
@@ -26,13 +21,13 @@ class Recent:
 
 def sort_rows(request: NextRequest, memory: Memory) -> Recent:
     names, clock, rows = memory.facts.cells, memory.facts.clock, request.recent
-    given, cell_of = _coded([row.cell for row in rows])
+    given, cell_of = coded([row.cell for row in rows])
     sent_names = [names[0] if each is None and len(names) == 1 else str(each) for each in given]
     numbers = {name: number for number, name in enumerate(names)}
     cell = np.array([numbers.get(name, -1) for name in sent_names], np.intp)[cell_of]
 
     # The offset tells apart the two hours that share a time when the clocks go back.
-    times, time_of = _coded([(row.time, row.time.tzinfo) for row in rows])
+    times, time_of = coded([(row.time, row.time.tzinfo) for row in rows])
     seconds = [clock.second(time) for time, _ in times]
     moments = [(second, time.utcoffset()) for second, (time, _) in zip(seconds, times, strict=True)]
     at, at_second = request.at, clock.second(request.at)
@@ -50,7 +45,7 @@ def sort_rows(request: NextRequest, memory: Memory) -> Recent:
         left_out[reason] = int(np.count_nonzero(kept & applies))
         kept &= ~applies
     last_first = np.flatnonzero(kept)[::-1]
-    sample = cell * len(times) + _coded(moments)[1][time_of]
+    sample = cell * len(times) + coded(moments)[1][time_of]
     used = last_first[np.unique(sample[last_first], return_index=True)[1]]
     with np.errstate(over="ignore"):
         load = value[used] * memory.load_per_value[cell[used]]
@@ -61,10 +56,3 @@ def sort_rows(request: NextRequest, memory: Memory) -> Recent:
         [*dict.fromkeys(name for name in sent_names if name not in numbers)],
         [*dict.fromkeys(filter(None, doubts))],
     )
-
-
-def _coded(values: list[T]) -> tuple[list[T], Integers]:
-    """Those that differ, and each one's place among them. Thousands of rows share a few."""
-    places: defaultdict[T, int] = defaultdict(count().__next__)
-    codes = np.fromiter(map(places.__getitem__, values), np.intp, len(values))
-    return [*places], codes
